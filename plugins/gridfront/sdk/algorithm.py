@@ -1,0 +1,80 @@
+"""The algorithm plugin, and the handle through which it searches."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.errors import Fault
+from gridfront.sdk.parameters import Parameters
+from gridfront.sdk.population import Population
+from gridfront.sdk.space import Space
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is known of a run before it starts. `evaluations` is None if only time limits it."""
+
+    space: Space
+    objectives: tuple[str, ...]
+    evaluations: int | None
+
+
+class Move(Protocol):
+    """An operator with its options, bound to one run."""
+
+    def __call__(self, designs: Floats, leaders: Floats, population: Floats) -> Floats:
+        """One new design for each row of `designs`. See `Parents` for the arguments."""
+
+    def feedback(self, succeeded: Mask) -> None:
+        """Say which designs of the last call were kept. The result reports the rate."""
+
+
+class Search(Protocol):
+    """An algorithm's handle on its run.
+
+    The host rounds, repairs, counts, and keeps everything non-dominated that `evaluate` has seen,
+    so the algorithm returns nothing. It must draw all its random numbers from `rng`.
+    """
+
+    task: Task
+    space: Space
+    rng: np.random.Generator
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+
+    def evaluate(self, designs: Floats) -> Population:
+        """Score designs. Does not return once the budget, the deadline or a cancel ends the run."""
+
+    def initial(self, count: int) -> Floats:
+        """`count` designs to begin with: the problem's own starting designs, then random ones."""
+
+    def operator(self, choice: Any) -> Move:
+        """The operator that an `OperatorChoice` option, or a plain name, stands for."""
+
+    def delegate(self, name: str, **options: Any) -> None:
+        """Hand the rest of the run to another algorithm. The result names the one that ran."""
+
+    def prove(self, gap: float) -> None:
+        """State that the front is within the relative `gap` of the true one."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """`run` takes a `Search` and an instance of `options`, and may loop for ever.
+
+    `check` takes the `Task` and the options before the run, and returns a fault for whatever makes
+    the pairing unsuitable; places count from the study's top. `budget` gives the evaluations for a
+    study that sets neither evaluations nor seconds.
+    """
+
+    name: str
+    run: Callable[[Search, Any], None]
+    options: type[Parameters] = Parameters
+    description: str = ""
+    check: Callable[[Task, Any], Iterable[Fault]] | None = None
+    budget: Callable[[Space], int | None] | None = None

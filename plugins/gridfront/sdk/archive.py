@@ -1,0 +1,44 @@
+"""Everything non-dominated that a run has seen."""
+
+import numpy as np
+
+from gridfront.sdk import pareto
+from gridfront.sdk.arrays import Floats
+from gridfront.sdk.population import Population
+
+_LEAST_BACKLOG = 4096
+
+
+class Archive:
+    """Holds the feasible front or, until there is one, the designs that come nearest to it.
+
+    Batches wait until they outnumber the front and are then sorted in at once, so the cost per
+    design stays logarithmic. What it holds does not depend on when that happens.
+    """
+
+    def __init__(self) -> None:
+        self._parts: list[tuple[Floats, ...]] = []
+        self._rows = 0
+        self._sorted_rows = 0
+
+    def add(self, population: Population, values: Floats) -> None:
+        """Take in a batch and its metrics. The arrays are copied."""
+        rows = np.flatnonzero(np.isfinite(population.violation))
+        if len(rows):
+            arrays = (population.designs, population.objectives, population.violation, values)
+            self._parts.append(tuple(array[rows] for array in arrays))
+            self._rows += len(rows)
+        if self._rows > 2 * self._sorted_rows + _LEAST_BACKLOG:
+            self.best()
+
+    def best(self) -> tuple[Population, Floats] | None:
+        """The best designs in the order found, and their metrics. None if nothing was scored."""
+        if not self._parts:
+            return None
+        if self._rows > self._sorted_rows:
+            arrays = [np.concatenate(column) for column in zip(*self._parts, strict=True)]
+            rows = pareto.nondominated(arrays[1], arrays[2])
+            self._parts = [tuple(array[rows] for array in arrays)]
+            self._rows = self._sorted_rows = len(rows)
+        designs, objectives, violation, values = self._parts[0]
+        return Population(designs, objectives, violation), values

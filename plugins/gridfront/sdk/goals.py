@@ -1,0 +1,90 @@
+"""What a study wants of a problem's metrics: objectives and limits."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gridfront.sdk.arrays import Floats
+from gridfront.sdk.errors import Fault, show, way_out
+from gridfront.sdk.parameters import Number, Parameters
+from gridfront.sdk.problem import Metric, Scores
+
+
+class Limit(Parameters):
+    """Inclusive bounds on a metric, in its unit."""
+
+    min: Number | None = None
+    max: Number | None = None
+
+    @classmethod
+    def conflicts(cls, given: Mapping[str, Any]) -> Iterator[Fault]:
+        least, most = given["min"], given["max"]
+        if least is None and most is None:
+            yield Fault("", "is empty; expected min, max or both")
+        elif {least, most}.isdisjoint({None, ...}) and least > most:
+            yield Fault("min", f"is {show(least)}; expected at most max, {show(most)}")
+
+
+def unknown_metrics(metrics: Sequence[Metric], names: Iterable[str], place: str) -> Iterator[Fault]:
+    """A fault for each name that is not a metric."""
+    known = [metric.name for metric in metrics]
+    for name in names:
+        if name not in known:
+            yield Fault(place, f"names {show(name)}, which is not a metric; {way_out(name, known)}")
+
+
+def limit_faults(
+    metrics: Sequence[Metric], limits: Mapping[str, Limit], place: str
+) -> Iterator[Fault]:
+    """Faults for limits on unknown metrics, and for percentages where a fraction belongs."""
+    yield from unknown_metrics(metrics, limits, place)
+    for metric in metrics:
+        if metric.unit == "fraction" and metric.name in limits:
+            for side, bound in limits[metric.name]:
+                if bound is not None and bound > 1:
+                    expected = f"expected a fraction from 0 to 1 ({bound:g}% is {bound / 100:g})"
+                    yield Fault(f"{place}.{metric.name}.{side}", f"is {bound:g}; {expected}")
+
+
+class Goals:
+    """Turns a problem's scores into objectives to minimise and one violation a row."""
+
+    def __init__(
+        self, metrics: Sequence[Metric], objectives: Sequence[str], limits: Mapping[str, Limit]
+    ) -> None:
+        self.metrics = tuple(metrics)
+        self.names = tuple(objectives)
+        column = {metric.name: j for j, metric in enumerate(metrics)}
+        self._columns = [column[name] for name in objectives]
+        self._signs = np.array([1.0 if metrics[j].sense == "min" else -1.0 for j in self._columns])
+        self._bounds = [
+            (column[name], side, bound)
+            for name, limit in sorted(limits.items())
+            for side, bound in limit
+            if bound is not None
+        ]
+
+    def objectives(self, values: Floats) -> Floats:
+        """The objectives' columns, negated where more is better."""
+        return values[:, self._columns] * self._signs
+
+    def violation(self, scores: Scores) -> Floats:
+        """The model's own violation, plus each limit's breach as a share of its bound."""
+        total = np.zeros(len(scores.values)) + scores.violation
+        for j, side, bound in self._bounds:
+            total += np.maximum(_excess(scores.values[:, j], side, bound), 0) / (abs(bound) or 1)
+        return total
+
+    def breaches(self, values: Floats) -> list[str]:
+        """In words, each limit that one design's metrics break, and by how much."""
+        return [
+            f"{self.metrics[j].name} is {values[j]:.6g}, which is {excess:.3g} "
+            f"{'above' if side == 'max' else 'below'} its limit ({side} = {bound:.10g})"
+            for j, side, bound in self._bounds
+            if (excess := _excess(values[j], side, bound)) > 0
+        ]
+
+
+def _excess(value: Any, side: str, bound: float) -> Any:
+    return value - bound if side == "max" else bound - value

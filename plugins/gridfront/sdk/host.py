@@ -1,0 +1,173 @@
+"""The `Search` that algorithms get: all that they would otherwise each have to write."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from gridfront.sdk.algorithm import Algorithm, Task
+from gridfront.sdk.archive import Archive
+from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.goals import Goals
+from gridfront.sdk.operator import Operator, Parents
+from gridfront.sdk.options import OptionContext, resolve_operator
+from gridfront.sdk.parameters import Parameters, validate
+from gridfront.sdk.population import Population
+from gridfront.sdk.problem import Scores
+from gridfront.sdk.registry import Registry
+
+StopReason = Literal["algorithm", "evaluations", "seconds", "cancel"]
+Scorer = Callable[[Floats], tuple[Floats, Scores]]
+"""From designs, as a model sees them, to the repaired designs and their scores."""
+
+_MAX_REASONS = 20
+
+
+class _Stop(BaseException):
+    """Ends the algorithm's function. It is no `Exception`, so that the algorithm lets it pass."""
+
+
+@dataclass
+class OperatorTally:
+    """How many designs an operator proposed, and how many of them its algorithm kept."""
+
+    proposed: int = 0
+    succeeded: int = 0
+
+
+@dataclass
+class _BoundOperator:
+    host: "Host"
+    operator: Operator
+    options: Parameters
+    tally: OperatorTally
+    succeeded: Mask | None = None
+    memory: dict[str, Any] = field(default_factory=dict)
+
+    def __call__(self, designs: Floats, leaders: Floats, population: Floats) -> Floats:
+        host, succeeded, self.succeeded = self.host, self.succeeded, None
+        parents = Parents(
+            designs, leaders, population, host.space, host.rng, host.progress, succeeded, self.memory
+        )
+        proposed = np.asarray(self.operator.propose(parents, self.options), dtype=np.float64)
+        if proposed.shape != designs.shape:
+            raise ValueError(
+                f"operator {self.operator.name!r} returned the shape {proposed.shape}; "
+                f"expected {designs.shape}"
+            )
+        return proposed
+
+    def feedback(self, succeeded: Mask) -> None:
+        self.succeeded = succeeded
+        self.tally.proposed += len(succeeded)
+        self.tally.succeeded += int(np.count_nonzero(succeeded))
+
+
+class Host:
+    """Runs one algorithm on one problem. Only `cancel` and plain counts suit other threads."""
+
+    def __init__(
+        self,
+        task: Task,
+        goals: Goals,
+        scorer: Scorer,
+        registry: Registry,
+        *,
+        seed: int,
+        seconds: float | None = None,
+        starting_designs: Floats | None = None,
+    ) -> None:
+        self.task = task
+        self.space = task.space
+        self.rng = np.random.default_rng(seed)
+        self.archive = Archive()
+        self.evaluations = 0
+        self.failures: Counter[str] = Counter()
+        self.operators: dict[str, OperatorTally] = {}
+        self.algorithms: list[str] = []
+        self.gap: float | None = None
+        self.stopped_by: StopReason = "algorithm"
+        self._goals = goals
+        self._scorer = scorer
+        self._context = OptionContext(registry, task.objectives)
+        self._seconds = seconds
+        self._starts = np.empty((0, len(self.space)))
+        if starting_designs is not None:
+            self._starts = self.space.encode(starting_designs)
+        self._began = time.monotonic()
+        self._cancelled = False
+
+    def run(self, algorithm: Algorithm, options: Parameters) -> None:
+        """Search until the algorithm returns or is stopped. The front is then in `archive`."""
+        self._began = time.monotonic()
+        self.algorithms.append(algorithm.name)
+        try:
+            algorithm.run(self, options)
+        except _Stop as stop:
+            self.stopped_by = stop.args[0]
+
+    def cancel(self) -> None:
+        """End the run at its next batch."""
+        self._cancelled = True
+
+    @property
+    def progress(self) -> float:
+        # The clock counts only when nothing else does: else no run with both limits would repeat.
+        if self.task.evaluations:
+            return self.evaluations / self.task.evaluations
+        return self.time_share
+
+    @property
+    def time_share(self) -> float:
+        """The share of the time limit that is spent, or 0 if there is none."""
+        return min((time.monotonic() - self._began) / self._seconds, 1.0) if self._seconds else 0.0
+
+    def evaluate(self, designs: Floats) -> Population:
+        designs = np.asarray(designs, dtype=np.float64)
+        if designs.ndim != 2 or designs.shape[1] != len(self.space):
+            raise ValueError(f"designs of shape {designs.shape}; expected (n, {len(self.space)})")
+        if np.isnan(designs).any():
+            raise ValueError("a design to evaluate holds NaN")
+        if self._cancelled:
+            raise _Stop("cancel")
+        if self.evaluations and self.time_share >= 1:
+            raise _Stop("seconds")
+        room = self.task.evaluations - self.evaluations if self.task.evaluations else len(designs)
+        if self.task.evaluations and room == 0:
+            raise _Stop("evaluations")
+        population = self._score(self.space.snap(designs[:room]))
+        if room < len(designs):
+            raise _Stop("evaluations")
+        return population
+
+    def _score(self, designs: Floats) -> Population:
+        repaired, scores = self._scorer(self.space.decode(designs))
+        objectives, violation = self._goals.objectives(scores.values), self._goals.violation(scores)
+        for row, reason in scores.failures.items():
+            objectives[row] = violation[row] = np.inf
+            known = reason in self.failures or len(self.failures) < _MAX_REASONS
+            self.failures[reason if known else "other reasons"] += 1
+        population = Population(self.space.encode(repaired), objectives, violation)
+        self.archive.add(population, scores.values)
+        self.evaluations += len(designs)
+        return population
+
+    def initial(self, count: int) -> Floats:
+        starts = self._starts[:count]
+        return np.concatenate([starts, self.space.sample(count - len(starts), self.rng)])
+
+    def operator(self, choice: Any) -> _BoundOperator:
+        operator, options = resolve_operator(choice, self._context)
+        tally = self.operators.setdefault(operator.name, OperatorTally())
+        return _BoundOperator(self, operator, options, tally)
+
+    def delegate(self, name: str, **options: Any) -> None:
+        algorithm = self._context.registry.algorithms.find(name, "the delegate")
+        self.algorithms.append(name)
+        algorithm.run(self, validate(algorithm.options, options, context=self._context))
+
+    def prove(self, gap: float) -> None:
+        self.gap = gap

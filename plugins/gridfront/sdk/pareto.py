@@ -1,0 +1,101 @@
+"""Pareto tools. Objectives are minimised, and feasibility comes first.
+
+Of two designs the one with the smaller violation wins; at equal violation, Pareto dominance
+decides.
+"""
+
+import moocore
+import numpy as np
+
+from gridfront.sdk.arrays import Floats, Indices, Mask
+from gridfront.sdk.population import Population
+
+__all__ = ["crowding", "dominates", "nondominated", "ranks", "scaled", "thin"]
+
+
+def dominates(first: Population, second: Population) -> Mask:
+    """Row by row, whether `first` beats `second`."""
+    a, b = first.objectives, second.objectives
+    better = (a <= b).all(axis=-1) & (a < b).any(axis=-1)
+    tied = first.violation == second.violation
+    return np.where(tied, better, first.violation < second.violation)
+
+
+def nondominated(objectives: Floats, violation: Floats | None = None) -> Indices:
+    """The rows that no other beats, in their order. Of equal rows, the first is kept."""
+    rows = np.arange(len(objectives))
+    if violation is not None and len(rows):
+        rows = rows[violation == violation.min()]
+        objectives = objectives[rows]
+    if len(rows) < 2 or not np.isfinite(objectives).any():
+        return rows[:1]
+    if objectives.shape[1] == 1:
+        return rows[[objectives.argmin()]]
+    # moocore's choice among equal rows is its own, so keep them all and choose here.
+    best = moocore.is_nondominated(objectives, keep_weakly=True)
+    rows, objectives = rows[best], objectives[best]
+    order = np.lexsort(objectives.T)
+    first = np.ones(len(rows), dtype=bool)
+    first[order[1:]] = (objectives[order[1:]] != objectives[order[:-1]]).any(axis=1)
+    return rows[first]
+
+
+def ranks(objectives: Floats, violation: Floats | None = None) -> Indices:
+    """Each row's front, from 0. Infeasible rows follow all feasible ones, by violation alone."""
+    rank = np.zeros(len(objectives), dtype=np.intp)
+    violation = np.zeros(len(objectives)) if violation is None else violation
+    feasible = violation <= 0
+    if objectives.shape[1] == 1:
+        rank[feasible] = np.unique(objectives[feasible, 0], return_inverse=True)[1]
+    elif feasible.any():
+        rank[feasible] = moocore.pareto_rank(objectives[feasible])
+    if not feasible.all():
+        after = rank[feasible].max(initial=-1) + 1
+        rank[~feasible] = after + np.unique(violation[~feasible], return_inverse=True)[1]
+    return rank
+
+
+def scaled(objectives: Floats, reference: Floats | None = None) -> Floats:
+    """Objectives mapped so that those of `reference`, by default their own, span 0 to 1.
+
+    An objective that does not vary in `reference` is only shifted. Failed rows stay infinite.
+    """
+    reference = objectives if reference is None else reference
+    reference = reference[np.isfinite(reference).all(axis=1)]
+    if not len(reference):
+        return objectives
+    least, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    result: Floats = (objectives - least) / np.where(span > 0, span, 1.0)
+    return result
+
+
+def crowding(objectives: Floats) -> Floats:
+    """The crowding distance within one front (Deb et al., doi:10.1109/4235.996017)."""
+    distance = np.zeros(len(objectives))
+    if not len(objectives) or not np.isfinite(objectives).all():
+        return distance
+    for column in scaled(objectives).T:
+        order = np.argsort(column, kind="stable")
+        distance[order[1:-1]] += column[order[2:]] - column[order[:-2]]
+        distance[order[[0, -1]]] = np.inf
+    return distance
+
+
+def thin(objectives: Floats, size: int, keep: Indices | None = None) -> Indices:
+    """At most `size` evenly spread rows of a front, in their order.
+
+    The rows in `keep` come first, then each objective's best, then always the row that is farthest
+    from all taken so far.
+    """
+    if len(objectives) <= size:
+        return np.arange(len(objectives))
+    points = scaled(objectives)
+    wanted = [*(() if keep is None else keep), *points.argmin(axis=0)]
+    taken = list(dict.fromkeys(wanted))[:size]
+    distance = np.full(len(points), np.inf)
+    for count in range(size):
+        if count == len(taken):
+            taken.append(distance.argmax())
+        distance = np.minimum(distance, ((points - points[taken[count]]) ** 2).sum(axis=1))
+        distance[taken[count]] = -1.0
+    return np.sort(np.array(taken, dtype=np.intp))

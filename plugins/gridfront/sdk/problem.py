@@ -1,0 +1,121 @@
+"""The contract between a model's problem and those who score designs with it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from gridfront.sdk.arrays import Floats
+from gridfront.sdk.space import Space
+from gridfront.sdk.tables import Explanation
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A figure that a problem gives for every design. `sense` says which way is better.
+
+    `best` is the word for the design that does best in it, such as "cheapest".
+    """
+
+    name: str
+    unit: str = ""
+    sense: Literal["min", "max"] = "min"
+    description: str = ""
+    best: str = ""
+
+
+@dataclass(frozen=True)
+class Scores:
+    """What a batch of designs scored.
+
+    `values` has a row a design and a column a metric. `violation` is 0 for a design that keeps the
+    model's own limits and grows with the breach; a single number stands for every row. `failures`
+    gives the reason for each row that could not be scored.
+    """
+
+    values: Floats
+    violation: Floats | float = 0.0
+    failures: Mapping[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def join(cls, parts: Sequence["Scores"]) -> "Scores":
+        """The scores of consecutive batches as those of one."""
+        if len(parts) == 1:
+            return parts[0]
+        failures, first = {}, 0
+        for part in parts:
+            failures.update({first + row: reason for row, reason in part.failures.items()})
+            first += len(part.values)
+        violations = [np.broadcast_to(part.violation, len(part.values)) for part in parts]
+        values = np.concatenate([part.values for part in parts])
+        return cls(values, np.concatenate(violations), failures)
+
+
+class Problem(ABC):
+    """A model with its parameters fixed. Do all that no design changes in ``__init__``.
+
+    Every method must be pure and safe to call from several threads, and what a row gets must not
+    depend on the other rows of its batch. Designs always lie in `space`.
+    """
+
+    space: Space
+    metrics: Sequence[Metric]
+    notices: Sequence[str] = ()
+    """What the user should know about how the inputs were read."""
+    block_rows: int = 1
+    """Batches are spread over threads in multiples of this many rows."""
+
+    @abstractmethod
+    def evaluate(self, designs: Floats) -> Scores:
+        """Score a matrix of designs. A row that is not finite counts as failed."""
+
+    def explain(self, design: Floats) -> Explanation:
+        """The tables behind one design's scores."""
+        return Explanation()
+
+    def repair(self, designs: Floats) -> Floats:
+        """Move designs to nearby ones that keep the model's limits. Only a search asks for this."""
+        return designs
+
+    def starting_designs(self) -> Floats:
+        """Good designs for a search to begin from."""
+        return np.empty((0, len(self.space)))
+
+
+def score(problem: Problem, designs: Floats) -> Scores:
+    """Evaluate, hold the answer to the contract, and mark rows that are not finite as failed.
+
+    A failed row's values and violation are NaN.
+    """
+    scores = problem.evaluate(designs)
+    if not isinstance(scores, Scores):
+        raise TypeError(f"evaluate returned {type(scores).__name__}; expected Scores")
+    values = np.asarray(scores.values, dtype=np.float64)
+    if values.shape != (expected := (len(designs), len(problem.metrics))):
+        raise ValueError(f"evaluate returned values of shape {values.shape}; expected {expected}")
+    violation = np.maximum(np.zeros(len(designs)) + scores.violation, 0.0)
+    if violation.shape != (len(designs),):
+        raise ValueError(f"evaluate returned a violation of shape {violation.shape}")
+    if not scores.failures and np.isfinite(values).all() and np.isfinite(violation).all():
+        return Scores(values, violation)
+    both = np.column_stack([values, violation])
+    names = [*(metric.name for metric in problem.metrics), "the violation"]
+    wrong = ~np.isfinite(both)
+    failures = {
+        int(row): f"{names[wrong[row].argmax()]} is not finite"
+        for row in np.flatnonzero(wrong.any(axis=1))
+    }
+    failures.update({int(row): str(reason) for row, reason in scores.failures.items()})
+    both[list(failures)] = np.nan
+    return Scores(both[:, :-1], both[:, -1], dict(sorted(failures.items())))
+
+
+def repair(problem: Problem, designs: Floats) -> Floats:
+    """Repair, and hold the answer to the contract."""
+    repaired = np.asarray(problem.repair(designs.copy()), dtype=np.float64)
+    if repaired.shape != designs.shape:
+        raise ValueError(f"repair returned the shape {repaired.shape}; expected {designs.shape}")
+    problem.space.check(repaired)
+    return repaired

@@ -1,0 +1,50 @@
+"""The keys of a study that steer a run. The client and the optimizer both check against these."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Field
+
+from gridfront.sdk.errors import Fault, show
+from gridfront.sdk.goals import Limit
+from gridfront.sdk.parameters import Parameters, Positive, Whole
+
+DEFAULT_EVALUATIONS = 20_000
+# The largest whole number that JSON readers and protobuf's Struct keep exactly.
+_EXACT = 2**53
+
+
+class SearchSettings(Parameters):
+    """The ``[search]`` table."""
+
+    algorithm: str = "auto"
+    evaluations: Annotated[Whole, Field(ge=1, le=_EXACT)] | None = None
+    seconds: Positive | None = None
+    seed: Annotated[Whole, Field(le=_EXACT)] | None = None
+    front_size: Annotated[Whole, Field(ge=1, le=1_000_000)] = 100
+    options: dict[str, Any] = Field(default_factory=dict)
+
+
+class ChooseSettings(Parameters):
+    """The ``[choose]`` table. Its other keys are the rule's options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    rule: str = "fuzzy"
+    limits: dict[str, Limit] = Field(default_factory=dict)
+
+
+class RunSettings(Parameters):
+    """All of a study but its model, parameters and time."""
+
+    objectives: Annotated[list[str], Field(min_length=1)]
+    limits: dict[str, Limit] = Field(default_factory=dict)
+    search: SearchSettings = Field(default_factory=SearchSettings)
+    choose: ChooseSettings = Field(default_factory=ChooseSettings)
+
+    @classmethod
+    def conflicts(cls, given: Mapping[str, Any]) -> Iterator[Fault]:
+        names = given["objectives"] if isinstance(given["objectives"], list) else []
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                yield Fault("objectives", f"names {show(name)} twice")

@@ -1,0 +1,131 @@
+"""The variables of a problem."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.errors import Fault, InputError, show
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One thing to decide. Make it with `real`, `integer` or `listed`. Bounds are inclusive."""
+
+    name: str
+    kind: Literal["real", "integer", "listed"]
+    lower: float
+    upper: float
+    values: tuple[float, ...] = ()
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.lower <= self.upper < math.inf:
+            raise ValueError(f"variable {self.name!r} needs finite bounds, the lower first")
+        if self.kind == "integer" and (self.lower % 1 or self.upper % 1):
+            raise ValueError(f"integer variable {self.name!r} needs whole bounds")
+
+    @classmethod
+    def real(cls, name: str, lower: float, upper: float, unit: str = "") -> "Variable":
+        return cls(name, "real", lower, upper, unit=unit)
+
+    @classmethod
+    def integer(cls, name: str, lower: int, upper: int, unit: str = "") -> "Variable":
+        return cls(name, "integer", lower, upper, unit=unit)
+
+    @classmethod
+    def listed(cls, name: str, values: Iterable[float], unit: str = "") -> "Variable":
+        ordered = tuple(sorted({float(value) for value in values}))
+        if not ordered:
+            raise ValueError(f"listed variable {name!r} needs at least one value")
+        return cls(name, "listed", ordered[0], ordered[-1], ordered, unit)
+
+    def expectation(self) -> str:
+        """The values that it may take, in words."""
+        if self.lower == self.upper:
+            return f"{show(self.lower)}, at which the study fixes it"
+        if self.kind == "listed":
+            return f"one of {', '.join(map(show, self.values))}"
+        kind = "a whole number" if self.kind == "integer" else "a number"
+        return f"{kind} from {show(self.lower)} to {show(self.upper)}"
+
+
+class Space:
+    """An ordered set of variables. A design is a row with one number for each.
+
+    Models and users see a listed variable's value. Algorithms see its position in the list, so that
+    to them it is an integer. `lower`, `upper`, `sample` and `snap` are in the algorithms' terms,
+    and `decode` and `encode` translate.
+    """
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self.variables = tuple(variables)
+        self.names = tuple(variable.name for variable in self.variables)
+        if not self.names or len(set(self.names)) < len(self.names):
+            raise ValueError("a space needs at least one variable, each with its own name")
+        self._listed = {j: np.array(v.values) for j, v in enumerate(self.variables) if v.values}
+        self._least, self._most = np.array([(v.lower, v.upper) for v in variables], float).T
+        self._integer = np.array([v.kind == "integer" for v in self.variables])
+        self.lower: Floats = self.encode(self._least)
+        self.upper: Floats = self.encode(self._most)
+        self.discrete: Mask = np.array([v.kind != "real" for v in self.variables])
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    @property
+    def size(self) -> int | None:
+        """How many designs there are, or None if a real variable makes them endless."""
+        if np.any(~self.discrete & (self.lower < self.upper)):
+            return None
+        return math.prod(int(span) + 1 for span in self.upper - self.lower)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Uniform random designs. The end values of an integer are as likely as the others."""
+        span = self.upper - self.lower + self.discrete
+        return self.snap(self.lower - 0.5 * self.discrete + span * rng.random((count, len(self))))
+
+    def snap(self, designs: Floats) -> Floats:
+        """The nearest designs that lie in the space."""
+        snapped: Floats = np.minimum(np.maximum(designs, self.lower), self.upper)
+        if self.discrete.any():
+            # Adding zero turns -0.0 into 0.0, so that equal designs have equal bytes.
+            snapped = np.where(self.discrete, np.rint(snapped) + 0.0, snapped)
+        return snapped
+
+    def decode(self, designs: Floats) -> Floats:
+        """Replace positions by the listed values."""
+        decoded = designs.copy() if self._listed else designs
+        for j, values in self._listed.items():
+            decoded[..., j] = values[designs[..., j].astype(np.intp)]
+        return decoded
+
+    def encode(self, designs: Floats) -> Floats:
+        """Replace listed values by their positions."""
+        encoded = designs.copy() if self._listed else designs
+        for j, values in self._listed.items():
+            encoded[..., j] = np.searchsorted(values, designs[..., j])
+        return encoded
+
+    def check(self, designs: Floats) -> None:
+        """Refuse a matrix of values, as a model sees them, that leaves the space."""
+        if designs.ndim != 2 or designs.shape[1] != len(self):
+            expected = f"expected one column for each of {len(self)} variables"
+            raise InputError(Fault("designs", f"has the shape {designs.shape}; {expected}"))
+        valid = (designs >= self._least) & (designs <= self._most)
+        if self._integer.any():
+            valid &= ~self._integer | (designs == np.rint(designs))
+        for j, values in self._listed.items():
+            valid[:, j] &= np.isin(designs[:, j], values)
+        if valid.all():
+            return
+        faults = []
+        for j in np.flatnonzero(~valid.all(axis=0)):
+            row, variable = np.argmin(valid[:, j]), self.variables[j]
+            place = f"designs[{row}].{variable.name}" if len(designs) > 1 else variable.name
+            expected = variable.expectation()
+            faults.append(Fault(place, f"is {show(designs[row, j])}; expected {expected}"))
+        raise InputError(faults)

@@ -1,0 +1,56 @@
+"""What `Problem.explain` returns: tables, and hints on how to draw them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A hint to draw the columns `y` against the column `x`, or against time if `x` is empty.
+
+    A ``stack`` is a stacked area, with the columns `lines` drawn over it. ``shares`` shows one
+    column's parts of its sum.
+    """
+
+    kind: Literal["line", "stack", "bars", "shares"]
+    title: str
+    y: Sequence[str]
+    x: str = ""
+    lines: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length, each of numbers or of text.
+
+    `name` becomes a file name. A `stepwise` table has a row a step, and the evaluator adds the
+    columns that say when: ``start`` and ``end``, or ``hour`` if the axis has no dates.
+    """
+
+    name: str
+    columns: Mapping[str, NDArray[Any] | Sequence[Any]]
+    units: Mapping[str, str] = field(default_factory=dict)
+    charts: Sequence[Chart] = ()
+    stepwise: bool = False
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,63}", self.name):
+            raise ValueError(f"table name {self.name!r} must be lower-case letters, digits and _")
+        if len({len(values) for values in self.columns.values()}) > 1:
+            raise ValueError(f"the columns of table {self.name!r} differ in length")
+        drawn = {name for chart in self.charts for name in (chart.x, *chart.y, *chart.lines)}
+        if unknown := drawn - {"", *self.columns}:
+            raise ValueError(f"table {self.name!r} has no column {min(unknown)!r} to draw")
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One design in detail. `violations` says in words which of the model's own limits it breaks."""
+
+    tables: Sequence[Table] = ()
+    notices: Sequence[str] = ()
+    violations: Sequence[str] = ()
