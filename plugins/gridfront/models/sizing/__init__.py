@@ -1,0 +1,21 @@
+"""What to build: the counts of an off-grid system's renewables, batteries and diesel units.
+
+After Zhu, Guo, Zhao and Zeng (2020), doi:10.3390/pr8121581. Equation numbers are that paper's.
+"""
+
+from gridfront.models.sizing.metrics import METRICS
+from gridfront.models.sizing.parameters import SizingParameters
+from gridfront.sdk import Model, Problem, TimeAxis, hookimpl
+
+
+def _build(parameters: SizingParameters, time: TimeAxis) -> Problem:
+    # Late, so that listing the plugins does not load numba.
+    from gridfront.models.sizing.problem import SizingProblem
+
+    return SizingProblem(parameters, time)
+
+
+@hookimpl
+def gridfront_models() -> list[Model]:
+    description = "What to build: PV, wind, tidal, battery and diesel for an off-grid load"
+    return [Model("sizing", _build, SizingParameters, description, METRICS, default_hours=8760)]

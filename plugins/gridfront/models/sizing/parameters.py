@@ -1,0 +1,330 @@
+"""The sizing model's keys. Money is in any one currency, in today's prices."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from gridfront.models.sizing.metrics import METRICS
+from gridfront.sdk import (
+    Fault,
+    Floats,
+    Fraction,
+    Name,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    Series,
+    Whole,
+)
+
+Given = Mapping[str, Any]
+
+# Each would give two columns or rows of a result the same name.
+_TAKEN = {"load", "loss", "curtailed", "unserved", "inverter", "total", "feasible", "failure"}
+_TAKEN |= {metric.name for metric in METRICS}
+
+
+def _not_zero(value: float) -> float:
+    if value == 0:
+        raise ValueError("expected a fraction above 0, up to 1")
+    return value
+
+
+def _some_load(load: Floats) -> Floats:
+    if not load.any():
+        raise ValueError("expected some load above 0 kW")
+    return load
+
+
+Efficiency = Annotated[Fraction, AfterValidator(_not_zero)]
+Irradiance = Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="ghi")]
+Temperature = Annotated[Floats, Series("degC", minimum=-90, maximum=70, column="temp_air")]
+WindSpeed = Annotated[Floats, Series("m/s", minimum=0, maximum=120, column="wind_speed")]
+
+
+def _ascending(given: Given, *keys: str, strictly: bool = False) -> Iterator[Fault]:
+    known = [key for key in keys if isinstance(given[key], int | float)]
+    for low, high in pairwise(known):
+        if given[low] > given[high] or (strictly and given[low] == given[high]):
+            words = "more than" if strictly else "at least"
+            yield Fault(high, f"is {given[high]:g}; expected {words} {low}, {given[low]:g}")
+
+
+def _one_of(given: Given, *keys: str) -> Iterator[Fault]:
+    present = [key for key in keys if given[key] is not None]
+    if not present:
+        yield Fault(keys[0], f"is missing; give it or {' or '.join(keys[1:])}")
+    for key in present[1:]:
+        yield Fault(key, f"is given as well as {present[0]}; keep one")
+
+
+def _needs(given: Given, key: str, *others: str) -> Iterator[Fault]:
+    for other in others:
+        if given[key] is not None and given[other] is None:
+            yield Fault(other, f"is missing; {key} needs it")
+
+
+class Count(Parameters):
+    """How many units may be built. A plain number fixes the count."""
+
+    min: Whole = 0
+    max: Annotated[Whole, Field(le=10**9)]
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        return _ascending(given, "min", "max")
+
+
+def _fixed_count(value: Any) -> Any:
+    if isinstance(value, Mapping | Count):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value <= 10**9:
+        raise ValueError("expected a whole number from 0, or a range such as { min = 0, max = 10 }")
+    return {"min": value, "max": value}
+
+
+class Component(Parameters):
+    name: Name
+    count: Annotated[Count, BeforeValidator(_fixed_count, json_schema_input_type=Count | Whole)]
+
+
+class Generator(Component):
+    unit_kw: Positive
+    """Rated power of one unit."""
+    capital_per_kw: NonNegative
+    replacement_per_kw: NonNegative | None = None
+    """By default the capital cost."""
+    om_per_kw_year: NonNegative = 0
+
+
+class Source(Generator):
+    life_years: Positive
+    efficiency: Efficiency = 1
+    """The share of the output that reaches the bus."""
+
+
+class Profile(Source):
+    """A source whose output is known."""
+
+    type: Literal["profile"]
+    output: Annotated[Floats, Series("kW/kW", minimum=0, maximum=2)]
+    """Output per kW of rated power."""
+
+
+class Weather(Parameters):
+    ghi: Irradiance
+    dni: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dni")] | None = None
+    dhi: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dhi")] | None = None
+    temp_air: Temperature
+    wind_speed: WindSpeed | None = None
+    """Not used by PV; allowed so that one weather source serves both."""
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _needs(given, "dni", "dhi")
+        yield from _needs(given, "dhi", "dni")
+
+
+class Pv(Source):
+    """Eq. 1, from a site's weather or from the irradiance on the panels."""
+
+    type: Literal["pv"]
+    weather: Weather | None = None
+    tilt_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
+    """From horizontal. Without it the panels lie flat."""
+    azimuth_deg: Annotated[Number, Field(ge=0, le=360)] | None = None
+    """Clockwise from north. By default the panels face the equator."""
+    albedo: Fraction = 0.2
+    irradiance: Irradiance | None = None
+    """On the plane of the panels, instead of `weather`."""
+    temp_air: Temperature | None = None
+    """Needed with `irradiance`. It overrides the weather's."""
+    temperature_coefficient_per_c: Annotated[Number, Field(ge=-0.02, le=0)] = -0.0037
+    heating_c_per_w_m2: Annotated[Number, Field(ge=0, le=0.1)] = 0.0256
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _one_of(given, "weather", "irradiance")
+        yield from _needs(given, "irradiance", "temp_air")
+        yield from _needs(given, "azimuth_deg", "tilt_deg")
+        if given["irradiance"] is not None and given["tilt_deg"] is not None:
+            yield Fault("tilt_deg", "needs weather; irradiance is already on the panels' plane")
+
+
+class PowerCurve(Parameters):
+    """One unit's output: linear between the points, and 0 outside them."""
+
+    speed_m_s: Annotated[list[NonNegative], Field(min_length=2)]
+    power_kw: Annotated[list[NonNegative], Field(min_length=2)]
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        speeds, powers = given["speed_m_s"], given["power_kw"]
+        if not (isinstance(speeds, list) and isinstance(powers, list)):
+            return
+        if len(speeds) != len(powers):
+            yield Fault("power_kw", f"has {len(powers)} values; expected {len(speeds)}, one a speed")
+        numbers = [speed for speed in speeds if isinstance(speed, int | float)]
+        if any(low >= high for low, high in pairwise(numbers)):
+            yield Fault("speed_m_s", "is out of order; expected rising speeds")
+
+
+class Turbine(Source):
+    cut_in_m_s: NonNegative | None = None
+    rated_m_s: Positive | None = None
+    cut_out_m_s: Positive | None = None
+    power_curve: PowerCurve | None = None
+    """Instead of the three speeds."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _ascending(given, "cut_in_m_s", "rated_m_s", strictly=True)
+        yield from _ascending(given, "rated_m_s", "cut_out_m_s")
+        yield from _needs(given, "rated_m_s", "cut_in_m_s", "cut_out_m_s")
+        if given["power_curve"] is not None and given["rated_m_s"] is None:
+            for key in ("cut_in_m_s", "cut_out_m_s"):
+                if given[key] is not None:
+                    yield Fault(key, "is given as well as power_curve; keep one")
+
+
+class Wind(Turbine):
+    """Eqs. 2 and 3, or a power curve."""
+
+    type: Literal["wind"]
+    speed: WindSpeed
+    measured_height_m: Positive = 10
+    hub_height_m: Positive | None = None
+    """Without it, `speed` is taken as the speed at the hub."""
+    shear_exponent: Fraction = 1 / 7
+    """The power law's exponent. The default suits open, level ground."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _one_of(given, "rated_m_s", "power_curve")
+        yield from super().conflicts(given)
+
+
+class Tide(Parameters):
+    """Eq. 5. The series starts at slack water of a spring tide."""
+
+    spring_m_s: Annotated[Positive, Field(le=15)]
+    """The peak current at spring tide."""
+    neap_m_s: NonNegative
+    """The peak current at neap tide."""
+    period_hours: Positive = 12.42
+    spring_period_hours: Positive = 354.37
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        return _ascending(given, "neap_m_s", "spring_m_s")
+
+
+class Tidal(Turbine):
+    """The cube of the current up to a rated speed, Eq. 4 from the rotor, or a power curve."""
+
+    type: Literal["tidal"]
+    speed: Annotated[Floats, Series("m/s", minimum=-15, maximum=15)] | None = None
+    """The current. Its sign, flood or ebb, does not matter."""
+    tide: Tide | None = None
+    """A harmonic current, instead of `speed`."""
+    rotor_diameter_m: Positive | None = None
+    power_coefficient: Annotated[Positive, Field(le=0.593)] | None = None
+    """At most Betz's limit."""
+    density_kg_m3: Positive = 1025
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _one_of(given, "speed", "tide")
+        yield from _one_of(given, "rated_m_s", "rotor_diameter_m", "power_curve")
+        yield from _needs(given, "rotor_diameter_m", "power_coefficient")
+        yield from _needs(given, "power_coefficient", "rotor_diameter_m")
+        if given["rated_m_s"] is None:
+            yield from _ascending(given, "cut_in_m_s", "cut_out_m_s", strictly=True)
+        yield from super().conflicts(given)
+
+
+Renewable = Pv | Wind | Tidal | Profile
+
+
+class Battery(Component):
+    name: Name = "battery"
+    unit_kwh: Positive
+    capital_per_kwh: NonNegative
+    replacement_per_kwh: NonNegative | None = None
+    """By default the capital cost."""
+    om_per_kwh_year: NonNegative = 0
+    life_years: Positive
+    life_cycles: Positive | None = None
+    """Full cycles until replacement, if they come before `life_years`."""
+    charge_efficiency: Efficiency = 0.95
+    discharge_efficiency: Efficiency = 0.95
+    max_c_rate: Positive = 1
+    """The most power at the terminals, either way, in kW per kWh of capacity."""
+    soc_min: Fraction = 0.2
+    soc_max: Fraction = 1
+    soc_start: Fraction | None = None
+    """By default `soc_min`, so that no energy is free."""
+    self_discharge_per_hour: Fraction = 0
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        return _ascending(given, "soc_min", "soc_start", "soc_max")
+
+
+class Diesel(Generator):
+    name: Name = "diesel"
+    om_per_kw_hour: NonNegative = 0
+    """Per kW of rated power and hour of running."""
+    life_years: Positive | None = None
+    life_hours: Positive | None = None
+    """Running hours until replacement. The units take turns, so they wear evenly."""
+    fuel_l_per_kwh: NonNegative = 0.246
+    """Eq. 10's a: per kWh of output."""
+    fuel_l_per_kw_hour: NonNegative = 0.0845
+    """Eq. 10's b: per kW of rated power and hour of running."""
+    fuel_price_per_l: NonNegative
+    co2_kg_per_l: NonNegative = 2.68
+    min_load: Fraction = 0
+    """The least output of a running unit, as a share of its rated power."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        if given["life_years"] is None and given["life_hours"] is None:
+            yield Fault("life_years", "is missing; give it, life_hours or both")
+
+
+class SizingParameters(Parameters):
+    load: Annotated[Floats, Series("kW", minimum=0), AfterValidator(_some_load)]
+    strategy: Literal["load_following", "cycle_charging"] = "load_following"
+    project_years: Annotated[Positive, Field(le=200)]
+    discount_rate: Fraction
+    """Real, that is after inflation, per year."""
+    replacement: Literal["linear_salvage", "no_salvage", "sinking_fund"] = "linear_salvage"
+    inverter_efficiency: Efficiency = 1
+    """Between the bus and the load."""
+    renewables: list[Annotated[Renewable, Field(discriminator="type")]] = Field(
+        default_factory=list
+    )
+    battery: Battery | None = None
+    diesel: Diesel | None = None
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        renewables = given["renewables"] if isinstance(given["renewables"], list) else []
+        places = [(f"renewables[{i}]", item, None) for i, item in enumerate(renewables)]
+        places += [(key, given[key], key) for key in ("battery", "diesel")]
+        if not given["renewables"] and given["battery"] is None and given["diesel"] is None:
+            yield Fault("", "have no component; expected renewables, a battery or diesel")
+        seen = set()
+        for place, item, default in places:
+            name = item.get("name", default) if isinstance(item, Mapping) else None
+            if isinstance(name, str):
+                if name in seen or name in _TAKEN:
+                    owner = "another component" if name in seen else "a column of the results"
+                    yield Fault(f"{place}.name", f"is {name!r}, as is {owner}; choose another")
+                seen.add(name)
