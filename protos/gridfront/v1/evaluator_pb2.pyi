@@ -1,0 +1,102 @@
+from google.protobuf import struct_pb2 as _struct_pb2
+from gridfront.v1 import plugin_pb2 as _plugin_pb2
+from gridfront.v1 import problem_pb2 as _problem_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class ListModelsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListModelsResponse(_message.Message):
+    __slots__ = ("models", "errors")
+    MODELS_FIELD_NUMBER: _ClassVar[int]
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
+    models: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.Plugin]
+    errors: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.PluginError]
+    def __init__(self, models: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
+
+class LoadProblemRequest(_message.Message):
+    __slots__ = ("problem",)
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class LoadProblemResponse(_message.Message):
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions")
+    class VersionsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    METRICS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    STARTING_DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    VERSIONS_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
+    metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    time: _problem_pb2.TimeAxis
+    parameters: _struct_pb2.Struct
+    starting_designs: _problem_pb2.Matrix
+    versions: _containers.ScalarMap[str, str]
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class EvaluateRequest(_message.Message):
+    __slots__ = ("problem_id", "designs", "repair")
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    REPAIR_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    designs: _problem_pb2.Matrix
+    repair: bool
+    def __init__(self, problem_id: _Optional[str] = ..., designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., repair: _Optional[bool] = ...) -> None: ...
+
+class EvaluateResponse(_message.Message):
+    __slots__ = ("metrics", "violations", "failures", "repaired")
+    class Failure(_message.Message):
+        __slots__ = ("row", "reason")
+        ROW_FIELD_NUMBER: _ClassVar[int]
+        REASON_FIELD_NUMBER: _ClassVar[int]
+        row: int
+        reason: str
+        def __init__(self, row: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
+    METRICS_FIELD_NUMBER: _ClassVar[int]
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
+    REPAIRED_FIELD_NUMBER: _ClassVar[int]
+    metrics: _problem_pb2.Matrix
+    violations: _problem_pb2.Matrix
+    failures: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Failure]
+    repaired: _problem_pb2.Matrix
+    def __init__(self, metrics: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., violations: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., failures: _Optional[_Iterable[_Union[EvaluateResponse.Failure, _Mapping]]] = ..., repaired: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+
+class ExplainRequest(_message.Message):
+    __slots__ = ("problem_id", "design")
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    design: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, problem_id: _Optional[str] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ExplainResponse(_message.Message):
+    __slots__ = ("tables", "notices", "violations")
+    TABLES_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    tables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Table]
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    violations: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[str]] = ...) -> None: ...
