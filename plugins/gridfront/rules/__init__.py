@@ -38,6 +38,8 @@ def weights(objectives: Floats, options: WeightsOptions) -> int:
 def gridfront_rules() -> list[Rule]:
     return [
         Rule("fuzzy", fuzzy, description="The largest sum of memberships"),
-        Rule("max-min", max_min, description="The largest membership in a design's worst objective"),
+        Rule(
+            "max-min", max_min, description="The largest membership in a design's worst objective"
+        ),
         Rule("weights", weights, WeightsOptions, "The largest weighted sum of memberships"),
     ]

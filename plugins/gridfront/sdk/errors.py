@@ -25,6 +25,10 @@ class Fault:
         """The same fault, seen from the table that holds `parent`."""
         return Fault(join_place(parent, self.place), self.message)
 
+    def is_within(self, place: str) -> bool:
+        """Whether the fault is at `place` or inside it."""
+        return f"{self.place}.".startswith((f"{place}.", f"{place}["))
+
     def __str__(self) -> str:
         return f"{self.place} {self.message}".strip()
 
@@ -72,6 +76,11 @@ def show(value: object) -> str:
         return f"a list of {len(value):,}" if len(value) else "an empty list"
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 def nearest(word: str, valid: Iterable[str]) -> str | None:

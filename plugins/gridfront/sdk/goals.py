@@ -67,7 +67,8 @@ class Goals:
 
     def objectives(self, values: Floats) -> Floats:
         """The objectives' columns, negated where more is better."""
-        return values[:, self._columns] * self._signs
+        signed: Floats = values[:, self._columns] * self._signs
+        return signed
 
     def violation(self, scores: Scores) -> Floats:
         """The model's own violation, plus each limit's breach as a share of its bound."""

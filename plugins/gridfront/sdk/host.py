@@ -50,7 +50,14 @@ class _BoundOperator:
     def __call__(self, designs: Floats, leaders: Floats, population: Floats) -> Floats:
         host, succeeded, self.succeeded = self.host, self.succeeded, None
         parents = Parents(
-            designs, leaders, population, host.space, host.rng, host.progress, succeeded, self.memory
+            designs,
+            leaders,
+            population,
+            host.space,
+            host.rng,
+            host.progress,
+            succeeded,
+            self.memory,
         )
         proposed = np.asarray(self.operator.propose(parents, self.options), dtype=np.float64)
         if proposed.shape != designs.shape:

@@ -66,6 +66,8 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
     if faults:
         raise InputError(faults)
     _check_names(problem)
+    for name, unit in found.assumed_units.items():
+        notices.append(f"{name} states no unit, so it is taken as {unit}.")
     return Loaded(problem, checked, axis, (*notices, *problem.notices))
 
 

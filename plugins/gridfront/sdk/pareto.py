@@ -23,7 +23,7 @@ def dominates(first: Population, second: Population) -> Mask:
 
 def nondominated(objectives: Floats, violation: Floats | None = None) -> Indices:
     """The rows that no other beats, in their order. Of equal rows, the first is kept."""
-    rows = np.arange(len(objectives))
+    rows: Indices = np.arange(len(objectives))
     if violation is not None and len(rows):
         rows = rows[violation == violation.min()]
         objectives = objectives[rows]

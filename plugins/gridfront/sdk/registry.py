@@ -106,11 +106,19 @@ class Registry:
 
     def register(self, plugin: object, name: str = "", origin: Origin | None = None) -> None:
         """Add what a module or object with `hookimpl` functions offers."""
-        name, origin = name or getattr(plugin, "__name__", type(plugin).__name__), origin or Origin()
+        name, origin = (
+            name or getattr(plugin, "__name__", type(plugin).__name__),
+            origin or Origin(),
+        )
         # A manager of its own keeps one plugin's failure from the others.
         manager = pluggy.PluginManager("gridfront")
         manager.add_hookspecs(hooks)
-        catalogues: list[Catalogue[Any]] = [self.models, self.algorithms, self.operators, self.rules]
+        catalogues: list[Catalogue[Any]] = [
+            self.models,
+            self.algorithms,
+            self.operators,
+            self.rules,
+        ]
         try:
             manager.register(plugin)
             manager.check_pending()

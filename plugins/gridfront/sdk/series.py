@@ -19,16 +19,19 @@ class Measured:
 
     values: Floats
     unit: str = ""
+    name: str = ""
 
 
 @dataclass
 class Lengths:
-    """Validation context: holds series to `steps` values, or notes their lengths if that is None."""
+    """Validation context: holds series to `steps` values, or notes their lengths without it."""
 
     steps: int | None = None
     origin: str = ""
     seen: Counter[int] = field(default_factory=Counter)
     any_series: bool = False
+    assumed_units: dict[str, str] = field(default_factory=dict)
+    """By the name of each column that states none."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Series:
     def _validate(self, value: Any, info: ValidationInfo) -> Floats:
         lengths = info.context if isinstance(info.context, Lengths) else Lengths()
         lengths.any_series = True
-        values = self._numbers(value)
+        values = self._numbers(value, lengths)
         faults = self._out_of_range(values)
         if values.ndim == 0:
             values = np.full(lengths.steps or 1, values)
@@ -75,7 +78,7 @@ class Series:
         values.flags.writeable = False
         return values
 
-    def _numbers(self, value: Any) -> Floats:
+    def _numbers(self, value: Any, lengths: Lengths) -> Floats:
         if isinstance(value, Mapping):
             if self.column not in value:
                 raise InputError(_unresolved(value))
@@ -83,6 +86,8 @@ class Series:
         if isinstance(value, Measured):
             if self.unit and value.unit and value.unit != self.unit:
                 raise InputError(Fault("", f"is in {show(value.unit)}; expected {self.unit}"))
+            if self.unit and not value.unit:
+                lengths.assumed_units[value.name] = self.unit
             value = value.values
         if isinstance(value, list | tuple):
             for index, item in enumerate(value):

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
-from gridfront.sdk.errors import Fault, show
+from gridfront.sdk.errors import Fault, InputError, show
 from gridfront.sdk.goals import Limit
-from gridfront.sdk.parameters import Parameters, Positive, Whole
+from gridfront.sdk.parameters import Parameters, Positive, Whole, validate
 
 DEFAULT_EVALUATIONS = 20_000
 # The largest whole number that JSON readers and protobuf's Struct keep exactly.
@@ -48,3 +48,27 @@ class RunSettings(Parameters):
         for index, name in enumerate(names):
             if name in names[:index]:
                 yield Fault("objectives", f"names {show(name)} twice")
+
+
+def salvage(data: Mapping[str, Any]) -> tuple[RunSettings, list[Fault]]:
+    """The settings without the keys that are wrong, and those keys' faults.
+
+    What is left can still be checked against the plugins, so the user hears of everything at once.
+    """
+    try:
+        return validate(RunSettings, data), []
+    except InputError as error:
+        faults = list(error.faults)
+
+    def sound(place: str) -> bool:
+        return not any(fault.is_within(place) for fault in faults)
+
+    kept: dict[str, Any] = {"objectives": data["objectives"] if sound("objectives") else []}
+    for name, cls in (("search", SearchSettings), ("choose", ChooseSettings)):
+        if isinstance(table := data.get(name), Mapping):
+            keys = [key for key in table if str(key).isidentifier() and sound(f"{name}.{key}")]
+            kept[name] = validate(cls, {key: table[key] for key in keys})
+    if isinstance(limits := data.get("limits"), Mapping):
+        keys = [key for key in limits if str(key).isidentifier() and sound(f"limits.{key}")]
+        kept["limits"] = {key: validate(Limit, limits[key]) for key in keys}
+    return RunSettings.model_construct(**kept), faults

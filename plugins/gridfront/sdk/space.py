@@ -123,7 +123,7 @@ class Space:
         if valid.all():
             return
         faults = []
-        for j in np.flatnonzero(~valid.all(axis=0)):
+        for j in np.flatnonzero(~valid.all(axis=0)).tolist():
             row, variable = np.argmin(valid[:, j]), self.variables[j]
             place = f"designs[{row}].{variable.name}" if len(designs) > 1 else variable.name
             expected = variable.expectation()

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+TABLE_NAME = r"[a-z][a-z0-9_]{0,63}"
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -38,7 +40,7 @@ class Table:
     stepwise: bool = False
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"[a-z][a-z0-9_]{0,63}", self.name):
+        if not re.fullmatch(TABLE_NAME, self.name):
             raise ValueError(f"table name {self.name!r} must be lower-case letters, digits and _")
         if len({len(values) for values in self.columns.values()}) > 1:
             raise ValueError(f"the columns of table {self.name!r} differ in length")
@@ -49,7 +51,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Explanation:
-    """One design in detail. `violations` says in words which of the model's own limits it breaks."""
+    """One design in detail. `violations` words each of the model's own limits that it breaks."""
 
     tables: Sequence[Table] = ()
     notices: Sequence[str] = ()

@@ -90,7 +90,7 @@ class TimeAxis:
         start = self.start.astimezone(dt.UTC) if self.start.tzinfo else self.start
         seconds = np.rint(np.arange(self.steps + 1) * self.step_minutes * 60)
         first = np.datetime64(start.replace(tzinfo=None), "s")
-        return first + seconds.astype("timedelta64[s]")
+        return np.asarray(first + seconds.astype("timedelta64[s]"))
 
 
 def whole_year_step(steps: int) -> float | None:

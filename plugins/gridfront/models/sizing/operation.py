@@ -20,7 +20,7 @@ _FINITE = {"nnan", "ninf", "nsz", "contract"}
 
 
 class Plant(NamedTuple):
-    """What no design changes. Stored energy is counted as the kW that it could give for one step."""
+    """What no design changes. Stored energy is counted as the kW it could give for one step."""
 
     retained: float
     """The share of the stored energy that self-discharge leaves after one step."""

@@ -168,7 +168,9 @@ class PowerCurve(Parameters):
         if not (isinstance(speeds, list) and isinstance(powers, list)):
             return
         if len(speeds) != len(powers):
-            yield Fault("power_kw", f"has {len(powers)} values; expected {len(speeds)}, one a speed")
+            yield Fault(
+                "power_kw", f"has {len(powers)} values; expected {len(speeds)}, one a speed"
+            )
         numbers = [speed for speed in speeds if isinstance(speed, int | float)]
         if any(low >= high for low, high in pairwise(numbers)):
             yield Fault("speed_m_s", "is out of order; expected rising speeds")
@@ -316,14 +318,14 @@ class SizingParameters(Parameters):
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         renewables = given["renewables"] if isinstance(given["renewables"], list) else []
-        places = [(f"renewables[{i}]", item, None) for i, item in enumerate(renewables)]
+        places = [(f"renewables[{i}]", item, "") for i, item in enumerate(renewables)]
         places += [(key, given[key], key) for key in ("battery", "diesel")]
         if not given["renewables"] and given["battery"] is None and given["diesel"] is None:
             yield Fault("", "have no component; expected renewables, a battery or diesel")
         seen = set()
         for place, item, default in places:
             name = item.get("name", default) if isinstance(item, Mapping) else None
-            if isinstance(name, str):
+            if isinstance(name, str) and name:
                 if name in seen or name in _TAKEN:
                     owner = "another component" if name in seen else "a column of the results"
                     yield Fault(f"{place}.name", f"is {name!r}, as is {owner}; choose another")

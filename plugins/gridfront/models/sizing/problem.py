@@ -22,7 +22,9 @@ class SizingProblem(Problem):
                     part.name,
                     part.count.min,
                     part.count.max,
-                    f"{part.unit_kwh:g} kWh" if isinstance(part, Battery) else f"{part.unit_kw:g} kW",
+                    f"{part.unit_kwh:g} kWh"
+                    if isinstance(part, Battery)
+                    else f"{part.unit_kw:g} kW",
                 )
                 for part in system.components
             ]
@@ -46,7 +48,9 @@ class SizingProblem(Problem):
         from_diesel = np.divide(
             totals.diesel - totals.dumped, served, out=np.ones(len(designs)), where=served > 0
         )
-        usable = (battery.soc_max - battery.soc_min) * battery.discharge_efficiency if battery else 0
+        usable = (
+            (battery.soc_max - battery.soc_min) * battery.discharge_efficiency if battery else 0
+        )
         metrics = {
             "annual_cost": annual_cost,
             "dpsp": totals.unserved / system.demand_kwh,  # Eq. 17

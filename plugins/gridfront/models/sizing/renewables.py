@@ -126,5 +126,7 @@ def _from_curve(turbine: Turbine, speed: Floats) -> Floats:
     assert curve is not None
     if not 0.5 <= max(curve.power_kw) / turbine.unit_kw <= 1.5:
         expected = f"expected the kW of one unit, so a peak near unit_kw, {turbine.unit_kw:g}"
-        raise InputError(Fault("power_curve.power_kw", f"peaks at {max(curve.power_kw):g}; {expected}"))
+        raise InputError(
+            Fault("power_curve.power_kw", f"peaks at {max(curve.power_kw):g}; {expected}")
+        )
     return np.interp(speed, curve.speed_m_s, curve.power_kw, left=0, right=0) / turbine.unit_kw

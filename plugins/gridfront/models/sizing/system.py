@@ -38,7 +38,9 @@ class System:
         self.output = _outputs(parameters.renewables, time)
         self.plant = _plant(parameters, time.step_hours)
         self.is_one_year = any(abs(time.hours - hours) < 1e-6 for hours in (8760, 8784))
-        self.yearly_hours_per_step = time.step_hours * (1 if self.is_one_year else 8760 / time.hours)
+        self.yearly_hours_per_step = time.step_hours * (
+            1 if self.is_one_year else 8760 / time.hours
+        )
         # Summed by the kernel, so that a design that serves nothing has a DPSP of exactly 1.
         nothing = np.zeros(1)
         self.demand_kwh = self._operate(np.zeros((self.sources, 1)), nothing, nothing).unserved[0]

@@ -1,0 +1,1 @@
+"""Between Python values and messages, and between calls and sockets. Private to gridfront."""

@@ -1,0 +1,95 @@
+"""Variables, metrics, time axes and plugins as messages."""
+
+import json
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from gridfront.sdk import Metric, Model, Registry, Space, TimeAxis, Variable
+from gridfront.sdk.registry import Catalogue
+from gridfront.v1 import plugin_pb2
+from gridfront.v1 import problem_pb2 as pb
+
+_KINDS: dict[int, Literal["real", "integer", "listed"]] = {
+    pb.Variable.KIND_REAL: "real",
+    pb.Variable.KIND_INTEGER: "integer",
+    pb.Variable.KIND_LISTED: "listed",
+}
+
+
+def pack_space(space: Space) -> list[pb.Variable]:
+    return [
+        pb.Variable(
+            name=v.name,
+            kind=f"KIND_{v.kind.upper()}",
+            lower=v.lower,
+            upper=v.upper,
+            values=v.values,
+            unit=v.unit,
+        )
+        for v in space.variables
+    ]
+
+
+def unpack_space(variables: Iterable[pb.Variable]) -> Space:
+    return Space(
+        [
+            Variable(v.name, _KINDS.get(v.kind, "real"), v.lower, v.upper, tuple(v.values), v.unit)
+            for v in variables
+        ]
+    )
+
+
+def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
+    return [
+        pb.Metric(
+            name=m.name,
+            unit=m.unit,
+            sense=f"SENSE_{m.sense.upper()}",
+            description=m.description,
+            best=m.best,
+        )
+        for m in metrics
+    ]
+
+
+def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
+    return tuple(
+        Metric(m.name, m.unit, "max" if m.sense == m.SENSE_MAX else "min", m.description, m.best)
+        for m in metrics
+    )
+
+
+def pack_time(time: TimeAxis) -> pb.TimeAxis:
+    start = time.start.isoformat() if time.start else ""
+    return pb.TimeAxis(
+        step_minutes=time.step_minutes, steps=time.steps, start=start, timezone=time.timezone
+    )
+
+
+def given(message: Any) -> dict[str, Any]:
+    """The fields that are set in a message, under their own names."""
+    return {field.name: value for field, value in message.ListFields()}
+
+
+def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:
+    plugins = []
+    for name, item in catalogue.items():
+        settings = item.parameters if isinstance(item, Model) else item.options
+        plugins.append(
+            plugin_pb2.Plugin(
+                name=name,
+                description=item.description,
+                json_schema=json.dumps(settings.model_json_schema()),
+                package=catalogue.origins[name].package,
+                version=catalogue.origins[name].version,
+                metrics=pack_metrics(item.metrics) if isinstance(item, Model) else (),
+            )
+        )
+    return plugins
+
+
+def pack_load_errors(registry: Registry) -> list[plugin_pb2.PluginError]:
+    return [
+        plugin_pb2.PluginError(plugin=e.plugin, package=e.origin.package, message=e.message)
+        for e in registry.errors
+    ]

@@ -1,0 +1,67 @@
+"""A problem that lives in an evaluator, for the client and the optimizer alike."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from gridfront.sdk import Floats, Scores
+from gridfront.v1 import evaluator_pb2 as pb
+from gridfront.v1 import problem_pb2
+from gridfront.wire import descriptions, matrices
+from gridfront.wire.errors import NotFoundError, ServiceError
+from gridfront.wire.services import Evaluator
+
+_BATCH_BYTES = 8 * 2**20
+_RELOADS = 3
+
+T = TypeVar("T")
+
+
+class RemoteProblem:
+    """Loads the problem at once, and again whenever the evaluator has forgotten it."""
+
+    def __init__(self, evaluator: Evaluator, problem: problem_pb2.Problem) -> None:
+        self._evaluator = evaluator
+        self._request = pb.LoadProblemRequest(problem=problem)
+        self.loaded = evaluator.LoadProblem(self._request)
+        self.id = self.loaded.problem_id
+        self.space = descriptions.unpack_space(self.loaded.variables)
+        self.metrics = descriptions.unpack_metrics(self.loaded.metrics)
+        self._batch_rows = max(1, _BATCH_BYTES // (8 * (len(self.space) + len(self.metrics))))
+
+    def starting_designs(self) -> Floats:
+        return matrices.unpack(self.loaded.starting_designs).reshape(-1, len(self.space))
+
+    def evaluate(self, designs: Floats, repair: bool = False) -> tuple[Floats, Scores]:
+        """The designs that were scored, and their scores."""
+        if len(designs) <= self._batch_rows:
+            return self._evaluate(designs, repair)
+        starts = range(0, len(designs), self._batch_rows)
+        parts = [self._evaluate(designs[i : i + self._batch_rows], repair) for i in starts]
+        return np.concatenate([part[0] for part in parts]), Scores.join([part[1] for part in parts])
+
+    def explain(self, design: Floats) -> pb.ExplainResponse:
+        request = pb.ExplainRequest(problem_id=self.id, design=design.tolist())
+        return self._reloading(lambda: self._evaluator.Explain(request))
+
+    def _evaluate(self, designs: Floats, repair: bool) -> tuple[Floats, Scores]:
+        request = pb.EvaluateRequest(
+            problem_id=self.id, designs=matrices.pack(designs), repair=repair
+        )
+        answer = self._reloading(lambda: self._evaluator.Evaluate(request))
+        values, violation = matrices.unpack(answer.metrics), matrices.unpack(answer.violations)
+        if values.shape != (len(designs), len(self.metrics)) or violation.size != len(designs):
+            raise ServiceError(f"the evaluator scored {len(designs):,} designs as {values.shape}")
+        if answer.HasField("repaired"):
+            designs = matrices.unpack(answer.repaired)
+        failures = {failure.row: failure.reason for failure in answer.failures}
+        return designs, Scores(values, violation.ravel(), failures)
+
+    def _reloading(self, call: Callable[[], T]) -> T:
+        for _ in range(_RELOADS):
+            try:
+                return call()
+            except NotFoundError:
+                self._evaluator.LoadProblem(self._request)
+        return call()

@@ -1,0 +1,71 @@
+"""Exceptions as gRPC statuses, and back."""
+
+import logging
+from typing import Any, cast
+
+import grpc
+from google.rpc import error_details_pb2, status_pb2
+from grpc_status import rpc_status
+
+from gridfront.sdk import Fault, GridfrontError, InputError
+from gridfront.wire.errors import ServiceError, UnavailableError, describe
+
+# A status travels in headers, which peers may refuse from 8 kB. The message counts twice, once
+# percent-encoded, and the details in base 64.
+_MESSAGE_BYTES = 500
+_FAULT_BYTES = 400
+_DETAIL_BYTES = 3600
+
+_log = logging.getLogger("gridfront")
+
+
+def from_error(error: Exception) -> grpc.Status:
+    code = "INTERNAL"
+    status = status_pb2.Status(message=_cut(describe(error), _MESSAGE_BYTES))
+    if isinstance(error, InputError):
+        code = "INVALID_ARGUMENT"
+        status.details.add().Pack(_bad_request(error.faults))
+    elif isinstance(error, ServiceError):
+        code = error.status
+    else:
+        _log.error("a call failed", exc_info=error)
+    status.code = grpc.StatusCode[code].value[0]
+    return rpc_status.to_status(status)
+
+
+def to_error(error: grpc.RpcError, address: str) -> GridfrontError:
+    code, text = error.code(), error.details() or ""
+    if code == grpc.StatusCode.INVALID_ARGUMENT:
+        request = error_details_pb2.BadRequest()
+        status = rpc_status.from_call(cast(Any, error))
+        for detail in status.details if status else ():
+            detail.Unpack(request)
+        faults = [Fault(v.field, v.description) for v in request.field_violations]
+        return InputError(faults or Fault("", text))
+    if code == grpc.StatusCode.UNAVAILABLE:
+        return UnavailableError(f"{address} is unavailable: {text}")
+    if code == grpc.StatusCode.UNIMPLEMENTED:
+        return ServiceError(
+            f"{address} does not serve this call. A run needs an optimizer: `gridfront serve` or "
+            "`gridfront serve optimizer`."
+        )
+    kinds = {kind.status: kind for kind in ServiceError.__subclasses__()}
+    return kinds.get(code.name, ServiceError)(text or f"{address} answered {code.name}")
+
+
+def _bad_request(faults: tuple[Fault, ...]) -> Any:
+    request = error_details_pb2.BadRequest()
+    for count, fault in enumerate(faults):
+        if request.ByteSize() > _DETAIL_BYTES:
+            request.field_violations.add(description=f"and {len(faults) - count:,} more mistakes")
+            break
+        request.field_violations.add(
+            field=_cut(fault.place, _FAULT_BYTES // 2),
+            description=_cut(fault.message, _FAULT_BYTES),
+        )
+    return request
+
+
+def _cut(text: str, size: int) -> str:
+    data = text.encode(errors="replace")
+    return data.decode() if len(data) <= size else data[: size - 3].decode(errors="ignore") + "..."

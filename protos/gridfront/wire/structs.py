@@ -1,0 +1,45 @@
+"""Plain data as protobuf's `Struct`. Unlike the library's JSON route, this lets NaN through, so
+that it is refused later with its place."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from google.protobuf.struct_pb2 import Struct, Value
+
+from gridfront.sdk import Fault, InputError
+from gridfront.sdk.errors import show
+
+# Up to here a double holds every whole number.
+_EXACT = 2**53
+
+
+def pack(data: Mapping[str, Any], place: str = "") -> Struct:
+    struct = Struct()
+    for key, value in data.items():
+        try:
+            struct[key] = value
+        except (ValueError, TypeError, OverflowError):
+            expected = "expected only numbers, text, true, false, lists and tables"
+            raise InputError(Fault(key, f"is {show(value)}; {expected}").under(place)) from None
+    return struct
+
+
+def unpack(struct: Struct) -> dict[str, Any]:
+    """A `Struct` has no integers, so whole numbers come back as such. Keys come back sorted."""
+    return {key: _plain(value) for key, value in sorted(struct.fields.items())}
+
+
+def _plain(value: Value) -> Any:
+    match value.WhichOneof("kind"):
+        case "number_value":
+            number = value.number_value
+            return int(number) if number.is_integer() and abs(number) <= _EXACT else number
+        case "string_value":
+            return value.string_value
+        case "bool_value":
+            return value.bool_value
+        case "struct_value":
+            return unpack(value.struct_value)
+        case "list_value":
+            return [_plain(item) for item in value.list_value.values]
+    return None

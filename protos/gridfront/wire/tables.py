@@ -1,0 +1,58 @@
+"""Tables as messages."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridfront.sdk import Table, TimeAxis
+from gridfront.v1 import problem_pb2 as pb
+
+
+def pack(table: Table, time: TimeAxis | None = None) -> pb.Table:
+    """A stepwise table gets the columns that say when, from `time`."""
+    message = pb.Table(name=table.name)
+    if table.stepwise and time is not None:
+        message.columns.extend(_when(time))
+        if any(len(values) != time.steps for values in table.columns.values()):
+            raise ValueError(f"stepwise table {table.name!r} needs {time.steps:,} rows")
+        if taken := {column.name for column in message.columns} & set(table.columns):
+            raise ValueError(f"stepwise table {table.name!r} cannot have a column {min(taken)!r}")
+    for name, values in table.columns.items():
+        message.columns.append(_column(name, values, table.units.get(name, "")))
+    for chart in table.charts:
+        message.charts.add(
+            kind=chart.kind, title=chart.title, x=chart.x, y=chart.y, lines=chart.lines
+        )
+    return message
+
+
+def values(column: pb.Column) -> NDArray[Any]:
+    """Numbers as float64, integers as int64, and texts and times as strings."""
+    kind = column.WhichOneof("values") or "numbers"
+    dtype = {"numbers": np.float64, "integers": np.int64}.get(kind, object)
+    return np.array(list(getattr(column, kind).values), dtype=dtype)
+
+
+def _column(name: str, content: NDArray[Any] | Sequence[Any], unit: str) -> pb.Column:
+    array, column = np.asarray(content), pb.Column(name=name, unit=unit)
+    if array.ndim != 1:
+        raise ValueError(f"column {name!r} has the shape {array.shape}; expected one dimension")
+    if array.dtype.kind == "f":
+        column.numbers.values.extend(array.tolist())
+    elif array.dtype.kind in "biu":
+        column.integers.values.extend(array.astype(np.int64).tolist())
+    else:
+        column.texts.values.extend(map(str, array.tolist()))
+    return column
+
+
+def _when(time: TimeAxis) -> list[pb.Column]:
+    if time.start is None:
+        return [_column("hour", np.arange(time.steps) * time.step_hours, "h")]
+    edges = np.datetime_as_string(time.edges(), timezone="UTC" if time.timezone else "naive")
+    return [
+        pb.Column(name=name, times=pb.Column.Times(values=part.tolist(), timezone=time.timezone))
+        for name, part in (("start", edges[:-1]), ("end", edges[1:]))
+    ]
