@@ -1,0 +1,5 @@
+"""The evaluator: serves models. Private to gridfront; its contract is evaluator.proto."""
+
+from gridfront.evaluator.service import EvaluatorService
+
+__all__ = ["EvaluatorService"]

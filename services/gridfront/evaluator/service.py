@@ -1,0 +1,141 @@
+"""The Evaluator service."""
+
+import contextlib
+import hashlib
+import logging
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridfront.evaluator.parameters import with_columns, without_series
+from gridfront.evaluator.spreading import Spreader, usable_cores
+from gridfront.sdk import InputError, Registry
+from gridfront.sdk.errors import show
+from gridfront.sdk.model import Loaded, load
+from gridfront.sdk.versions import versions
+from gridfront.v1 import evaluator_pb2 as pb
+from gridfront.v1 import problem_pb2
+from gridfront.wire import descriptions, matrices, structs, tables
+from gridfront.wire.errors import NotFoundError, ServiceError, describe
+
+_CACHED_PROBLEMS = 64
+
+_log = logging.getLogger("gridfront")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    model: str
+    loaded: Loaded
+    spreader: Spreader
+    response: pb.LoadProblemResponse
+
+
+class EvaluatorService:
+    """Safe to call from many threads. The problems used least lately are forgotten first."""
+
+    def __init__(self, registry: Registry, threads: int | None = None) -> None:
+        self._registry = registry
+        self._threads = threads or usable_cores()
+        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gridfront-evaluate")
+        self._cache: OrderedDict[str, _Entry] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def ListModels(self, request: pb.ListModelsRequest) -> pb.ListModelsResponse:
+        return pb.ListModelsResponse(
+            models=descriptions.pack_plugins(self._registry.models),
+            errors=descriptions.pack_load_errors(self._registry),
+        )
+
+    def LoadProblem(self, request: pb.LoadProblemRequest) -> pb.LoadProblemResponse:
+        content = request.problem.SerializeToString(deterministic=True)
+        problem_id = hashlib.sha256(content).hexdigest()
+        with contextlib.suppress(NotFoundError):
+            return self._find(problem_id).response
+        entry = self._build(request.problem, problem_id)
+        with self._lock:
+            self._cache[problem_id] = entry
+            if len(self._cache) > _CACHED_PROBLEMS:
+                self._cache.popitem(last=False)
+        return entry.response
+
+    def Evaluate(self, request: pb.EvaluateRequest) -> pb.EvaluateResponse:
+        entry = self._find(request.problem_id)
+        designs = matrices.unpack(request.designs, "designs")
+        entry.loaded.problem.space.check(designs)
+        with _blaming(entry.model):
+            scored, scores = entry.spreader.evaluate(designs, request.repair)
+        changed = scored is not designs and not np.array_equal(scored, designs)
+        return pb.EvaluateResponse(
+            metrics=matrices.pack(scores.values),
+            violations=matrices.pack(np.reshape(scores.violation, (-1, 1))),
+            failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()],
+            repaired=matrices.pack(scored) if changed else None,
+        )
+
+    def Explain(self, request: pb.ExplainRequest) -> pb.ExplainResponse:
+        entry = self._find(request.problem_id)
+        design = np.array(list(request.design), dtype=np.float64)
+        entry.loaded.problem.space.check(design[None])
+        with _blaming(entry.model):
+            explanation = entry.loaded.problem.explain(design)
+            names = ["front", *(table.name for table in explanation.tables)]
+            if len(set(names)) < len(names):
+                raise ValueError("each table needs a name of its own, other than 'front'")
+            return pb.ExplainResponse(
+                tables=[tables.pack(table, entry.loaded.time) for table in explanation.tables],
+                notices=explanation.notices,
+                violations=explanation.violations,
+            )
+
+    def _find(self, problem_id: str) -> _Entry:
+        with self._lock:
+            if problem_id not in self._cache:
+                raise NotFoundError(f"no problem {show(problem_id)} is loaded; call LoadProblem")
+            self._cache.move_to_end(problem_id)
+            return self._cache[problem_id]
+
+    def _build(self, message: problem_pb2.Problem, problem_id: str) -> _Entry:
+        model = self._registry.models.find(message.model, "model")
+        parameters, faults = with_columns(message)
+        with _blaming(model.name, passing=(InputError,)):
+            try:
+                loaded = load(model, parameters, descriptions.given(message.time))
+            except InputError as error:
+                faults += error.faults
+            if faults:
+                raise InputError(faults)
+        with _blaming(model.name):
+            problem = loaded.problem
+            starts = np.asarray(problem.starting_designs(), dtype=np.float64)
+            problem.space.check(starts)
+            response = pb.LoadProblemResponse(
+                problem_id=problem_id,
+                variables=descriptions.pack_space(problem.space),
+                metrics=descriptions.pack_metrics(problem.metrics),
+                notices=loaded.notices,
+                time=descriptions.pack_time(loaded.time),
+                parameters=structs.pack(without_series(loaded.parameters)),
+                starting_designs=matrices.pack(starts),
+                versions=versions(self._registry.models.origins[model.name]),
+            )
+        return _Entry(model.name, loaded, Spreader(problem, self._pool, self._threads), response)
+
+
+@contextlib.contextmanager
+def _blaming(model: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """What a model raises is its own failure, not the caller's mistake."""
+    try:
+        yield
+    except passing:
+        raise
+    except (Exception, SystemExit) as error:
+        _log.error("the model %r failed", model, exc_info=error)
+        raise ServiceError(f"the model {model!r} failed: {describe(error)}") from error

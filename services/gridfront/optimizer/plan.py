@@ -1,0 +1,118 @@
+"""Checks a whole study at once, and settles what it leaves open."""
+
+import contextlib
+import secrets
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gridfront.sdk import Algorithm, Fault, InputError, Metric, Parameters, Registry, Rule, Task
+from gridfront.sdk.goals import limit_faults, unknown_metrics
+from gridfront.sdk.options import OptionContext
+from gridfront.sdk.parameters import validate
+from gridfront.sdk.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
+from gridfront.v1 import evaluator_pb2
+from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire import descriptions, structs, studies
+from gridfront.wire.remote_problem import RemoteProblem
+from gridfront.wire.services import Evaluator
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A study that can run."""
+
+    model: str
+    problem: RemoteProblem
+    settings: RunSettings
+    task: Task
+    seed: int
+    algorithm: Algorithm
+    options: Parameters
+    rule: Rule
+    rule_options: Parameters
+    notices: tuple[str, ...]
+    load_seconds: float
+
+    def resolved(self) -> dict[str, Any]:
+        """The study as it runs, in the layout of a study file."""
+        study = _plain(self.settings)
+        study["search"] |= {"seed": self.seed, "options": _plain(self.options)}
+        if self.task.evaluations:
+            study["search"]["evaluations"] = self.task.evaluations
+        study["choose"] |= _plain(self.rule_options)
+        return study | {
+            "model": self.model,
+            "time": descriptions.given(self.problem.loaded.time),
+            "parameters": structs.unpack(self.problem.loaded.parameters),
+        }
+
+
+def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
+    """Raises one `InputError` with every mistake that can be told apart from the others."""
+    settings, faults = salvage(studies.unpack(study))
+    search, choose = settings.search, settings.choose
+    context = OptionContext(registry, tuple(settings.objectives))
+
+    @contextlib.contextmanager
+    def collecting() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            faults.extend(error.faults)
+
+    began = time.perf_counter()
+    problem = algorithm = options = None
+    with collecting():
+        problem = RemoteProblem(evaluator, study.problem)
+    load_seconds = time.perf_counter() - began
+    metrics = problem.metrics if problem else _listed_metrics(evaluator, study.problem.model)
+    if metrics:
+        faults.extend(_metric_faults(metrics, settings))
+    with collecting():
+        algorithm = registry.algorithms.find(search.algorithm, "search.algorithm")
+        options = validate(algorithm.options, search.options, "search.options", context)
+    with collecting():
+        rule = registry.rules.find(choose.rule, "choose.rule")
+        rule_options = validate(rule.options, choose.model_extra or {}, "choose", context)
+    if problem is None or algorithm is None or options is None:
+        raise InputError(faults)
+
+    evaluations = search.evaluations
+    if evaluations is None and search.seconds is None:
+        own = algorithm.budget(problem.space) if algorithm.budget else None
+        evaluations = own or DEFAULT_EVALUATIONS
+    task = Task(problem.space, context.objectives, evaluations)
+    if algorithm.check and task.objectives:
+        faults.extend(algorithm.check(task, options))
+    if faults:
+        raise InputError(faults)
+    return Plan(
+        model=study.problem.model,
+        problem=problem,
+        settings=settings,
+        task=task,
+        seed=secrets.randbelow(2**31) if search.seed is None else search.seed,
+        algorithm=algorithm,
+        options=options,
+        rule=rule,
+        rule_options=rule_options,
+        notices=(*study.notices, *problem.loaded.notices),
+        load_seconds=load_seconds,
+    )
+
+
+def _listed_metrics(evaluator: Evaluator, name: str) -> Sequence[Metric]:
+    models = evaluator.ListModels(evaluator_pb2.ListModelsRequest()).models
+    return next((descriptions.unpack_metrics(m.metrics) for m in models if m.name == name), ())
+
+
+def _metric_faults(metrics: Sequence[Metric], settings: RunSettings) -> Iterator[Fault]:
+    yield from unknown_metrics(metrics, settings.objectives, "objectives")
+    yield from limit_faults(metrics, settings.limits, "limits")
+    yield from limit_faults(metrics, settings.choose.limits, "choose.limits")
+
+
+def _plain(settings: Parameters) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_none=True)

@@ -1,0 +1,59 @@
+"""From everything non-dominated to the front that is shown and the design that is chosen."""
+
+import operator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridfront.optimizer.plan import Plan
+from gridfront.sdk import Floats, Population, Scores, Table, pareto
+from gridfront.sdk.goals import Goals
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`designs` and `values` are the front's, best first in the first objective."""
+
+    designs: Floats
+    values: Floats
+    chosen: int
+    notices: list[str]
+
+
+def select(plan: Plan, best: Population, values: Floats) -> Selection:
+    """The rule sees the whole archive, so `front_size` never changes its choice."""
+    order = np.lexsort(best.objectives.T[::-1])
+    best, values = best[order], values[order]
+    limits = Goals(plan.problem.metrics, (), plan.settings.choose.limits)
+    breach = limits.violation(Scores(values))
+    allowed = np.flatnonzero(breach == breach.min())
+    row = operator.index(plan.rule.choose(best.objectives[allowed], plan.rule_options))
+    if not 0 <= row < len(allowed):
+        raise ValueError(f"the rule {plan.rule.name!r} chose row {row} of {len(allowed)}")
+    chosen = allowed[row]
+
+    notices = []
+    if breach[chosen] > 0:
+        notices.append(
+            "No design on the front keeps choose.limits, so the nearest was chosen: "
+            f"{'; '.join(limits.breaches(values[chosen]))}."
+        )
+    rows = pareto.thin(best.objectives, plan.settings.search.front_size, np.array([chosen]))
+    if len(rows) < len(best):
+        notices.append(
+            f"The front shows {len(rows):,} of the {len(best):,} non-dominated designs found. "
+            "Raise search.front_size to see more."
+        )
+    designs = plan.problem.space.decode(best.designs[rows])
+    return Selection(designs, values[rows], int(np.searchsorted(rows, chosen)), notices)
+
+
+def front_table(plan: Plan, selection: Selection) -> Table:
+    variables, metrics = plan.problem.space.variables, plan.problem.metrics
+    columns = {
+        variable.name: column.astype(np.int64) if variable.kind == "integer" else column
+        for variable, column in zip(variables, selection.designs.T, strict=True)
+    }
+    columns |= {metric.name: selection.values[:, j] for j, metric in enumerate(metrics)}
+    units = {v.name: v.unit for v in variables} | {m.name: m.unit for m in metrics}
+    return Table("front", columns, units)
