@@ -1,0 +1,1 @@
+"""From users' files to series on one time axis. Private to gridfront."""

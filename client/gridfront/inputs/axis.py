@@ -1,0 +1,84 @@
+"""Settles a study's one time axis from its ``[time]`` table and its signals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone
+from gridfront.sdk import Fault, InputError
+from gridfront.sdk.time_axis import MAX_STEPS, YEAR_HOURS, TimeSettings, whole_year_step
+
+
+@dataclass(frozen=True)
+class Axis:
+    start: pd.Timestamp | None
+    step_minutes: float | None
+    """None where nothing says. The evaluator then settles it, with a notice."""
+    steps: int
+    stated: bool
+    """Whether the study itself picks the period, so that longer series may be cut to it."""
+    origin: str
+    """The place of the series, or the key, that gave the length."""
+
+    @property
+    def minutes(self) -> float:
+        return self.step_minutes or whole_year_step(self.steps) or 60.0
+
+    @property
+    def is_year_or_more(self) -> bool:
+        return self.steps * self.minutes >= 60 * min(YEAR_HOURS)
+
+
+def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profiles: bool) -> Axis:
+    """What ``[time]`` leaves open: the period comes from the first series with real dates, else
+    from the first undated one, else it is a year. The step is the finest of the series'."""
+    dated = [(place, s) for place, s in signals if s.start is not None and not s.typical]
+    undated = [(place, s) for place, s in signals if s.start is None]
+    steps = [s.step_minutes for _, s in signals if s.step_minutes]
+    if steps:
+        steps += filter(None, (whole_year_step(len(s.values)) for _, s in undated))
+    minutes = settings.step_minutes or min(steps, default=None)
+
+    zones = [s.start for _, s in dated + list(signals) if s.start is not None and s.start.tz]
+    start = pd.Timestamp(given) if (given := settings.zoned_start()) else None
+    if start is None and dated:
+        start = dated[0][1].start
+    elif start is None and (profiles or len(undated) < len(signals)):
+        leap = undated and len(undated[0][1].values) * (minutes or 60) == 60 * max(YEAR_HOURS)
+        start = pd.Timestamp(LEAP_YEAR if leap else COMMON_YEAR, 1, 1, tz=settings.timezone)
+    if start is not None and start.tz is None and zones:
+        start = start.tz_localize(standard_zone(zones[0]))
+    if start is not None and settings.timezone:
+        start = start.tz_convert(settings.timezone)
+
+    if settings.steps:
+        count, origin = settings.steps, "time.steps"
+    elif dated:
+        origin, count = dated[0][0], _steps_left(dated[0][1], start, minutes or 60)
+    elif undated:
+        origin, count = undated[0][0], len(undated[0][1].values)
+        if minutes and not settings.step_minutes and (own := whole_year_step(count)):
+            count = round(count * own / minutes)
+    else:
+        assert start is not None
+        minutes = minutes or 60
+        year = start + pd.DateOffset(years=1) - start
+        origin, count = "one year", math.floor(year / pd.Timedelta(minutes=minutes))
+    if count > MAX_STEPS:
+        expected = f"expected at most {MAX_STEPS:,}, so set a longer time.step_minutes"
+        raise InputError(Fault("time", f"would have {count:,} steps; {expected}"))
+    return Axis(start, minutes, count, bool(settings.steps or settings.start), origin)
+
+
+def _steps_left(signal: Signal, start: pd.Timestamp | None, minutes: float) -> int:
+    """The whole steps from `start` to the signal's end, or in all of it if `start` is outside."""
+    assert signal.start is not None
+    assert start is not None
+    length = len(signal.values) * (signal.step_minutes or minutes)
+    begins = signal.start if signal.start.tz or not start.tz else None
+    skipped = (start - begins if begins else start.tz_localize(None) - signal.start).total_seconds()
+    if 0 < skipped / 60 < length:
+        length -= skipped / 60
+    return max(1, math.floor(length / minutes + 1e-9))

@@ -1,0 +1,109 @@
+"""Dates and clock times as people write them."""
+
+import calendar
+import datetime as dt
+import functools
+import re
+from typing import NamedTuple
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_FIELD = r"(\d{1,4}|[a-z]{3,9})"
+_DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?:{_FIELD}([-/.]) ?{_FIELD}\2 ?(\d{{1,4}})\.?"
+    rf"|(?=[\d .]*[a-z]{{3}}){_FIELD}\.? {_FIELD}[.,]? (\d{{4}})"
+    r"|([12]\d{3})([01]\d)([0-3]\d)(?=[t :]\d))"
+    r"(?:(?:t|,? +|:|_)(.+))?",
+    re.ASCII,
+)
+_TIME = re.compile(
+    r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?|(?= ?[ap]\.?m))"
+    r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?",
+    re.ASCII,
+)
+_OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
+_RANGE = re.compile(r" [-\u2013] ")
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+
+
+class Clock(NamedTuple):
+    seconds: int
+    """Since midnight."""
+    offset: int | None = None
+    """Seconds east of UTC, if stated."""
+
+
+class Stamp(NamedTuple):
+    """The day, counted from 1970, under each order of reading. None where that order fails."""
+
+    day_first: int | None
+    month_first: int | None
+    clock: Clock | None
+
+
+def stamp(cell: str) -> Stamp | None:
+    """A date, with or without a time. Of a range, the beginning."""
+    match = _DATE.fullmatch(_first(cell))
+    if not match:
+        return None
+    *groups, rest = match.groups()
+    days = _days(*(group for group in groups if group and group.isalnum()))
+    time = clock(rest) if rest else None
+    return None if days == (None, None) or (rest and not time) else Stamp(*days, time)
+
+
+@functools.lru_cache(maxsize=4096)
+def clock(cell: str) -> Clock | None:
+    match = _TIME.fullmatch(_first(cell))
+    if not match:
+        return None
+    hour, minute = int(match[1]), int(match[2] or match[4] or 0)
+    second, half, zone = int(match[3] or match[5] or 0), match[6], match[7]
+    if (
+        minute > 59
+        or second > 59
+        or (hour, minute, second) > ((12, 59, 59) if half else (24, 0, 0))
+    ):
+        return None
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
+    offset = 0 if zone else None
+    if shift := _OFFSET.search(zone or ""):
+        offset = int(f"{shift[1]}1") * (3600 * int(shift[2]) + 60 * int(shift[3] or 0))
+    return Clock(3600 * hour + 60 * minute + second, offset)
+
+
+def is_clock(cell: str) -> bool:
+    """Whether a cell is a time of day, and could not be a number."""
+    return not cell.isdigit() and bool(re.search("[:mM]", cell)) and clock(cell) is not None
+
+
+def _first(cell: str) -> str:
+    return _RANGE.split(" ".join(cell.casefold().split()), maxsplit=1)[0]
+
+
+@functools.lru_cache(maxsize=4096)
+def _days(first: str, second: str, third: str) -> tuple[int | None, int | None]:
+    if len(first) == 4 and first.isdigit():
+        orders = [(first, second, third)] * 2
+    elif first.isalpha():
+        orders = [(third, first, second)] * 2
+    elif second.isalpha():
+        orders = [(third, second, first)] * 2
+    else:
+        orders = [(third, second, first), (third, first, second)]
+    return _day(*orders[0]), _day(*orders[1])
+
+
+def _day(year: str, month: str, day: str) -> int | None:
+    if len(year) not in (2, 4) or not day.isdigit():
+        return None
+    number = (
+        int(month) if month.isdigit() else month[:3] in _MONTHS and _MONTHS.index(month[:3]) + 1
+    )
+    full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+    if not (1900 <= full <= 2200 and 1 <= number <= 12):
+        return None
+    if not 1 <= int(day) <= calendar.monthrange(full, number)[1]:
+        return None
+    return dt.date(full, number, int(day)).toordinal() - _EPOCH

@@ -1,0 +1,57 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from gridfront.inputs.text import problem
+from gridfront.sdk.errors import show
+
+_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
+_CLEAN = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+
+
+def _form(mark: str, group: str) -> re.Pattern[str]:
+    whole = (
+        rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d+)"
+    )
+    return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    return bool(_marks(cell))
+
+
+def parse(cell: str, mark: str) -> float:
+    """NaN for anything but a number with that decimal mark."""
+    cell = cell.translate(_CLEAN)
+    return float(cell.translate(_PLAIN[mark])) if _FORMS[mark].fullmatch(cell) else math.nan
+
+
+def decimal_mark(cells: list[str], others: Iterable[str], separator: str) -> str:
+    """The mark that a column's cells need or, where both would do, that the file's others need."""
+    for group in (cells, others):
+        if mark := next((m[0] for m in map(_marks, group) if len(m) == 1), None):
+            return mark
+    doubtful = next((cell for cell in cells if is_number(cell) and re.search("[.,]", cell)), None)
+    # 1.234 is a decimal, unless semicolons suggest a locale in which it is a thousand and more.
+    if doubtful is None or ("." in doubtful and separator != ";"):
+        return "."
+    raise problem(
+        f"has numbers such as {show(doubtful)}, whose mark may be a decimal or a thousands one; "
+        'set decimal = "." or decimal = ","'
+    )
+
+
+def _marks(cell: str) -> list[str]:
+    """The decimal marks under which the cell is a number."""
+    cell = cell.translate(_CLEAN)
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]

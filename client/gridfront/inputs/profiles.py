@@ -1,0 +1,46 @@
+"""The BDEW standard load profiles of 1999, from the table that ships with demandlib.
+
+demandlib's own `ElecSlp` is not used: it turns every warning in the process into an error, and so
+fails under pandas 3.1.
+"""
+
+import functools
+from importlib import metadata
+
+import numpy as np
+import pandas as pd
+
+from gridfront.inputs.signal import Signal
+from gridfront.sdk import Floats
+
+NAMES = ("H0", "G0", "G1", "G2", "G3", "G4", "G5", "G6", "L0", "L1", "L2")
+
+_PERIODS = ("winter", "transition", "summer")
+# Each period's first day, as 100 x month + day.
+_CHANGES, _FOLLOWING = (321, 515, 915, 1101), np.array([0, 1, 2, 1, 0])
+# BDEW's factor for households, a polynomial in the day of the year.
+_DYNAMIC = (-3.92e-10, 3.2e-7, -7.02e-5, 2.1e-3, 1.24)
+
+
+def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Timestamp) -> Signal:
+    """Whole calendar years around the two moments, by their local clock, with no holidays."""
+    years = []
+    for year in range(first.year, last.year + 1):
+        clock = pd.date_range(f"{year}", f"{year + 1}", freq="15min", tz=first.tz)[:-1]
+        period = _FOLLOWING[np.searchsorted(_CHANGES, clock.month * 100 + clock.day, "right")]
+        shape = _typical_days(name)[period, clock.weekday, clock.hour * 4 + clock.minute // 15]
+        if name == "H0":
+            shape = shape * np.polyval(_DYNAMIC, clock.dayofyear.to_numpy())
+        years.append(shape * (4 * annual_kwh / shape.sum()))
+    return Signal(np.concatenate(years), "kW", 15, pd.Timestamp(first.year, 1, 1, tz=first.tz))
+
+
+@functools.cache
+def _typical_days(name: str) -> Floats:
+    """Periods by weekdays by quarter hours."""
+    path = metadata.distribution("demandlib").locate_file(
+        "demandlib/bdew/bdew_data/selp_series.csv"
+    )
+    table = pd.read_csv(str(path)).sort_values("weekday", kind="stable")
+    periods = [table.loc[table["period"] == period, name.lower()] for period in _PERIODS]
+    return np.array(periods, dtype=np.float64).reshape(3, 7, 96)

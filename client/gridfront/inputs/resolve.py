@@ -1,0 +1,150 @@
+"""A study's parameters with their sources replaced by columns on one time axis."""
+
+import contextlib
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridfront.inputs import profiles
+from gridfront.inputs.align import align, resample
+from gridfront.inputs.axis import Axis, settle
+from gridfront.inputs.signal import Signal
+from gridfront.inputs.sources import ProfileSource, Reader, is_source
+from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis
+from gridfront.sdk.errors import item_place, join_place, show
+from gridfront.sdk.time_axis import TimeSettings
+
+_TABLE = "series"
+# protobuf stops at 100 levels of messages, and a Struct takes three for each of ours.
+_MAX_DEPTH = 24
+
+
+@dataclass
+class Resolved:
+    """A source that failed has a fault, and a stand-in among the parameters. Its place is then in
+    `failed`."""
+
+    parameters: Any = None
+    table: Table = field(default_factory=lambda: Table(_TABLE, {}))
+    time: TimeSettings = field(default_factory=TimeSettings)
+    notices: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+
+
+def resolve(parameters: Mapping[str, Any], time: TimeSettings, folder: Path) -> Resolved:
+    """Files are found relative to `folder`."""
+    return _Resolver(time, folder).resolve(parameters)
+
+
+class _Resolver:
+    def __init__(self, time: TimeSettings, folder: Path) -> None:
+        self._reader = Reader(folder, time.timezone)
+        self._out = Resolved(time=time)
+        # By column name: the source's place, and what it gave.
+        self._pending: dict[str, tuple[str, Signal | ProfileSource]] = {}
+
+    def resolve(self, parameters: Mapping[str, Any]) -> Resolved:
+        out = self._out
+        out.parameters = {
+            str(key): self._walk(value, f"parameters.{key}", 1) for key, value in parameters.items()
+        }
+        out.notices += self._reader.notices
+        if self._pending:
+            self._align()
+        out.notices = list(dict.fromkeys(out.notices))
+        return out
+
+    @contextlib.contextmanager
+    def _at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._out.faults += error.under(place)
+            self._out.failed.append(place)
+
+    def _walk(self, value: Any, place: str, depth: int) -> Any:
+        with self._at(place):
+            if is_source(value):
+                found = self._reader.read(value, place)
+                if not isinstance(found, dict):
+                    return self._refer(place, place, found)
+                return {
+                    key: self._refer(f"{place}.{key}", place, item)
+                    if isinstance(item, Signal)
+                    else item
+                    for key, item in found.items()
+                }
+            if depth > _MAX_DEPTH:
+                raise InputError(Fault("", f"is nested more than {_MAX_DEPTH} deep"))
+            return self._plain(value, place, depth + 1)
+        return 1.0
+
+    def _plain(self, value: Any, place: str, depth: int) -> Any:
+        if isinstance(value, Mapping | pd.DataFrame):
+            return {
+                str(key): self._walk(item, join_place(place, str(key)), depth)
+                for key, item in value.items()
+            }
+        if isinstance(value, pd.Series | pd.Index | np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, list | tuple | range):
+            return [
+                item
+                if type(item) is float
+                else self._walk(item, join_place(place, item_place(index, item)), depth)
+                for index, item in enumerate(value)
+            ]
+        if isinstance(value, dt.date | dt.time):
+            return value.isoformat()
+        if isinstance(value, int) and abs(value) > 1e300:
+            raise InputError(Fault("", "is too large a number"))
+        if value is None or isinstance(value, str | int | float):
+            return value
+        raise InputError(Fault("", f"is {show(value)}; expected a number, text, list or table"))
+
+    def _refer(self, name: str, place: str, found: Signal | ProfileSource) -> dict[str, str]:
+        while name in self._pending:
+            name += "'"
+        self._pending[name] = place, found
+        return {"table": _TABLE, "column": name}
+
+    def _align(self) -> None:
+        out, pending = self._out, self._pending
+        signals = [(place, found) for place, found in pending.values() if isinstance(found, Signal)]
+        try:
+            axis = settle(out.time, signals, profiles=len(signals) < len(pending))
+        except InputError as error:
+            out.faults += error.faults
+            out.failed += [place for place, _ in pending.values()]
+            return
+        columns, units = {}, {}
+        for name, (place, found) in pending.items():
+            columns[name], units[name] = np.ones(axis.steps), "kW"
+            with self._at(place):
+                if isinstance(found, Signal):
+                    units[name] = found.unit
+                    columns[name], notices = align(found, axis)
+                    out.notices += [f"{place} {notice}." for notice in notices]
+                else:
+                    columns[name] = _profile(found, axis)
+        out.table = Table(_TABLE, columns, units)
+        start = axis.start.to_pydatetime() if axis.start else None
+        zone = out.time.timezone or TimeAxis(axis.steps, start=start).timezone or None
+        out.time = TimeSettings.model_construct(
+            step_minutes=axis.step_minutes, steps=axis.steps, start=start, timezone=zone
+        )
+
+
+def _profile(source: ProfileSource, axis: Axis) -> Floats:
+    assert axis.start is not None
+    last = axis.start + pd.Timedelta(minutes=axis.steps * axis.minutes) - pd.Timedelta(seconds=1)
+    load = profiles.standard_load(source.profile, source.annual_kwh, axis.start, last)
+    assert load.start is not None
+    lead = (axis.start - load.start).total_seconds() / 60
+    return resample(load.values, 15, lead, axis) * source.scale

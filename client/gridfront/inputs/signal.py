@@ -1,0 +1,45 @@
+"""A series as its source has it, before it is laid on the study's axis."""
+
+import datetime as dt
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from gridfront.sdk import Floats
+
+# Where nothing gives a date, typical years and standard profiles are laid on one of these.
+COMMON_YEAR, LEAP_YEAR = 2025, 2024
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Means over equal steps, in one of the canonical units or, if `unit` is empty, as found."""
+
+    values: Floats
+    unit: str = ""
+    step_minutes: float | None = None
+    start: pd.Timestamp | None = None
+    """The beginning of the first step. Naive if its zone is unknown."""
+    typical: bool = False
+    """Whether it stands for any year."""
+    per_step: bool = False
+    """Whether the values are still amounts in a step, to be divided by its hours."""
+
+
+def fixed_zone(offset: dt.timedelta) -> dt.tzinfo:
+    """A zone that keeps one offset. It has an IANA name where one exists."""
+    hours = offset / dt.timedelta(hours=1)
+    if hours % 1 or not -12 <= hours <= 14:
+        return dt.timezone(offset)
+    return ZoneInfo(f"Etc/GMT{-hours:+.0f}" if hours else "UTC")  # IANA reverses the sign
+
+
+def standard_zone(moment: pd.Timestamp) -> dt.tzinfo:
+    """The zone of an aware moment, without its summer time."""
+    offsets = [(moment + pd.Timedelta(days=days)).utcoffset() for days in (0, 91, 182, 273)]
+    return fixed_zone(min(offset or dt.timedelta() for offset in offsets))
+
+
+def when(moment: pd.Timestamp) -> str:
+    return moment.isoformat(" ", "seconds" if moment.second else "minutes")

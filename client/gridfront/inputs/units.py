@@ -1,0 +1,76 @@
+"""Units as people write them, and the few in which series travel."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from gridfront.sdk import Fault, InputError
+from gridfront.sdk.errors import show, way_out
+
+
+class Unit(NamedTuple):
+    """canonical = value x factor + offset, then divided by the step's hours if `per_step`."""
+
+    canonical: str = ""
+    factor: float = 1.0
+    offset: float = 0.0
+    per_step: bool = False
+
+
+_PREFIXES = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
+_UNITS = {
+    **{f"{prefix}W": Unit("kW", factor) for prefix, factor in _PREFIXES.items()},
+    **{f"{prefix}Wh": Unit("kW", factor, per_step=True) for prefix, factor in _PREFIXES.items()},
+    "W/m2": Unit("W/m2"),
+    "kW/m2": Unit("W/m2", 1e3),
+    "Wh/m2": Unit("W/m2", per_step=True),
+    "kWh/m2": Unit("W/m2", 1e3, per_step=True),
+    "MJ/m2": Unit("W/m2", 1e3 / 3.6, per_step=True),
+    "m/s": Unit("m/s"),
+    "cm/s": Unit("m/s", 0.01),
+    "km/h": Unit("m/s", 1 / 3.6),
+    "kn": Unit("m/s", 1852 / 3600),
+    "mph": Unit("m/s", 0.44704),
+    "degC": Unit("degC"),
+    "degF": Unit("degC", 5 / 9, -160 / 9),
+    "K": Unit("degC", 1, -273.15),
+    "kW/kW": Unit("kW/kW"),
+    "W/kW": Unit("kW/kW", 1e-3),
+    "kWh/kW": Unit("kW/kW", per_step=True),
+    "Wh/kW": Unit("kW/kW", 1e-3, per_step=True),
+    "%": Unit("kW/kW", 0.01),
+}
+_SPELLINGS = {
+    "°c": "degC", "oc": "degC", "c": "degC", "celsius": "degC", "°f": "degF", "f": "degF",
+    "knots": "kn", "kt": "kn", "pu": "kW/kW", "p.u.": "kW/kW", "w/w": "kW/kW", "kwh/h": "kW",
+    "ms-1": "m/s", "wm-2": "W/m2", "m_s": "m/s", "w_m2": "W/m2",
+}  # fmt: skip
+_FOLDED = {name.casefold(): unit for name, unit in _UNITS.items()}
+_FOLDED |= {spelling: _UNITS[name] for spelling, name in _SPELLINGS.items()}
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.*?)(?:^|[\s_,]+(?:in\s+)?)(m_s|w_m2|[^\s_,]+)", re.IGNORECASE)
+
+
+def find(text: str) -> Unit | None:
+    folded = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text).casefold())
+    return _FOLDED.get(re.sub(r"wp$", "w", folded) if "/" in folded else folded)
+
+
+def stated(text: str) -> Unit:
+    """The unit that a source's `unit` key names."""
+    if (unit := find(text)) is None:
+        raise InputError(Fault("unit", f"is {show(text)}; {way_out(text, _UNITS)}"))
+    return unit
+
+
+def split_header(header: str) -> tuple[str, Unit | None]:
+    """A column's name without its unit, and the unit: from "Load (kW)", "load_kw" or "kW"."""
+    for match in _BRACKETS.finditer(header):
+        if unit := find(match[1]):
+            return header[: match.start()].strip(), unit
+    word = _LAST_WORD.fullmatch(header)
+    # A lone letter is more often a label, as in "Phase C", than a unit.
+    if word and (len(word[2]) > 1 or word[2] == "W") and (unit := find(word[2])):
+        return word[1], unit
+    return header, None
