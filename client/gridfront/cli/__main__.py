@@ -1,0 +1,3 @@
+from gridfront.cli import main
+
+main()

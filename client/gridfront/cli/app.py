@@ -1,0 +1,51 @@
+"""Puts the commands together, and turns errors into messages and exit statuses."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from gridfront.cli import evaluate, example, plugins, run, serve
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (example.example, run.run, evaluate.evaluate, plugins.plugins, serve.serve):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print(f"gridfront {metadata.version('gridfront')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _gridfront(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the trade-offs of a microgrid.
+
+    Exit status: 0 done, 2 bad input, 3 nothing feasible, 1 anything else.
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="gridfront")
+    except Exception as error:
+        from gridfront.client import GridfrontError, InfeasibleError, InputError
+        from gridfront.sdk.errors import printable
+
+        if not isinstance(error, GridfrontError):
+            raise
+        print(printable(str(error)), file=sys.stderr)
+        sys.exit({InputError: 2, InfeasibleError: 3}.get(type(error), 1))

@@ -1,0 +1,17 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
+Server = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", help="Use a server, not this process.", envvar="GRIDFRONT_SERVER"),
+]
+Threads = Annotated[
+    int | None,
+    Option(help="Threads that score designs. By default GRIDFRONT_THREADS, or all cores."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON, not tables.")]

@@ -1,0 +1,90 @@
+"""``gridfront run``"""
+
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from gridfront.cli import output
+from gridfront.cli.options import Json, Server, StudyFile, Threads
+
+if TYPE_CHECKING:
+    from gridfront.client import Result, Study
+
+
+def run(
+    study: StudyFile,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The result folder. By default a new STUDY-result.")
+    ] = None,
+    algorithm: Annotated[str | None, Option(help="Instead of the study's.")] = None,
+    seed: Annotated[int | None, Option(help="Instead of the study's.")] = None,
+    evaluations: Annotated[int | None, Option(help="The most designs to score.")] = None,
+    seconds: Annotated[float | None, Option(help="The longest to search.")] = None,
+    server: Server = None,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Search for the front, choose a design and write the result folder.
+
+    --evaluations and --seconds together replace the study's budget. Ctrl-C keeps the front so far.
+    """
+    from gridfront.cli.progress import follow
+    from gridfront.client import Client, RunError
+    from gridfront.client.folder import check_writable
+
+    loaded = _load(study, algorithm, seed, {"evaluations": evaluations, "seconds": seconds})
+    check_writable(out or _new_folder(study))
+    with Client(server, threads=threads) as client:
+        try:
+            result = follow(client, loaded)
+        except RunError as error:
+            if error.result:
+                _deliver(error.result, out or _new_folder(study), json)
+            raise
+    _deliver(result, out or _new_folder(study), json)
+
+
+def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str, Any]) -> "Study":
+    from gridfront.client.study import read_keys, study_from
+
+    keys = read_keys(path)
+    search = keys.setdefault("search", {})
+    if isinstance(search, dict):
+        if algorithm is not None and algorithm != search.get("algorithm", "auto"):
+            search["algorithm"] = algorithm
+            if search.pop("options", None):
+                output.say("search.options belong to the study's algorithm, and are left out.")
+        if seed is not None:
+            search["seed"] = seed
+        if any(value is not None for value in budget.values()):
+            search |= budget
+    return study_from(keys, path)
+
+
+def _new_folder(study: Path) -> Path:
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    return next(p for end in endings if not (p := Path(f"{study.stem}-result{end}")).exists())
+
+
+def _deliver(result: "Result", folder: Path, json: bool) -> None:
+    import tempfile
+
+    from gridfront.client import InputError, save_result
+    from gridfront.client.folder import summary
+    from gridfront.report.terminal import result_view, text
+
+    refusal = None
+    try:
+        save_result(result, folder)
+    except InputError as error:  # the search may have been long, so keep it somewhere
+        refusal, folder = error, Path(tempfile.mkdtemp(prefix="gridfront-result-"))
+        save_result(result, folder)
+    if json:
+        front = result.front.to_dict("records")
+        output.show_json(summary(result) | {"front": front, "folder": str(folder)})
+    else:
+        output.show([*result_view(result), text(f"Saved in {folder}")])
+    if refusal:
+        raise refusal

@@ -1,0 +1,60 @@
+"""Frames as CSV files that a spreadsheet opens safely and that read back exactly."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gridfront.client import frames
+
+# A spreadsheet runs a cell that starts with one of these. The apostrophe makes escaping reversible.
+_RISKY = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+_KINDS = {"f": "number", "i": "integer", "M": "time"}
+
+
+def write(frame: pd.DataFrame, path: Path) -> dict[str, Any]:
+    """Returns what the file does not hold and `read` needs: kinds, units, zones and charts."""
+    columns, cells = [], {}
+    for name, values in frame.items():
+        column = {"name": name, "kind": _KINDS.get(values.dtype.kind, "text")}
+        if unit := frame.attrs.get("units", {}).get(name):
+            column["unit"] = unit
+        if column["kind"] == "time":
+            column["timezone"] = str(values.dt.tz or "")
+            values = values.map(pd.Timestamp.isoformat)
+        elif column["kind"] == "text":
+            values = values.map(_escape)
+        cells[_escape(str(name))] = values
+        columns.append(column)
+    pd.DataFrame(cells).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
+    return {"rows": len(frame), "columns": columns, "charts": frame.attrs.get("charts", [])}
+
+
+def read(path: Path, description: dict[str, Any]) -> pd.DataFrame:
+    """Raises `ValueError` if the file is no longer what was written."""
+    columns = description["columns"]
+    cells = pd.DataFrame()
+    if columns:
+        cells = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)
+    names = [_escape(column["name"]) for column in columns]
+    if list(cells.columns) != names or len(cells) != description["rows"]:
+        raise ValueError(f"{path.name} no longer has the rows and columns that were saved")
+    frame = pd.DataFrame({c["name"]: _parse(cells[_escape(c["name"])], c) for c in columns})
+    frame.attrs["units"] = {c["name"]: c["unit"] for c in columns if "unit" in c}
+    frame.attrs["charts"] = description["charts"]
+    return frame
+
+
+def _parse(texts: "pd.Series[str]", column: dict[str, Any]) -> Any:
+    match column["kind"]:
+        case "number":
+            return texts.replace("", "nan").to_numpy(object).astype("float64")
+        case "integer":
+            return texts.to_numpy(object).astype("int64")
+        case "time":
+            return frames.times(texts, column["timezone"])
+    return texts.str.removeprefix("'").to_numpy(object)
+
+
+def _escape(text: str) -> str:
+    return f"'{text}" if text.startswith(_RISKY) else text

@@ -1,0 +1,62 @@
+"""Designs as users give them, as the matrix that an evaluator takes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridfront.sdk import Fault, Floats, InputError
+from gridfront.sdk.errors import nearest, show, way_out
+from gridfront.wire.remote_problem import RemoteProblem
+
+
+def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
+    if isinstance(designs, pd.DataFrame):
+        return designs
+    if isinstance(designs, np.ndarray):
+        if designs.ndim != 2 or designs.shape[1] != len(problem.space):
+            expected = f"expected a column for each of {len(problem.space)} variables"
+            raise InputError(Fault("designs", f"has the shape {designs.shape}; {expected}"))
+        return pd.DataFrame(designs, columns=list(problem.space.names))
+    if isinstance(designs, pd.Series):
+        return designs.to_frame().T
+    if isinstance(designs, Mapping) and all(map(np.isscalar, designs.values())):
+        designs = [designs]
+    try:
+        return pd.DataFrame(designs)
+    except (TypeError, ValueError) as error:
+        raise InputError(Fault("designs", f"cannot be made a table: {error}")) from None
+
+
+def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
+    """Metrics are ignored, so a front can be scored again. Fixed variables may be left out."""
+    space, columns = problem.space, designs.columns.tolist()
+    if tuple(columns) == space.names and (whole := designs.to_numpy()).dtype.kind in "iuf":
+        matrix: Floats = whole.astype(np.float64)
+        space.check(matrix)
+        return matrix
+    known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
+    unknown = [str(name) for name in columns if name not in known]
+    faults = [Fault(name, f"is not a variable; {way_out(name, space.names)}") for name in unknown]
+    meant = {nearest(name, space.names) for name in unknown}
+    matrix = np.tile([variable.lower for variable in space.variables], (len(designs), 1)) + 0.0
+    for column, variable in enumerate(space.variables):
+        name, expected = variable.name, f"expected {variable.expectation()}"
+        if columns.count(name) > 1:
+            faults.append(Fault(name, "is given twice"))
+        elif name in columns:
+            numbers = pd.to_numeric(designs[name], errors="coerce")
+            if len(wrong := designs[name][numbers.isna()]):
+                faults.append(Fault(name, f"is {show(wrong.iloc[0])}; {expected}"))
+            else:
+                matrix[:, column] = numbers
+        elif variable.lower < variable.upper and name not in meant:
+            faults.append(Fault(name, f"is missing; {expected}"))
+    try:
+        space.check(matrix)
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return matrix

@@ -1,0 +1,34 @@
+"""Tables as pandas frames. A frame's `attrs` hold its ``units`` and its ``charts``."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from gridfront.v1 import problem_pb2 as pb
+from gridfront.wire import tables
+
+
+def frame(table: pb.Table) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for column in table.columns:
+        values = tables.values(column)
+        is_times = column.HasField("times")
+        columns[column.name] = times(values, column.times.timezone) if is_times else values
+    result = pd.DataFrame(columns)
+    result.attrs["units"] = {column.name: column.unit for column in table.columns if column.unit}
+    result.attrs["charts"] = [
+        {"kind": c.kind, "title": c.title, "x": c.x, "y": list(c.y), "lines": list(c.lines)}
+        for c in table.charts
+    ]
+    return result
+
+
+def frames(messages: Iterable[pb.Table]) -> dict[str, pd.DataFrame]:
+    return {table.name: frame(table) for table in messages}
+
+
+def times(texts: Any, timezone: str) -> pd.DatetimeIndex:
+    """ISO 8601 texts, shown in `timezone`. Without one, they are clock times."""
+    index = pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=bool(timezone)))
+    return (index.tz_convert(timezone) if timezone else index).as_unit("s")

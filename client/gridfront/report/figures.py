@@ -1,0 +1,24 @@
+"""Numbers and units, rounded for reading. Files keep every digit."""
+
+import math
+
+from gridfront.sdk import Metric, Variable
+
+
+def figure(value: float, unit: str = "") -> str:
+    """Whole numbers from 1,000, four significant digits below, and fractions as percentages."""
+    if not math.isfinite(value):
+        return "-"
+    if unit == "fraction":
+        # Never round to 0% or 100%: "all of the load is served" must be true.
+        text = f"{100 * value:.3g}"
+        if text == "100" and value != 1:
+            text = f"{100 * value:.10g}"
+        return "<0.0001%" if 0 < value < 1e-6 else f"{text}%"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value + 0.0:.4g}"
+
+
+def unit_label(item: Metric | Variable) -> str:
+    if isinstance(item, Variable) and item.unit[:1].isdigit():
+        return f"x {item.unit}"
+    return "" if item.unit == "fraction" else item.unit

@@ -1,0 +1,104 @@
+"""Results as tables for a terminal. Users' text is never read as markup."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from gridfront.client import Evaluation, Result
+from gridfront.report.figures import figure, unit_label
+from gridfront.report.highlights import highlights
+from gridfront.sdk import Metric, Variable
+from gridfront.sdk.errors import printable
+
+_MOST_VARIABLES = 24
+_MOST_ROWS = 24
+_ENDINGS = {"seconds": " Its time ran out.", "cancel": " It was stopped early."}
+
+
+def result_view(result: Result) -> Iterator[RenderableType]:
+    designs = {title: result.front.iloc[row] for title, row in highlights(result).items()}
+    yield _designs(designs, result.variables, result.metrics, result.objectives)
+    count = len(result.front)
+    proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
+    yield text(
+        f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
+        f"evaluations by {result.algorithm} in {result.timings.get('search', 0):.1f} s (seed "
+        f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
+        f"{' The front is exact.' if result.gap == 0 else proof}"
+        f"{_ENDINGS.get(result.stopped_by, '')}"
+    )
+    yield from _notes("Notice", result.notices)
+
+
+def evaluation_view(evaluation: Evaluation) -> Iterator[RenderableType]:
+    design = pd.concat([evaluation.design, evaluation.scores])
+    yield _designs({"design": design}, evaluation.variables, evaluation.metrics, ())
+    for name, table in evaluation.tables.items():
+        if len(table) <= _MOST_ROWS:
+            yield _frame(name, table)
+        else:
+            yield text(f"{name} has {len(table):,} rows: --out DIR saves it.\n")
+    if evaluation.feasible:
+        yield text("The design keeps every limit.")
+    yield from _notes("Infeasible", evaluation.violations)
+    yield from _notes("Notice", evaluation.notices)
+
+
+def text(words: object, style: str = "") -> Text:
+    return Text(printable(str(words)), style)
+
+
+def grid(headers: Iterable[str], numeric: Iterable[int] = ()) -> Table:
+    table, right = Table(box=box.SIMPLE_HEAD, pad_edge=False), set(numeric)
+    for column, header in enumerate(headers):
+        # Folding, because a number that is cut short reads as another number.
+        table.add_column(
+            text(header), justify="right" if column in right else "left", overflow="fold"
+        )
+    return table
+
+
+def _notes(label: str, notes: Iterable[str]) -> Iterator[Text]:
+    for note in notes:
+        yield text(f"{label}: ", "yellow") + text(note)
+
+
+def _designs(
+    designs: Mapping[str, "pd.Series[Any]"],
+    variables: Sequence[Variable],
+    metrics: Sequence[Metric],
+    objectives: Sequence[str],
+) -> Table:
+    table = grid(["", *designs, ""], range(1, len(designs) + 1))
+    first = sorted(metrics, key=lambda metric: metric.name not in objectives)
+    for items in (variables if len(variables) <= _MOST_VARIABLES else (), first):
+        for item in items:
+            cells = [figure(design[item.name], item.unit) for design in designs.values()]
+            style = "bold" if item.name in objectives else ""
+            table.add_row(text(item.name), *cells, text(unit_label(item), "dim"), style=style)
+        table.add_section()
+    return table
+
+
+def _frame(name: str, frame: pd.DataFrame) -> Table:
+    """A table with more columns than rows is turned, so that it fits."""
+    units = frame.attrs["units"]
+    columns = [
+        [str(column), *(_cell(value, units.get(column, "")) for value in values)]
+        for column, values in frame.items()
+    ]
+    turned = len(columns) > len(frame)
+    head, *rows = columns if turned else [list(row) for row in zip(*columns, strict=True)]
+    table = grid([name if turned else head[0], *head[1:]], range(1, len(head)))
+    for row in rows:
+        table.add_row(*map(text, row))
+    return table
+
+
+def _cell(value: object, unit: str) -> str:
+    return figure(value, unit) if isinstance(value, int | float) else str(value)
