@@ -32,15 +32,16 @@ def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
 def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     """Metrics are ignored, so a front can be scored again. Fixed variables may be left out."""
     space, columns = problem.space, designs.columns.tolist()
+    matrix: Floats
     if tuple(columns) == space.names and (whole := designs.to_numpy()).dtype.kind in "iuf":
-        matrix: Floats = whole.astype(np.float64)
+        matrix = whole.astype(np.float64)
         space.check(matrix)
         return matrix
     known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
     unknown = [str(name) for name in columns if name not in known]
     faults = [Fault(name, f"is not a variable; {way_out(name, space.names)}") for name in unknown]
     meant = {nearest(name, space.names) for name in unknown}
-    matrix = np.tile([variable.lower for variable in space.variables], (len(designs), 1)) + 0.0
+    matrix = np.full((len(designs), len(space)), space.decode(space.lower))
     for column, variable in enumerate(space.variables):
         name, expected = variable.name, f"expected {variable.expectation()}"
         if columns.count(name) > 1:

@@ -75,7 +75,7 @@ class TextTable:
                 raise InputError(Fault("column", message))
             if wanted in offered:
                 return offered.index(wanted)
-        expected = way_out(name, [names[column] for column in self._choices()])
+        expected = way_out(name, [names[column] for column in self._layout.columns("number")])
         if not self._layout.has_header:
             expected = f"the file has no header, so its columns go by number: {expected}"
         raise InputError(Fault("column", f"is {show(name)}, which the file lacks; {expected}"))

@@ -32,7 +32,8 @@ class Layout:
 
     def counts_rows(self, column: int) -> bool:
         """Whether a column only numbers the rows, beside others."""
-        return len(self.columns("number")) > 1 and _counts(self.cells(column))
+        several = len(self.rows) > 1 and len(self.columns("number")) > 1
+        return several and _counts(self.cells(column))
 
 
 def find(rows: list[Row]) -> Layout:

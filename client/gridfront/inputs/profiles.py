@@ -28,9 +28,9 @@ def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Ti
     for year in range(first.year, last.year + 1):
         clock = pd.date_range(f"{year}", f"{year + 1}", freq="15min", tz=first.tz)[:-1]
         period = _FOLLOWING[np.searchsorted(_CHANGES, clock.month * 100 + clock.day, "right")]
-        shape = _typical_days(name)[period, clock.weekday, clock.hour * 4 + clock.minute // 15]
+        shape = _typical_days(name)[period, clock.day_of_week, clock.hour * 4 + clock.minute // 15]
         if name == "H0":
-            shape = shape * np.polyval(_DYNAMIC, clock.dayofyear.to_numpy())
+            shape = shape * np.polyval(_DYNAMIC, clock.day_of_year.to_numpy())
         years.append(shape * (4 * annual_kwh / shape.sum()))
     return Signal(np.concatenate(years), "kW", 15, pd.Timestamp(first.year, 1, 1, tz=first.tz))
 

@@ -127,7 +127,7 @@ def localize(
     """Clock times in a zone. Of a time that occurs twice, the older row is summer time."""
     summer = np.logical_not(index.duplicated(keep="first" if index[0] <= index[-1] else "last"))
     zoned = index.tz_localize(ZoneInfo(timezone), ambiguous=summer, nonexistent="NaT")
-    if (skipped := zoned.isna() & ~index.isna()).any():
+    if (skipped := np.not_equal(zoned.isna(), index.isna())).any():
         row = int(skipped.argmax())
         raise problem(
             f"has {when(index[row])} at {name(row)}, a time that the clocks of {timezone} skip. If "

@@ -30,14 +30,14 @@ def nondominated(objectives: Floats, violation: Floats | None = None) -> Indices
     if len(rows) < 2 or not np.isfinite(objectives).any():
         return rows[:1]
     if objectives.shape[1] == 1:
-        return rows[[objectives.argmin()]]
+        return rows[objectives.argmin() :][:1]
     # moocore's choice among equal rows is its own, so keep them all and choose here.
     best = moocore.is_nondominated(objectives, keep_weakly=True)
     rows, objectives = rows[best], objectives[best]
     order = np.lexsort(objectives.T)
     first = np.ones(len(rows), dtype=bool)
     first[order[1:]] = (objectives[order[1:]] != objectives[order[:-1]]).any(axis=1)
-    return rows[first]
+    return np.asarray(rows[first])
 
 
 def ranks(objectives: Floats, violation: Floats | None = None) -> Indices:

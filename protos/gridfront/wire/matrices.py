@@ -14,7 +14,7 @@ def pack(matrix: Floats) -> pb.Matrix:
 def unpack(message: pb.Matrix, place: str = "matrix") -> Floats:
     """A writable copy of the values."""
     rows, columns, data = message.rows, message.columns, message.values
-    if rows < 0 or not 0 <= columns < 2**31 or len(data) != 8 * rows * columns:
+    if not (0 <= rows < 2**31 and 0 <= columns < 2**31) or len(data) != 8 * rows * columns:
         expected = f"expected 8 for each of {rows:,} x {columns:,} values"
         raise InputError(Fault(place, f"has {len(data):,} bytes; {expected}"))
     return np.frombuffer(data, "<f8").astype(np.float64).reshape(rows, columns)

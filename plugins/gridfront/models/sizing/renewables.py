@@ -57,7 +57,9 @@ def _on_plane(pv: Pv, weather: Weather, time: TimeAxis) -> Floats:
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     dni, dhi = weather.dni, weather.dhi
     if dni is None:
-        split = irradiance.erbs(weather.ghi, sun["zenith"].to_numpy(), middles.dayofyear.to_numpy())
+        split = irradiance.erbs(
+            weather.ghi, sun["zenith"].to_numpy(), middles.day_of_year.to_numpy()
+        )
         dni, dhi = split["dni"], split["dhi"]
     equator = 180.0 if weather.latitude >= 0 else 0.0
     plane = irradiance.get_total_irradiance(

@@ -1,0 +1,57 @@
+# Every target sets up what it needs, in .venv. It takes Python 3.11 or later.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(abspath $(VENV))/bin
+STUBS := protos
+
+.PHONY: demo install test lint stubs check-stubs check-wheel bench constraints clean
+
+demo: install ## Size the example island
+	@mkdir -p build/demo
+	@cd build/demo && rm -f island.toml && "$(BIN)/gridfront" example island >/dev/null
+	"$(BIN)/gridfront" run build/demo/island.toml --out build/demo/island-result
+
+install: $(VENV)/.has-gridfront
+
+test: $(VENV)/.has-test
+	"$(BIN)/pytest" $(ARGS)
+
+lint: $(VENV)/.has-lint
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+stubs: $(VENV)/.has-lint ## After a change to a .proto file
+	"$(BIN)/python" -m grpc_tools.protoc -Iprotos --python_out=$(STUBS) --pyi_out=$(STUBS) \
+		--grpc_python_out=$(STUBS) protos/gridfront/v1/*.proto
+
+check-stubs:
+	rm -rf build/stubs && mkdir -p build/stubs
+	$(MAKE) stubs STUBS=build/stubs
+	diff -r -x '*.proto' -x __init__.py -x __pycache__ build/stubs/gridfront/v1 protos/gridfront/v1
+
+check-wheel: $(VENV)/.has-lint
+	PYTHON="$(BIN)/python" bash .ci/check-wheel
+
+bench: $(VENV)/.has-test ## One benchmark: make bench ARGS=sizing
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+constraints: ## Pin the newest versions of all dependencies
+	rm -rf build/pins && $(PYTHON) -m venv build/pins
+	build/pins/bin/pip install --quiet '.[test,lint]'
+	build/pins/bin/pip list --format freeze --exclude gridfront --exclude pip \
+		--exclude setuptools >constraints.txt
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"gridfront needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+$(VENV)/.has-%: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt \
+		--editable '.$(if $(filter gridfront,$*),,[$*])'
+	@touch $@

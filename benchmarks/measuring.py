@@ -1,0 +1,28 @@
+"""Timing that survives a noisy machine, and tables for the docs."""
+
+import statistics
+import time
+
+
+def interleaved(calls, rounds):
+    """Each call's seconds in every round. They take turns, so that all meet the same noise."""
+    for call in calls.values():
+        call()
+    seconds = {name: [] for name in calls}
+    for _ in range(rounds):
+        for name, call in calls.items():
+            began = time.perf_counter()
+            call()
+            seconds[name].append(time.perf_counter() - began)
+    return seconds
+
+
+def ratio(first, second):
+    """The median of round-by-round ratios."""
+    return statistics.median(a / b for a, b in zip(first, second, strict=True))
+
+
+def table(header, rows):
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, cells))} |")
+    print(flush=True)

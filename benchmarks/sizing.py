@@ -1,0 +1,79 @@
+"""The sizing model against the `microgrids` package, and the paper's full search."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measuring import interleaved, ratio, table
+from benchmarks.peers import microgrids_sizing as peer
+from gridfront.client import Client
+
+BATCH, PEER_BATCH, ROUNDS = 12_800, 6, 21
+DIESEL_KW = 900
+
+
+def main():
+    rng = np.random.default_rng(1)
+    counts = {"pv": 60, "wind": 12, "battery": 30}
+    designs = pd.DataFrame({k: rng.integers(1, n, BATCH) for k, n in counts.items()})
+    with Client(threads=1) as one, Client(threads=2) as two:
+        against_the_peer(one, two, designs)
+        by_steps(one, designs[: BATCH // 10])
+    full_search()
+
+
+def against_the_peer(one, two, designs):
+    year = peer.synthetic_year()
+    study, few = peer.study(*year, DIESEL_KW), designs[:PEER_BATCH].to_dict("records")
+    seconds = interleaved(
+        {
+            "microgrids": lambda: [peer.simulate(*year, DIESEL_KW, design) for design in few],
+            "Client.evaluate, one thread": lambda: one.evaluate(study, designs),
+            "Client.evaluate, two threads": lambda: two.evaluate(study, designs),
+        },
+        ROUNDS,
+    )
+    each = {
+        k: np.array(v) / (PEER_BATCH if k == "microgrids" else BATCH) for k, v in seconds.items()
+    }
+    theirs, single, double = each.values()
+    table(
+        ["", "µs a design-year", "Times microgrids"],
+        [[k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}"] for k, v in each.items()],
+    )
+    print(f"Two threads are {ratio(single, double):.2f} times as fast as one.\n")
+
+
+def by_steps(client, designs):
+    studies = {n: peer.study(*peer.synthetic_year(n), DIESEL_KW) for n in (8760, 87_600)}
+    calls = {n: lambda study=study: client.evaluate(study, designs) for n, study in studies.items()}
+    short, long = interleaved(calls, ROUNDS).values()
+    print(f"Ten times the steps take {ratio(long, short):.1f} times as long.\n")
+
+
+def full_search():
+    """200 wolves and 1,000 iterations on the island example, as a process of its own."""
+    command = [sys.executable, "-m", "gridfront.cli"]
+    search = ["run", "island.toml", "--algorithm", "imogwo", "--evaluations", "800200", "--json"]
+    walls, searches = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([*command, "example", "island"], cwd=folder, check=True, capture_output=True)
+        for _ in range(3):
+            began = time.perf_counter()
+            done = subprocess.run([*command, *search], cwd=folder, check=True, capture_output=True)
+            walls.append(time.perf_counter() - began)
+            searches.append(json.loads(done.stdout)["timings"]["search"])
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    print(
+        f"The paper's search, 800,200 evaluations: {median(searches):.1f} s; "
+        f"{median(walls):.1f} s for the whole command; {peak:.0f} MB at most."
+    )

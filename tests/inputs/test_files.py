@@ -1,0 +1,110 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from gridfront.client import InputError
+from tests.toys import echo
+
+
+def read(client, folder, text, encoding="utf-8", **keys):
+    (folder / "f.csv").write_bytes(text.encode(encoding))
+    return echo(client, folder=folder, a={"file": "f.csv", **keys})
+
+
+@given(
+    values=st.lists(st.integers(-(10**7), 10**7).map(lambda n: n / 100), min_size=15, max_size=30),
+    marks=st.sampled_from([",.", ";,", ";.", "\t.", "\t,", "|."]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    line_end=st.sampled_from(["\n", "\r\n", "\r"]),
+    form=st.sampled_from(
+        ["%Y-%m-%dT%H:%M", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d-%b-%y_%H:%M"]
+    ),
+    title=st.booleans(),
+    newest_first=st.booleans(),
+)
+def test_a_series_reads_back_from_any_dialect(
+    client, tmp_path, values, marks, encoding, line_end, form, title, newest_first
+):
+    separator, decimal = marks
+    times = pd.date_range("2024-02-03 20:00", periods=len(values), freq="h")
+    rows = [
+        f"{time:{form}}".replace("_", separator) + separator + f"{value:.2f}".replace(".", decimal)
+        for time, value in zip(times, values, strict=True)
+    ]
+    header = separator.join(["Date", *["Time"] * ("_" in form), "Énergie"])
+    lines = ["Meter 7", ""] * title + [header, *rows[:: 1 - 2 * newest_first]] + ["", "End"] * title
+    series, _ = read(client, tmp_path, line_end.join(lines), encoding, column="énergie")
+    assert series["a"].tolist() == values
+    assert series["start"].tolist() == times.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "expected"),
+    [
+        ("1.5\n2\n", {}, [1.5, 2]),
+        ("load\n1,5\n2,25\n", {}, [1.5, 2.25]),
+        ("1,5\n2,25\n", {"decimal": ","}, [1.5, 2.25]),
+        ("1,5\n2,25\n", {"column": 2}, [5, 25]),
+        ('a,b\nx,"1,234.5"\ny,2\n', {"column": "b"}, [1234.5, 2]),
+        ("a;b\n1.234;0,5\n2.000;1\n", {"column": "a"}, [1234, 2000]),
+        (";1\n0;7,5\n1;8\n", {}, [7.5, 8]),
+        ("hour  load\n1  7\n2  8\n", {}, [7, 8]),
+        ("hour,load\n1,7\n2,8\nTotal,15\n", {}, [7, 8]),
+        ("hour,Load (W)\n1,1500\n2,500\n", {"column": "load"}, [1.5, 0.5]),
+        ("hour,load\n-,MW\n1,2\n2,3\n", {"column": "load", "scale": 2}, [4000, 6000]),
+        ("t,load_kwh\n2025-01-01 00:00,1\n2025-01-01 00:15,2\n", {}, [4, 8]),
+        ("t\n32\n212\n", {"unit": "°F"}, [0, 100]),
+    ],
+)
+def test_values(client, tmp_path, text, keys, expected):
+    assert read(client, tmp_path, text, **keys)[0]["a"].tolist() == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "is empty"),
+        ("PK\x03\x04", "save it as CSV"),
+        ("a\nb\n", "has no column of numbers"),
+        ("a,b\n5,2\n3,4\n", "column is missing; expected one of a, b"),
+        ("1,5\n2,25\n", 'or set decimal = ","'),
+        ("a;b\nx;1.234\ny;2.345\n", "may be a decimal or a thousands one"),
+        ("load\n1\nNaN\n3\n", "'NaN' in line 3, column 'load'"),
+        ("load\n1\n2\nNaN\n", "'NaN' in line 4"),
+        ("load\n1\n2x\n3\n", "'2x' in line 3"),
+        ("load\n1\n2\n\n3\n", "has no value in line 4"),
+        ("hour,load\n1,5\n2,6\n3,7\n4,\n", "no value in line 5"),
+        ("n,load\nx,1\ny,2,5\nz,3\n", "has 3 cells in line 3; expected 2"),
+        ("t,a\n01/02/2025 00:00,1\n01/02/2025 01:00,2\n", "set day_first = true or false"),
+        ("t,a\n2025-01-01,1\n2025-01-02,1\n2025-01-05,1\n", "to 2025-01-05 00:00 at line 4"),
+        ("t,a\n2025-01-01,1\n2025-01-01,1\n", "twice, at line 2 and line 3"),
+        ("t,a\n2025-02-28,1\n2025-02-30,1\n2025-03-01,1\n", "in line 3; expected a date"),
+    ],
+)
+def test_what_cannot_be_read_is_named(client, tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        read(client, tmp_path, text)
+
+
+def test_a_unit_is_said_when_assumed_and_refused_when_wrong(client, tmp_path):
+    (tmp_path / "f.csv").write_text("load,wind (m/s)\n5,2\n")
+    source = {"file": "f.csv", "column": "load"}
+    assert "is taken as kW" in echo(client, folder=tmp_path, a=1, power=source)[1]
+    with pytest.raises(InputError, match="power is in 'm/s'; expected kW"):
+        echo(client, folder=tmp_path, a=1, power=source | {"column": "wind"})
+
+
+@pytest.mark.parametrize(
+    ("file", "keys", "steps", "total"),
+    [
+        ("Ouessant_data_2016.csv", {"column": "Load"}, 8760, 6_774_979),
+        ("SAMA_Eload.csv", {}, 8760, 8841.944),
+        ("MicroGridsPy_Demand_1col.csv", {}, 8760, 89.9311 * 8760),
+        ("lastgang_2021_15min.csv", {"timezone": "Europe/Berlin"}, 35_040, 4 * 3_552_668.805),
+    ],
+)
+def test_real_load_files(client, shared, file, keys, steps, total):
+    series, _ = echo(client, folder=shared / "data/load", a={"file": file, **keys})
+    assert (len(series), series["a"].sum()) == (steps, approx(total, rel=1e-6))

@@ -1,0 +1,104 @@
+"""A plugin whose answers are known, and which misbehaves on request."""
+
+import time
+from typing import Annotated
+
+import numpy as np
+
+from gridfront import sdk
+from gridfront.client import Study
+
+
+class ToyParameters(sdk.Parameters):
+    nan_above: float = 99
+    raise_above: float = 99
+    least_x: float = 0
+    repairs: bool = False
+    sleep: float = 0
+
+
+class Toy(sdk.Problem):
+    """Its front has size = 1 and y = 0, for each x from 0 to 10."""
+
+    metrics = (sdk.Metric("cost"), sdk.Metric("gain", sense="max"), sdk.Metric("share", "fraction"))
+
+    def __init__(self, parameters, axis):
+        self.given = parameters
+        x, y = sdk.Variable.integer("x", 0, 10), sdk.Variable.integer("y", -3, 3)
+        self.space = sdk.Space([x, y, sdk.Variable.listed("size", [16, 1, 2.5])])
+
+    def evaluate(self, designs):
+        x, y, size = designs.T
+        time.sleep(self.given.sleep)
+        if (x > self.given.raise_above).any():
+            raise ZeroDivisionError("x is too large")
+        cost = np.where(x > self.given.nan_above, np.nan, x**2 + y**2 + size)
+        return sdk.Scores(np.column_stack([cost, x, x / 10]), self.given.least_x - x)
+
+    def repair(self, designs):
+        if self.given.repairs:
+            designs[:, 0] = np.maximum(designs[:, 0], self.given.least_x)
+        return designs
+
+    def explain(self, design):
+        table = sdk.Table("parts", {"=name": ["=1+1", "'a", "b"], "value": design})
+        short = self.given.least_x - design[0]
+        return sdk.Explanation([table], violations=[f"x is {short:g} too small"] * (int(short) > 0))
+
+
+class EchoParameters(sdk.Parameters):
+    a: Annotated[sdk.Floats, sdk.Series("", column="ghi")]
+    b: Annotated[sdk.Floats, sdk.Series("")] | None = None
+    power: Annotated[sdk.Floats, sdk.Series("kW")] | None = None
+
+
+class Echo(sdk.Problem):
+    """Gives its series back, as they arrive."""
+
+    space = sdk.Space([sdk.Variable.real("x", 0, 0)])
+    metrics = (sdk.Metric("x_again"),)
+
+    def __init__(self, parameters, axis):
+        self.series = {name: values for name, values in parameters if values is not None}
+
+    def evaluate(self, designs):
+        return sdk.Scores(designs)
+
+    def explain(self, design):
+        return sdk.Explanation([sdk.Table("series", self.series, stepwise=True)])
+
+
+def random_search(search, options):
+    while True:
+        search.evaluate(search.space.sample(50, search.rng))
+
+
+def crash(search, options):
+    search.evaluate(search.initial(20))
+    raise SystemExit("out of ideas")
+
+
+@sdk.hookimpl
+def gridfront_models():
+    return [sdk.Model("toy", Toy, ToyParameters), sdk.Model("echo", Echo, EchoParameters)]
+
+
+@sdk.hookimpl
+def gridfront_algorithms():
+    return [sdk.Algorithm("toy-random", random_search), sdk.Algorithm("crash", crash)]
+
+
+def study(**keys):
+    search = {"algorithm": "toy-random", "evaluations": 2000, "seed": 1} | keys.pop("search", {})
+    return Study(**{"model": "toy", "objectives": ["cost", "gain"], "search": search} | keys)
+
+
+def endless(**keys):
+    return study(search={"evaluations": 10**9}, parameters={"sleep": 0.002}, **keys)
+
+
+def echo(client, time=None, folder=".", **series):
+    """The series on the study's axis, and the notices."""
+    made = Study(model="echo", objectives=["x_again"], parameters=series, time=time, folder=folder)
+    evaluation = client.explain(made, {})
+    return evaluation.tables["series"], " ".join(evaluation.notices)
