@@ -7,10 +7,11 @@ import sys
 
 NAMES = ("sizing",)
 
-wanted = sys.argv[1:] or NAMES
-if unknown := set(wanted) - set(NAMES):
-    sys.exit(f"there is no benchmark {min(unknown)!r}; expected one of {', '.join(NAMES)}")
-print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
-for name in wanted:
-    print(f"\n## {name}\n", flush=True)
-    importlib.import_module(f"benchmarks.{name}").main()
+if __name__ == "__main__":
+    wanted = sys.argv[1:] or NAMES
+    if unknown := set(wanted) - set(NAMES):
+        sys.exit(f"there is no benchmark {min(unknown)!r}; expected one of {', '.join(NAMES)}")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for name in wanted:
+        print(f"\n## {name}\n", flush=True)
+        importlib.import_module(f"benchmarks.{name}").main()

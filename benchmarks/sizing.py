@@ -1,11 +1,13 @@
 """The sizing model against the `microgrids` package, and the paper's full search."""
 
 import json
+import multiprocessing
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import numpy as np
@@ -15,7 +17,7 @@ from benchmarks.measuring import interleaved, ratio, table
 from benchmarks.peers import microgrids_sizing as peer
 from gridfront.client import Client
 
-BATCH, PEER_BATCH, ROUNDS = 12_800, 6, 21
+BATCH, PEER_BATCH, ROUNDS = 32_000, 12, 31
 DIESEL_KW = 900
 
 
@@ -32,23 +34,37 @@ def main():
 def against_the_peer(one, two, designs):
     year = peer.synthetic_year()
     study, few = peer.study(*year, DIESEL_KW), designs[:PEER_BATCH].to_dict("records")
-    seconds = interleaved(
-        {
+    # Virtual cores may share a real one. Two processes that share nothing show what is to be had.
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), prepare, [designs]) as pool:
+        calls = {
             "microgrids": lambda: [peer.simulate(*year, DIESEL_KW, design) for design in few],
             "Client.evaluate, one thread": lambda: one.evaluate(study, designs),
             "Client.evaluate, two threads": lambda: two.evaluate(study, designs),
-        },
-        ROUNDS,
-    )
-    each = {
-        k: np.array(v) / (PEER_BATCH if k == "microgrids" else BATCH) for k, v in seconds.items()
-    }
-    theirs, single, double = each.values()
+            "Control: two separate processes": lambda: list(pool.map(score_half, range(2))),
+        }
+        seconds = interleaved(calls, ROUNDS)
+    each = {name: np.array(values) / BATCH for name, values in seconds.items()}
+    each["microgrids"] *= BATCH / PEER_BATCH
+    theirs, single, *_ = each.values()
     table(
-        ["", "µs a design-year", "Times microgrids"],
-        [[k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}"] for k, v in each.items()],
+        ["", "µs a design-year", "Times microgrids", "Times one thread"],
+        [
+            [k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}", f"{ratio(single, v):.2f}"]
+            for k, v in each.items()
+        ],
     )
-    print(f"Two threads are {ratio(single, double):.2f} times as fast as one.\n")
+
+
+_worker = {}
+
+
+def prepare(designs):
+    study = peer.study(*peer.synthetic_year(), DIESEL_KW)
+    _worker.update(client=Client(threads=1), study=study, designs=designs)
+
+
+def score_half(half):
+    _worker["client"].evaluate(_worker["study"], _worker["designs"][half::2])
 
 
 def by_steps(client, designs):

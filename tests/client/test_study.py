@@ -81,12 +81,21 @@ def test_lists_of_unequal_length_are_refused(client):
     ]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_study_reads_as_windows_saves_it(island, encoding):
     edit(island, {'name = "wind"': 'name = "éolienne"'})
     expected = load_study(island).to_dict()
     island.write_bytes(island.read_text().replace("\n", "\r\n").encode(encoding))
     assert load_study(island).to_dict() == expected
+
+
+def test_a_legacy_code_page_is_not_guessed(island):
+    text = island.read_text()
+    island.write_bytes(f"# 20 °C\n{text}".encode("cp1252"))
+    assert load_study(island).model == "sizing"
+    island.write_bytes(text.replace('name = "wind"', 'name = "ветер"').encode("cp1251"))
+    with pytest.raises(InputError, match="is not UTF-8 in line"):
+        load_study(island)
 
 
 def test_a_syntax_error_shows_its_line_and_the_way_out(island):

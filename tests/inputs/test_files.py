@@ -55,6 +55,9 @@ def test_a_series_reads_back_from_any_dialect(
         ("hour,Load (W)\n1,1500\n2,500\n", {"column": "load"}, [1.5, 0.5]),
         ("hour,load\n-,MW\n1,2\n2,3\n", {"column": "load", "scale": 2}, [4000, 6000]),
         ("t,load_kwh\n2025-01-01 00:00,1\n2025-01-01 00:15,2\n", {}, [4, 8]),
+        ("time,kWh\n45658.01042,2\n45658,1\n", {}, [4, 8]),
+        ("time,kWh\n1735689600,1\n1735691400,2\n", {}, [2, 4]),
+        ("a,b\n-,-\n5,6\n", {"column": "b"}, [6]),
         ("t\n32\n212\n", {"unit": "°F"}, [0, 100]),
     ],
 )

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from gridfront.sdk import InputError
+from gridfront.v1.problem_pb2 import Matrix
 from gridfront.wire import matrices, structs
 from gridfront.wire.addresses import Address
 
@@ -19,7 +20,8 @@ def test_plain_data_survives_a_struct(data):
 
 @given(arrays(float, st.tuples(st.integers(0, 5), st.integers(1, 5))))
 def test_a_matrix_survives_in_any_memory_order(matrix):
-    back = matrices.unpack(matrices.pack(np.asfortranarray(matrix)))
+    matrices.pack(np.asfortranarray(matrix), message := Matrix())
+    back = matrices.unpack(message)
     assert (back.shape, back.tobytes()) == (matrix.shape, matrix.tobytes())
 
 

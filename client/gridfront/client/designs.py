@@ -32,20 +32,17 @@ def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
 def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     """Metrics are ignored, so a front can be scored again. Fixed variables may be left out."""
     space, columns = problem.space, designs.columns.tolist()
-    matrix: Floats
-    if tuple(columns) == space.names and (whole := designs.to_numpy()).dtype.kind in "iuf":
-        matrix = whole.astype(np.float64)
-        space.check(matrix)
-        return matrix
     known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
     unknown = [str(name) for name in columns if name not in known]
     faults = [Fault(name, f"is not a variable; {way_out(name, space.names)}") for name in unknown]
     meant = {nearest(name, space.names) for name in unknown}
-    matrix = np.full((len(designs), len(space)), space.decode(space.lower))
+    matrix: Floats = np.full((len(designs), len(space)), space.decode(space.lower))
     for column, variable in enumerate(space.variables):
         name, expected = variable.name, f"expected {variable.expectation()}"
         if columns.count(name) > 1:
             faults.append(Fault(name, "is given twice"))
+        elif name in columns and designs[name].dtype in (np.int64, np.float64):
+            matrix[:, column] = designs[name].to_numpy()
         elif name in columns:
             numbers = pd.to_numeric(designs[name], errors="coerce")
             if len(wrong := designs[name][numbers.isna()]):
@@ -54,10 +51,10 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
                 matrix[:, column] = numbers
         elif variable.lower < variable.upper and name not in meant:
             faults.append(Fault(name, f"is missing; {expected}"))
+    if not faults:
+        return matrix  # the evaluator checks the values
     try:
         space.check(matrix)
     except InputError as error:
         faults += error.faults
-    if faults:
-        raise InputError(faults)
-    return matrix
+    raise InputError(faults)

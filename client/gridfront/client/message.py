@@ -76,5 +76,12 @@ def _service_faults(message: pb.Study, unsure: list[str]) -> list[Fault]:
         try:
             services.optimizer.StartRun(pb.StartRunRequest(study=message, validate_only=True))
         except InputError as error:
-            return [fault for fault in error.faults if not any(map(fault.is_within, unsure))]
+            return [fault for fault in error.faults if _is_sure(fault, unsure)]
     return []
+
+
+def _is_sure(fault: Fault, unsure: list[str]) -> bool:
+    # A server may have plugins that this installation lacks, so only a likely slip counts.
+    if "not an installed" in fault.message and "did you mean" not in fault.message:
+        return False
+    return not any(map(fault.is_within, unsure))

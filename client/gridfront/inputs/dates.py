@@ -78,6 +78,16 @@ def is_clock(cell: str) -> bool:
     return not cell.isdigit() and bool(re.search("[:mM]", cell)) and clock(cell) is not None
 
 
+def from_count(cell: str) -> str:
+    """ISO 8601 for a spreadsheet's days, or Unix seconds or milliseconds. Else empty."""
+    count = float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", cell, re.ASCII) else 0
+    if 20_000 < count < 80_000:  # spreadsheets often keep five decimals, so round to the minute
+        moment = dt.datetime(1899, 12, 30) + dt.timedelta(minutes=round(count * 1440))
+        return moment.isoformat()
+    seconds = count / 1000 if count > 1e11 else count
+    return dt.datetime.fromtimestamp(seconds, dt.UTC).isoformat() if 3e8 < seconds < 5e9 else ""
+
+
 def _first(cell: str) -> str:
     return _RANGE.split(" ".join(cell.casefold().split()), maxsplit=1)[0]
 

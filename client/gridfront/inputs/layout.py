@@ -1,5 +1,6 @@
 """Finds the table in a file's rows: its header, its data and what each column holds."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,6 +13,7 @@ from gridfront.sdk.time_axis import whole_year_step
 Kind = Literal["number", "date", "clock", "text", "missing"]
 
 _SAMPLED_ROWS = 200
+_TIME_NAME = re.compile("time|date|datum|zeit|epoch|unix|^t$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ def find(rows: list[Row]) -> Layout:
         notices.append(f"ends at line {data[-1].line:,}; the {len(below):,} below were left out")
     names = _names(above, kinds)
     numbered = [name or str(column + 1) for column, name in enumerate(names or [""] * len(kinds))]
+    if "date" not in kinds:
+        _spell_out_counted_time(names, kinds, data)
     return Layout(numbered, kinds, data, bool(names), notices)
 
 
@@ -98,6 +102,18 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     return "text" not in found and ("number" in found or len(kinds) == 1)
 
 
+def _spell_out_counted_time(names: list[str], kinds: list[Kind], data: list[Row]) -> None:
+    """A column that is headed as time and holds Unix or spreadsheet time becomes one of dates."""
+    for column, name in enumerate(names):
+        if kinds[column] == "number" and _TIME_NAME.search(name):
+            stamps = [dates.from_count(row.cells[column]) for row in data]
+            if all(stamps):
+                kinds[column] = "date"
+                for row, stamp in zip(data, stamps, strict=True):
+                    row.cells[column] = stamp
+                return
+
+
 def _counts(cells: list[str]) -> bool:
     first = int(cells[0]) if cells and cells[0] in ("0", "1") else None
     return first is not None and all(cell == str(n) for n, cell in enumerate(cells, first))
@@ -127,7 +143,7 @@ def _names(above: list[Row], kinds: list[Kind]) -> list[str]:
     names = above[-1].cells
     if len(above) > 1 and _holds_units(above[-1], above[-2], kinds):
         pairs = zip(above[-2].cells, names, strict=False)
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        names = [n if numbers.is_missing(u) else f"{n} ({u.strip('()[]')})" for n, u in pairs]
     names = [" ".join(name.split()) for name in names[: len(kinds)]]
     return names + [""] * (len(kinds) - len(names))
 
@@ -135,4 +151,5 @@ def _names(above: list[Row], kinds: list[Kind]) -> list[str]:
 def _holds_units(row: Row, before: Row, kinds: list[Kind]) -> bool:
     numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
     named = all(column < len(before.cells) and before.cells[column] for column in numeric)
-    return named and any(units.find(row.cells[column].strip("()[]")) for column in numeric)
+    cells = [row.cells[column].strip("()[]") for column in numeric]
+    return named and (any(map(units.find, cells)) or all(map(numbers.is_missing, cells)))

@@ -9,6 +9,7 @@ from gridfront.sdk.errors import show
 
 _MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
 _CLEAN = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_CLEAN |= {0xFEE0 + ord(c): c for c in "0123456789.,+-"}  # full-width forms
 
 
 def _form(mark: str, group: str) -> re.Pattern[str]:

@@ -32,8 +32,11 @@ def problem(message: str) -> InputError:
     return InputError(Fault("", message))
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with ``\\n`` for every kind of line end."""
+def read_text(path: Path, guess: bool = True) -> str:
+    """The file's text, with ``\\n`` for every kind of line end.
+
+    Bytes that are not Unicode are taken as Windows-1252 or, without `guess`, become U+FFFD.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -48,17 +51,19 @@ def read_text(path: Path) -> str:
         raise problem(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise problem("is a workbook or an archive; expected text, so save it as CSV")
-    text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
+    text = _decode(data, guess).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise problem("is not a text file")
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, guess: bool) -> str:
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     head = data[:200]
     if not marked and head.count(0) > len(head) / 4:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    if not (marked or guess):
+        return data.decode(errors="replace")
     for encoding in marked or ["utf-8", "cp1252", "latin-1"]:
         try:
             return data.decode(encoding)

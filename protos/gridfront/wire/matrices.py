@@ -6,9 +6,10 @@ from gridfront.sdk import Fault, Floats, InputError
 from gridfront.v1 import problem_pb2 as pb
 
 
-def pack(matrix: Floats) -> pb.Matrix:
-    rows, columns = matrix.shape
-    return pb.Matrix(rows=rows, columns=columns, values=matrix.astype("<f8", copy=False).tobytes())
+def pack(matrix: Floats, message: pb.Matrix) -> None:
+    """Fills a field in place, since passing a message to a constructor copies it."""
+    message.rows, message.columns = matrix.shape
+    message.values = matrix.astype("<f8", copy=False).tobytes()
 
 
 def unpack(message: pb.Matrix, place: str = "matrix") -> Floats:

@@ -46,9 +46,8 @@ class RemoteProblem:
         return self._reloading(lambda: self._evaluator.Explain(request))
 
     def _evaluate(self, designs: Floats, repair: bool) -> tuple[Floats, Scores]:
-        request = pb.EvaluateRequest(
-            problem_id=self.id, designs=matrices.pack(designs), repair=repair
-        )
+        request = pb.EvaluateRequest(problem_id=self.id, repair=repair)
+        matrices.pack(designs, request.designs)
         answer = self._reloading(lambda: self._evaluator.Evaluate(request))
         values, violation = matrices.unpack(answer.metrics), matrices.unpack(answer.violations)
         if values.shape != (len(designs), len(self.metrics)) or violation.size != len(designs):

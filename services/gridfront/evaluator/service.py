@@ -72,13 +72,14 @@ class EvaluatorService:
         entry.loaded.problem.space.check(designs)
         with _blaming(entry.model):
             scored, scores = entry.spreader.evaluate(designs, request.repair)
-        changed = scored is not designs and not np.array_equal(scored, designs)
-        return pb.EvaluateResponse(
-            metrics=matrices.pack(scores.values),
-            violations=matrices.pack(np.reshape(scores.violation, (-1, 1))),
-            failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()],
-            repaired=matrices.pack(scored) if changed else None,
+        response = pb.EvaluateResponse(
+            failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()]
         )
+        matrices.pack(scores.values, response.metrics)
+        matrices.pack(np.reshape(scores.violation, (-1, 1)), response.violations)
+        if scored is not designs and not np.array_equal(scored, designs):
+            matrices.pack(scored, response.repaired)
+        return response
 
     def Explain(self, request: pb.ExplainRequest) -> pb.ExplainResponse:
         entry = self._find(request.problem_id)
@@ -123,9 +124,9 @@ class EvaluatorService:
                 notices=loaded.notices,
                 time=descriptions.pack_time(loaded.time),
                 parameters=structs.pack(without_series(loaded.parameters)),
-                starting_designs=matrices.pack(starts),
                 versions=versions(self._registry.models.origins[model.name]),
             )
+            matrices.pack(starts, response.starting_designs)
         return _Entry(model.name, loaded, Spreader(problem, self._pool, self._threads), response)
 
 

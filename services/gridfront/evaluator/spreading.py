@@ -13,7 +13,7 @@ from gridfront.sdk.problem import repair, score
 # Waking a thread and joining the parts cost about a tenth of this.
 _LEAST_PART_SECONDS = 0.0005
 # Long batches are cut finer than one part a thread, so that a slow core does not hold up the rest.
-_LONGEST_PART_SECONDS = 0.02
+_LONGEST_PART_SECONDS = 0.1
 
 
 def usable_cores() -> int:
