@@ -84,3 +84,19 @@ def test_clock_changes_need_a_zone(client):
     with pytest.raises(InputError, match="If the clocks changed, name the zone"):
         echo(client, a=clock)
     assert len(echo(client, {"timezone": "Europe/Berlin"}, a=clock)[0]) == 25
+
+
+def test_an_undated_year_begins_in_january_whenever_the_study_does(client, tmp_path):
+    (tmp_path / "f.csv").write_text("1\n" * 744 + "0\n" * 8016)
+    series, notices = echo(
+        client, None, tmp_path, a=dated([1] * 8760, "2025-07-01"), b={"file": "f.csv"}
+    )
+    assert set(series["start"][series["b"] == 1].dt.month) == {1}
+    assert "taken to begin on 1 January" in notices
+
+
+def test_an_undated_year_stays_a_year_at_another_step(client, tmp_path):
+    (tmp_path / "f.csv").write_text("kWh\n" + "100\n" * 8760)
+    for time, steps, kw in (({}, 35_040, 100), ({"steps": 8760}, 8760, 400)):
+        series, _ = echo(client, time | {"step_minutes": 15}, tmp_path, a={"file": "f.csv"})
+        assert (len(series), series["a"].mean()) == (steps, kw)

@@ -58,6 +58,11 @@ def test_a_series_reads_back_from_any_dialect(
         ("time,kWh\n45658.01042,2\n45658,1\n", {}, [4, 8]),
         ("time,kWh\n1735689600,1\n1735691400,2\n", {}, [2, 4]),
         ("a,b\n-,-\n5,6\n", {"column": "b"}, [6]),
+        ("hour,load\n1,7\n2,8\n,15\n", {}, [7, 8]),
+        ("Load, kW\n100,5\n7,25\n", {}, [100.5, 7.25]),
+        ("Load_MW_avg,LoadMW,Load (Watts)\n2,3,4\n", {"column": "LoadMW"}, [3000]),
+        ("Load_MW_avg\n2\n", {}, [2000]),
+        ("clock,kWh\n23:45,25\n00:00,5\n", {}, [100, 20]),
         ("t\n32\n212\n", {"unit": "°F"}, [0, 100]),
     ],
 )
@@ -74,6 +79,14 @@ def test_values(client, tmp_path, text, keys, expected):
         ("a,b\n5,2\n3,4\n", "column is missing; expected one of a, b"),
         ("1,5\n2,25\n", 'or set decimal = ","'),
         ("a;b\nx;1.234\ny;2.345\n", "may be a decimal or a thousands one"),
+        ("a\tb\nx\t950\ny\t1.200\n", "may be a decimal or a thousands one"),
+        ("load\n#DIV/0!\n1\n#N/A\n2\n", "'#DIV/0!' in line 2"),
+        ("hour,load\n0,bad\n1,5\n2,6\n", "'bad' in line 2"),
+        ("n,load\nx,1\ny,2\n,\nz,3\n", "has no value in line 4"),
+        ("Load (MVA)\n1\n", "MVA cannot be converted"),
+        ("Load (mW)\n1\n", "mW cannot be converted"),
+        ("Time,load\nnoon,1\n", "has times such as 'noon'"),
+        ("t,a\n2025-01-01,1\n2025-02-01,1\n", "expected at most a week"),
         ("load\n1\nNaN\n3\n", "'NaN' in line 3, column 'load'"),
         ("load\n1\n2\nNaN\n", "'NaN' in line 4"),
         ("load\n1\n2x\n3\n", "'2x' in line 3"),
@@ -89,6 +102,31 @@ def test_values(client, tmp_path, text, keys, expected):
 def test_what_cannot_be_read_is_named(client, tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read(client, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Timestamp", "2025-07-13 00:00 CEST", "2025-07-13 01:00 CEST"),
+        ("Timestamp", "202507130000", "202507130100"),
+        ("Timestamp", "2025071300", "2025071301"),
+        ("Date/Time", "07/13  00:00:00", "07/13  01:00:00"),
+        ("When", "Jul 13 00:00", "Jul 13 01:00"),
+        ("Year,Month,Day,Hour,Minute", "2025,7,13,0,0", "2025,7,13,1,0"),
+        ("Date,Hour", "2025-07-13,0", "2025-07-13,1"),
+        ("Date,Hours", "2025-07-13,00 - 01", "2025-07-13,01 - 02"),
+    ],
+)
+def test_forms_of_time(client, tmp_path, header, first, second):
+    series, _ = read(client, tmp_path, f"{header},load\n{first},5\n{second},7\n")
+    assert [f"{time:%m-%d %H}" for time in series["start"]] == ["07-13 00", "07-13 01"]
+    assert series["a"].tolist() == [5, 7]
+
+
+def test_a_day_that_ends_at_24_is_stamped_at_its_steps_ends(client, tmp_path):
+    rows = "".join(f"2025-07-13,{hour},{hour / 2}\n" for hour in range(1, 25))
+    series, _ = read(client, tmp_path, f"Date,Hour,load\n{rows}")
+    assert str(series["start"][0]) == "2025-07-13 00:00:00"
 
 
 def test_a_unit_is_said_when_assumed_and_refused_when_wrong(client, tmp_path):

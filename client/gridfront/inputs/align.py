@@ -10,7 +10,7 @@ from gridfront.inputs.axis import Axis
 from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
 from gridfront.inputs.text import problem
 from gridfront.sdk import Floats
-from gridfront.sdk.time_axis import YEAR_HOURS, whole_year_step
+from gridfront.sdk.time_axis import YEAR_HOURS
 
 _DAY_MINUTES = 1440
 _SLACK = 1e-6
@@ -18,15 +18,9 @@ _SLACK = 1e-6
 
 def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     """One value a step, and notices that go on from the signal's place."""
-    if signal.start is None and len(signal.values) == axis.steps:
-        return signal.values / (axis.minutes / 60 if signal.per_step else 1), []
     notices: list[str] = []
     if signal.start is None:
-        signal = _as_year(signal, axis)
-        if axis.start is None:
-            axis = replace(axis, start=signal.start)
-        else:
-            notices.append("has no dates, and is taken as a year from 1 January")
+        signal, axis = _dated(signal, axis, notices)
     assert signal.start is not None
     assert axis.start is not None
     start, minutes = signal.start, signal.step_minutes or axis.minutes
@@ -56,6 +50,8 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     if minutes != axis.minutes:
         change = "averaged to" if minutes < axis.minutes else "held over"
         notices.append(f"has steps of {minutes:g} minutes, {change} steps of {axis.minutes:g}")
+    if minutes < axis.minutes and values.min() < 0 < values.max() and signal.unit != "degC":
+        notices.append("has values of both signs, which cancel in the longer steps")
     return resample(values, minutes, lead, axis), notices
 
 
@@ -76,17 +72,23 @@ def _period(axis: Axis) -> str:
     return f"{when(axis.start)} to {when(end)}, as set by {axis.origin}"
 
 
-def _as_year(signal: Signal, axis: Axis) -> Signal:
-    """An undated signal of another length than the axis must be one whole year."""
-    count = len(signal.values)
-    minutes = whole_year_step(count)
-    same_span = minutes is not None and count * minutes == axis.steps * axis.minutes
-    if minutes is None or not (same_span or (axis.start and (axis.stated or axis.is_year_or_more))):
-        raise problem(f"has {count:,} values; expected {axis.steps:,}, as set by {axis.origin}")
-    year = LEAP_YEAR if count * minutes == 60 * max(YEAR_HOURS) else COMMON_YEAR
-    zone = standard_zone(axis.start) if axis.start and axis.start.tz else None
-    start = pd.Timestamp(year, 1, 1, tz=zone)
-    return replace(signal, step_minutes=minutes, start=start, typical=True)
+def _dated(signal: Signal, axis: Axis, notices: list[str]) -> tuple[Signal, Axis]:
+    """An undated year begins on 1 January. Any other undated signal begins with the axis."""
+    count, minutes = len(signal.values), signal.step_minutes or axis.minutes
+    is_year = signal.hours in YEAR_HOURS and axis.start is not None
+    spare = count * minutes - axis.steps * axis.minutes
+    may_cut = axis.stated and signal.step_minutes is not None
+    fits = -_SLACK < spare < (np.inf if may_cut else axis.minutes - _SLACK)
+    if not (fits or (is_year and (axis.stated or axis.is_year_or_more))):
+        expected = f"expected {axis.steps * axis.minutes / minutes:,.10g}, as set by {axis.origin}"
+        raise problem(f"has {count:,} values; {expected}")
+    start = axis.start or pd.Timestamp(COMMON_YEAR, 1, 1)
+    axis = replace(axis, start=start)
+    if is_year and (spare or start != start.replace(month=1, day=1).normalize()):
+        year = LEAP_YEAR if signal.hours == max(YEAR_HOURS) else COMMON_YEAR
+        start = pd.Timestamp(year, 1, 1, tz=standard_zone(start) if start.tz else None)
+        notices.append("has no dates, and is taken to begin on 1 January")
+    return replace(signal, step_minutes=minutes, start=start, typical=True), axis
 
 
 def _by_calendar(

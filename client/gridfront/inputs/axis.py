@@ -34,11 +34,9 @@ class Axis:
 def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profiles: bool) -> Axis:
     """What ``[time]`` leaves open: the period comes from the first series with real dates, else
     from the first undated one, else it is a year. The step is the finest of the series'."""
-    dated = [(place, s) for place, s in signals if s.start is not None and not s.typical]
+    dated = [(place, s) for place, s in signals if s.start is not None and not s.is_any_year]
     undated = [(place, s) for place, s in signals if s.start is None]
     steps = [s.step_minutes for _, s in signals if s.step_minutes]
-    if steps:
-        steps += filter(None, (whole_year_step(len(s.values)) for _, s in undated))
     minutes = settings.step_minutes or min(steps, default=None)
 
     zones = [s.start for _, s in dated + list(signals) if s.start is not None and s.start.tz]
@@ -46,7 +44,7 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
     if start is None and dated:
         start = dated[0][1].start
     elif start is None and (profiles or len(undated) < len(signals)):
-        leap = undated and len(undated[0][1].values) * (minutes or 60) == 60 * max(YEAR_HOURS)
+        leap = any(signal.hours == max(YEAR_HOURS) for _, signal in undated[:1] or signals)
         start = pd.Timestamp(LEAP_YEAR if leap else COMMON_YEAR, 1, 1, tz=settings.timezone)
     if start is not None and start.tz is None and zones:
         start = start.tz_localize(standard_zone(zones[0]))
@@ -59,8 +57,8 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
         origin, count = dated[0][0], _steps_left(dated[0][1], start, minutes or 60)
     elif undated:
         origin, count = undated[0][0], len(undated[0][1].values)
-        if minutes and not settings.step_minutes and (own := whole_year_step(count)):
-            count = round(count * own / minutes)
+        if minutes and (hours := undated[0][1].hours):
+            count = max(1, math.floor(hours * 60 / minutes + 1e-9))
     else:
         assert start is not None
         minutes = minutes or 60

@@ -18,9 +18,13 @@ _DATE = re.compile(
 )
 _TIME = re.compile(
     r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?|(?= ?[ap]\.?m))"
-    r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?",
+    r" ?(?:([ap])\.?m\.?)? ?([a-z]{1,4}|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?",
     re.ASCII,
 )
+# Only the abbreviations that mean one offset the world over.
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2}
+_ZONE_HOURS |= {"mesz": 2, "eet": 2, "eest": 3, "edt": -4, "mdt": -6, "pdt": -7}
+_ZONE_HOURS |= {"est": -5, "mst": -7, "pst": -8}
 _OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
 _RANGE = re.compile(r" [-\u2013] ")
 _EPOCH = dt.date(1970, 1, 1).toordinal()
@@ -67,7 +71,9 @@ def clock(cell: str) -> Clock | None:
         return None
     if half:
         hour = hour % 12 + 12 * (half == "p")
-    offset = 0 if zone else None
+    if zone and zone.isalpha() and zone not in _ZONE_HOURS:
+        return None
+    offset = 3600 * _ZONE_HOURS.get(zone, 0) if zone else None
     if shift := _OFFSET.search(zone or ""):
         offset = int(f"{shift[1]}1") * (3600 * int(shift[2]) + 60 * int(shift[3] or 0))
     return Clock(3600 * hour + 60 * minute + second, offset)
@@ -76,6 +82,13 @@ def clock(cell: str) -> Clock | None:
 def is_clock(cell: str) -> bool:
     """Whether a cell is a time of day, and could not be a number."""
     return not cell.isdigit() and bool(re.search("[:mM]", cell)) and clock(cell) is not None
+
+
+def from_digits(cell: str) -> str:
+    """ISO 8601 for 20250701, with or without hours, minutes and seconds after it. Else empty."""
+    if not re.fullmatch(r"\d{8}(\d\d){0,3}", cell, re.ASCII):
+        return ""
+    return f"{cell[:8]}T{cell[8:].ljust(6, '0')}"
 
 
 def from_count(cell: str) -> str:

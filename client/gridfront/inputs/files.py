@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridfront.inputs import layout, numbers, text, timeline, units
+from gridfront.inputs import layout, numbers, text, time_columns, timeline, units
 from gridfront.inputs.signal import Signal
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
@@ -30,23 +30,31 @@ class TextTable:
         self._dialect = dialect
         rows, self._separator = text.split(text.read_text(path), dialect.decimal)
         self._layout = layout.find(rows)
+        self._times = time_columns.find(self._layout)
         self.notices = self._layout.notices
 
     @cached_property
     def _timeline(self) -> timeline.Timeline | None:
-        return timeline.of_rows(self._layout, self._dialect.timezone, self._dialect.day_first)
+        if self._times is None:
+            self._layout.check_blank_lines()
+            return None
+        dialect = self._dialect
+        return timeline.of_rows(self._layout, self._times, dialect.timezone, dialect.day_first)
 
-    def column(self, name: str | None) -> tuple[Signal, units.Unit | None]:
-        """The values as written, and the unit that the header gives them."""
+    def column(self, name: str | None) -> tuple[Signal, str]:
+        """The values as written, and their header."""
         column = self._only_column() if name is None else self._named_column(name)
-        values = self._values(column)
-        unit = units.split_header(self._layout.names[column])[1]
+        values, header = self._values(column), self._layout.names[column]
         if (line := self._timeline) is None:
-            return Signal(values), unit
-        return Signal(values[line.order], step_minutes=line.step_minutes, start=line.start), unit
+            return Signal(values), header
+        typical = self._times is not None and self._times.typical
+        return Signal(values[line.order], "", line.step_minutes, line.start, typical), header
 
     def _choices(self) -> list[int]:
-        return [c for c in self._layout.columns("number") if not self._layout.counts_rows(c)]
+        numeric = set(self._layout.columns("number")) - set(
+            self._times.columns if self._times else ()
+        )
+        return sorted({c for c in numeric if not self._layout.counts_rows(c)} or numeric)
 
     def _only_column(self) -> int:
         choices = self._choices()

@@ -1,6 +1,5 @@
 """Finds the table in a file's rows: its header, its data and what each column holds."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +12,6 @@ from gridfront.sdk.time_axis import whole_year_step
 Kind = Literal["number", "date", "clock", "text", "missing"]
 
 _SAMPLED_ROWS = 200
-_TIME_NAME = re.compile("time|date|datum|zeit|epoch|unix|^t$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,10 +35,19 @@ class Layout:
         several = len(self.rows) > 1 and len(self.columns("number")) > 1
         return several and _counts(self.cells(column))
 
+    def check_blank_lines(self) -> None:
+        """With no times to tell, a blank line may be a missing value, and shift all after it."""
+        lines = [row.line for row in self.rows]
+        spacing = [after - line for line, after in pairwise(lines)]
+        year_without = whole_year_step(len(lines)) and not whole_year_step(sum(spacing) + 1)
+        if len(set(spacing)) > 1 and not year_without and not self.counts_rows(0):
+            line = next(line for line, step in zip(lines, spacing, strict=False) if step > 1) + 1
+            raise problem(f"has no value in line {line:,}; give it one, or delete the line")
+
 
 def find(rows: list[Row]) -> Layout:
     """The data run from the first to the last row that looks like most rows."""
-    filled = [row for row in rows if any(row.cells) and not row.cells[0].startswith("#")]
+    filled = [row for row in rows if any(row.cells) and not _is_comment(row.cells[0])]
     kinds = _kinds(filled)
     if "number" not in kinds:
         raise problem("has no column of numbers" if filled else "is empty")
@@ -49,9 +56,10 @@ def find(rows: list[Row]) -> Layout:
     if first is None:
         raise problem("has no row that is complete")
     last = next(i for i in reversed(range(len(padded))) if _is_data(padded[i], kinds))
-    # pandas heads its index with an empty cell, and the other names may be numbers.
-    if not padded[first].cells[0] and _counts([r.cells[0] for r in padded[first + 1 : last + 1]]):
-        first += 1
+    # Where the first column numbers the rows, a row without a number is a header or a total.
+    numbered = [i for i in range(first, last + 1) if padded[i].cells[0]]
+    if len(kinds) > 1 and _counts([padded[i].cells[0] for i in numbered]):
+        first, last = numbered[0], numbered[-1]
     data, above = padded[first : last + 1], padded[:first]
     if not above:  # a header may be written as a comment
         above = [
@@ -60,17 +68,13 @@ def find(rows: list[Row]) -> Layout:
             if row.line < data[0].line and any(row.cells) and len(row.cells) == len(kinds)
         ]
     _check_widths(data, len(kinds), above)
-    if len(kinds) == 1:
-        _check_blank_lines(data)
 
     notices = []
     if below := padded[last + 1 :]:
         notices.append(f"ends at line {data[-1].line:,}; the {len(below):,} below were left out")
     names = _names(above, kinds)
-    numbered = [name or str(column + 1) for column, name in enumerate(names or [""] * len(kinds))]
-    if "date" not in kinds:
-        _spell_out_counted_time(names, kinds, data)
-    return Layout(numbered, kinds, data, bool(names), notices)
+    labels = [name or str(column + 1) for column, name in enumerate(names or [""] * len(kinds))]
+    return Layout(labels, kinds, data, bool(names), notices)
 
 
 def kind_of(cell: str) -> Kind:
@@ -94,24 +98,17 @@ def _kinds(rows: list[Row]) -> list[Kind]:
     return found
 
 
+def _is_comment(cell: str) -> bool:
+    return cell.startswith("#") and not numbers.is_missing(cell)
+
+
 def _is_data(row: Row, kinds: list[Kind]) -> bool:
     pairs = list(zip(kinds, map(kind_of, row.cells), strict=False))
     if "date" in kinds:
         return ("date", "date") in pairs
     found = [own for expected, own in pairs if expected in ("number", "clock")]
-    return "text" not in found and ("number" in found or len(kinds) == 1)
-
-
-def _spell_out_counted_time(names: list[str], kinds: list[Kind], data: list[Row]) -> None:
-    """A column that is headed as time and holds Unix or spreadsheet time becomes one of dates."""
-    for column, name in enumerate(names):
-        if kinds[column] == "number" and _TIME_NAME.search(name):
-            stamps = [dates.from_count(row.cells[column]) for row in data]
-            if all(stamps):
-                kinds[column] = "date"
-                for row, stamp in zip(data, stamps, strict=True):
-                    row.cells[column] = stamp
-                return
+    units_row = len(kinds) > 1 and "number" not in found
+    return found[0] == "number" or not ("text" in found or units_row)
 
 
 def _counts(cells: list[str]) -> bool:
@@ -126,14 +123,6 @@ def _check_widths(data: list[Row], width: int, above: list[Row]) -> None:
         if any(row.cells[named:]):
             count = f"has {len(row.cells)} cells in line {row.line:,}"
             raise problem(f"{count}; expected {width}, as in most lines")
-
-
-def _check_blank_lines(data: list[Row]) -> None:
-    """In a single column, a blank line may be a missing value, which would shift all after it."""
-    spacing = [after.line - row.line for row, after in pairwise(data)]
-    if len(set(spacing)) > 1 and not whole_year_step(len(data)):
-        line = next(row.line for row, step in zip(data, spacing, strict=False) if step > 1) + 1
-        raise problem(f"has no value in line {line:,}; give it one, or delete the line")
 
 
 def _names(above: list[Row], kinds: list[Kind]) -> list[str]:

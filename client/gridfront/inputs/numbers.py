@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from gridfront.inputs.text import problem
 from gridfront.sdk.errors import show
 
-_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
+_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?", "err", "error"}
+_SPREADSHEET_ERROR = re.compile(r"#(NV|[A-Z/0]{2,10}[!?])")
 _CLEAN = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _CLEAN |= {0xFEE0 + ord(c): c for c in "0123456789.,+-"}  # full-width forms
 
@@ -24,7 +25,7 @@ _PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")
 
 
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING
+    return cell.casefold() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -43,8 +44,10 @@ def decimal_mark(cells: list[str], others: Iterable[str], separator: str) -> str
         if mark := next((m[0] for m in map(_marks, group) if len(m) == 1), None):
             return mark
     doubtful = next((cell for cell in cells if is_number(cell) and re.search("[.,]", cell)), None)
-    # 1.234 is a decimal, unless semicolons suggest a locale in which it is a thousand and more.
-    if doubtful is None or ("." in doubtful and separator != ";"):
+    # Between commas 1.234 is a decimal. Alone it is too, unless beside numbers such as 950.
+    beside_hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
+    plain = separator == "," or not (separator or beside_hundreds)
+    if doubtful is None or ("." in doubtful and plain):
         return "."
     raise problem(
         f"has numbers such as {show(doubtful)}, whose mark may be a decimal or a thousands one; "

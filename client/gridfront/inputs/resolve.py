@@ -3,7 +3,7 @@
 import contextlib
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from gridfront.inputs.signal import Signal
 from gridfront.inputs.sources import ProfileSource, Reader, is_source
 from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis
 from gridfront.sdk.errors import item_place, join_place, show
-from gridfront.sdk.time_axis import TimeSettings
+from gridfront.sdk.time_axis import TimeSettings, whole_year_step
 
 _TABLE = "series"
 # protobuf stops at 100 levels of messages, and a Struct takes three for each of ours.
@@ -109,10 +109,24 @@ class _Resolver:
         raise InputError(Fault("", f"is {show(value)}; expected a number, text, list or table"))
 
     def _refer(self, name: str, place: str, found: Signal | ProfileSource) -> dict[str, str]:
+        if isinstance(found, Signal) and found.step_minutes is None:
+            found = self._with_step(found, place)
         while name in self._pending:
             name += "'"
         self._pending[name] = place, found
         return {"table": _TABLE, "column": name}
+
+    def _with_step(self, signal: Signal, place: str) -> Signal:
+        """Undated values that make a year are that year, unless ``[time]`` says what they are."""
+        count, time = len(signal.values), self._out.time
+        minutes = whole_year_step(count)
+        if minutes is None or (time.steps == count and time.step_minutes):
+            return signal
+        if minutes != time.step_minutes:
+            self._out.notices.append(
+                f"{place} has no times, so its {count:,} values are taken as one year."
+            )
+        return replace(signal, step_minutes=minutes)
 
     def _align(self) -> None:
         out, pending = self._out, self._pending

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from gridfront.sdk import Floats
+from gridfront.sdk.time_axis import YEAR_HOURS
 
 # Where nothing gives a date, typical years and standard profiles are laid on one of these.
 COMMON_YEAR, LEAP_YEAR = 2025, 2024
@@ -22,9 +23,18 @@ class Signal:
     start: pd.Timestamp | None = None
     """The beginning of the first step. Naive if its zone is unknown."""
     typical: bool = False
-    """Whether it stands for any year."""
+    """Whether its year is only a nominal one."""
     per_step: bool = False
     """Whether the values are still amounts in a step, to be divided by its hours."""
+
+    @property
+    def hours(self) -> float:
+        """Its length, or 0 if its step is unknown."""
+        return len(self.values) * (self.step_minutes or 0) / 60
+
+    @property
+    def is_any_year(self) -> bool:
+        return self.typical and self.hours in YEAR_HOURS
 
 
 def fixed_zone(offset: dt.timedelta) -> dt.tzinfo:

@@ -111,7 +111,8 @@ class Reader:
         except InputError as error:
             faults += error.faults
         try:
-            signal, headed = self._table(source).column(source.column)
+            signal, header = self._table(source).column(source.column)
+            headed = units.split_header(header)[1] if source.unit else units.of_header(header)
         except InputError as error:
             faults += [
                 fault if fault.place else Fault("file", f"{show(source.file)} {fault.message}")

@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from gridfront.inputs import units
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest
 
@@ -112,4 +113,7 @@ def _one_column_of_commas(lines: list[str], decimal: str | None) -> bool:
     first = numeric.index(True)
     if decimal or first == 0:
         return decimal == "," or (not decimal and any("," not in line for line in lines))
-    return "," not in lines[first - 1]
+    name, comma, rest = lines[first - 1].partition(",")
+    # "Load, kW" is one heading, if the lines below have no such space.
+    spaced = rest.startswith(" ") and ", " not in lines[first]
+    return not comma or bool(spaced and units.find(rest) and not units.split_header(name)[1])

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,6 +12,7 @@ from gridfront.inputs import dates
 from gridfront.inputs.layout import Layout
 from gridfront.inputs.signal import fixed_zone, when
 from gridfront.inputs.text import problem
+from gridfront.inputs.time_columns import Times
 from gridfront.sdk import Indices, InputError
 from gridfront.sdk.errors import show
 
@@ -20,23 +21,23 @@ _DAY = 86_400
 
 @dataclass(frozen=True)
 class Timeline:
-    start: pd.Timestamp
+    start: pd.Timestamp | None
+    """None where only the time of day is given."""
     step_minutes: float | None
     """None for a single row."""
     order: Indices
     """The rows, oldest first."""
 
 
-def of_rows(layout: Layout, timezone: str | None, day_first: bool | None) -> Timeline | None:
-    """None if no column has dates. Of day first and month first, the order that gives equal steps
-    is taken."""
-    if not layout.columns("date"):
-        return None
-    stamps = _stamps(layout)
+def of_rows(layout: Layout, times: Times, timezone: str | None, day_first: bool | None) -> Timeline:
+    """Of day first and month first, the order that gives equal steps is taken."""
+    stamps = times.stamps
 
     def name(row: int) -> str:
         return f"line {layout.rows[row].line:,}"
 
+    if stamps[0][:2] == (None, None):
+        return _of_clocks([stamp.clock.seconds for stamp in stamps if stamp.clock], name)
     readings = {
         True: [stamp.day_first for stamp in stamps],
         False: [stamp.month_first for stamp in stamps],
@@ -49,15 +50,43 @@ def of_rows(layout: Layout, timezone: str | None, day_first: bool | None) -> Tim
         try:
             if None in (days := readings[order]):
                 raise problem(f"has a date in {name(days.index(None))} that does not exist")
-            found.append(of_index(_index(days, stamps, timezone, name), name))
+            found.append(_of_days(days, stamps, timezone, name))
         except InputError as error:
             errors.append(error)
     if len(found) > 1:
-        example = show(layout.rows[0].cells[layout.columns("date")[0]])
+        example = show(layout.rows[0].cells[times.columns[0]])
         raise problem(f"has dates such as {example}; set day_first = true or false")
     if not found:
         raise errors[0]
     return found[0]
+
+
+def _of_clocks(seconds: list[int], name: Callable[[int], str]) -> Timeline:
+    """Each time that is no later than the one before begins a new day."""
+    steps = np.diff(seconds) % _DAY
+    if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
+        raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
+    return Timeline(None, steps[0] / 60 if len(steps) else None, np.arange(len(seconds)))
+
+
+def _of_days(
+    days: list[int | None],
+    stamps: list[dates.Stamp],
+    timezone: str | None,
+    name: Callable[[int], str],
+) -> Timeline:
+    clocks = [stamp.clock or dates.Clock(0) for stamp in stamps]
+    seconds: Indices = np.array([clock.seconds for clock in clocks])
+    seconds += np.array(days, dtype=np.intp) * _DAY
+    of_day = {clock.seconds for clock in clocks}
+    if _DAY in of_day and 0 not in of_day:  # a day that ends at 24:00 is stamped at its steps' ends
+        seconds -= min(of_day)
+    offsets = [clock.offset for clock in clocks]
+    if of_day != {0} or set(offsets) != {None} or not timezone:
+        return of_index(_index(seconds, offsets, timezone, name), name)
+    # Whole days are equal steps, whatever the clocks do.
+    line = of_index(_index(seconds, offsets, None, name), name)
+    return replace(line, start=line.start and line.start.tz_localize(timezone))
 
 
 def of_index(index: pd.DatetimeIndex, name: Callable[[int], str]) -> Timeline:
@@ -70,6 +99,8 @@ def of_index(index: pd.DatetimeIndex, name: Callable[[int], str]) -> Timeline:
         return Timeline(index[0], None, order)
     lengths, counts = np.unique(steps[steps > 0], return_counts=True)
     step = int(lengths[counts.argmax()]) if len(lengths) else 0
+    if step > 7 * _DAY:
+        raise problem(f"has steps of {step / _DAY:g} days; expected at most a week")
     if (odd := np.flatnonzero((steps != step) | (steps == 0))).size:
         before, after = (int(row) for row in order[odd[0] : odd[0] + 2])
         if steps[odd[0]]:
@@ -81,36 +112,20 @@ def of_index(index: pd.DatetimeIndex, name: Callable[[int], str]) -> Timeline:
             text = f"has {when(index[after])} twice, at {name(before)} and {name(after)}"
         if odd.size > 1:
             text += f" ({odd.size - 1:,} more like it)"
-        if index.tz is None and steps[odd[0]] in (0, step + 3600):
+        if (
+            index.tz is None
+            and steps[odd[0]] in (0, step + 3600)
+            and index[after].hour < 5
+            and step
+        ):
             text += '. If the clocks changed, name the zone, as in timezone = "Europe/Paris"'
         raise problem(text)
     return Timeline(index[int(order[0])], step / 60, order)
 
 
-def _stamps(layout: Layout) -> list[dates.Stamp]:
-    column, clocks = layout.columns("date")[0], layout.columns("clock")
-    stamps = []
-    for row in layout.rows:
-        if (stamp := dates.stamp(row.cells[column])) is None:
-            raise problem(f"has {show(row.cells[column])} in line {row.line:,}; expected a date")
-        if clocks and (stamp.clock is None or stamp.clock.seconds == 0):
-            cell = row.cells[clocks[0]]
-            if not dates.is_clock(cell):
-                raise problem(f"has {show(cell)} in line {row.line:,}; expected a time of day")
-            stamp = stamp._replace(clock=dates.clock(cell))
-        stamps.append(stamp)
-    return stamps
-
-
 def _index(
-    days: list[int | None],
-    stamps: list[dates.Stamp],
-    timezone: str | None,
-    name: Callable[[int], str],
+    seconds: Indices, offsets: list[int | None], timezone: str | None, name: Callable[[int], str]
 ) -> pd.DatetimeIndex:
-    clocks = [stamp.clock or dates.Clock(0) for stamp in stamps]
-    seconds = np.array(days, dtype=np.int64) * _DAY + [clock.seconds for clock in clocks]
-    offsets = [clock.offset for clock in clocks]
     if None not in offsets:
         instants = (seconds - np.array(offsets)).astype("datetime64[s]")
         least = dt.timedelta(seconds=min(offset or 0 for offset in offsets))

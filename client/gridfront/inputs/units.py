@@ -44,15 +44,21 @@ _SPELLINGS = {
     "°c": "degC", "oc": "degC", "c": "degC", "celsius": "degC", "°f": "degF", "f": "degF",
     "knots": "kn", "kt": "kn", "pu": "kW/kW", "p.u.": "kW/kW", "w/w": "kW/kW", "kwh/h": "kW",
     "ms-1": "m/s", "wm-2": "W/m2", "m_s": "m/s", "w_m2": "W/m2",
+    "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "megawatt": "MW",
+    "megawatts": "MW",
 }  # fmt: skip
 _FOLDED = {name.casefold(): unit for name, unit in _UNITS.items()}
 _FOLDED |= {spelling: _UNITS[name] for spelling, name in _SPELLINGS.items()}
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(.*?)(?:^|[\s_,]+(?:in\s+)?)(m_s|w_m2|[^\s_,]+)", re.IGNORECASE)
+_WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|w_m2|[^\s_,]+)", re.IGNORECASE)
+_JOINED = re.compile(r"(?<=[a-z]{2})[kKMG]Wh?$")
+_OTHER = re.compile(r"[kMGm]?(VA|VAh|[vV][aA][rR]h?|A|V|J|Btu|BTU|hp)|mWh?")
 
 
 def find(text: str) -> Unit | None:
+    if _OTHER.fullmatch(text.strip()):  # else mW would be read as MW
+        return None
     folded = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text).casefold())
     return _FOLDED.get(re.sub(r"wp$", "w", folded) if "/" in folded else folded)
 
@@ -69,8 +75,20 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     for match in _BRACKETS.finditer(header):
         if unit := find(match[1]):
             return header[: match.start()].strip(), unit
-    word = _LAST_WORD.fullmatch(header)
-    # A lone letter is more often a label, as in "Phase C", than a unit.
-    if word and (len(word[2]) > 1 or word[2] == "W") and (unit := find(word[2])):
-        return word[1], unit
+    for word in reversed(list(_WORD.finditer(header))):
+        # A lone letter is more often a label, as in "Phase C", than a unit.
+        if (len(word[1]) > 1 or word[1] == "W") and (unit := find(word[1])):
+            return header[: word.start()] + header[word.end() :], unit
+    if joined := _JOINED.search(header):
+        return header[: joined.start()], find(joined[0])
     return header, None
+
+
+def of_header(header: str) -> Unit | None:
+    """Refuses a unit that it knows of and cannot convert, such as kVA."""
+    unit = split_header(header)[1]
+    words = [*_BRACKETS.findall(header), *(w for w in _WORD.findall(header) if len(w) > 1)]
+    if unit is None and (other := next(filter(_OTHER.fullmatch, words), None)):
+        way = "give one, with a scale if need be"
+        raise InputError(Fault("unit", f"is missing, and {other} cannot be converted; {way}"))
+    return unit
