@@ -106,7 +106,7 @@ def test_evaluate_names_every_wrong_variable(here):
     assert done.returncode == 2
     assert sorted(done.stderr.splitlines()) == [
         "battery is missing; expected a whole number from 0 to 80",
-        "diesel is missing; expected a whole number from 0 to 12",
+        "diesel is missing; expected a whole number from 0 to 14",
         "pv is 2.5; expected a whole number from 0 to 1000",
         "tidal is 'many'; expected a whole number from 0 to 30",
         "wnd is not a variable; did you mean 'wind'?",

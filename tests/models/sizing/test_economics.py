@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from gridfront.client import load_study
-from tests.models.sizing.systems import battery, diesel, explain, source
+from tests.models.sizing.systems import battery, diesel, explain, source, study
 from tests.processes import gridfront
 
 
@@ -86,3 +86,9 @@ def test_autonomy_counts_only_the_energy_that_a_battery_can_give(client):
     part = battery(count=60, soc_min=0.2, discharge_efficiency=0.9)
     scores = explain(client, battery=part, inverter_efficiency=0.95).scores
     assert scores["autonomy_days"] == approx(6000 * 0.8 * 0.9 * 0.95 / 2400)
+
+
+def test_building_nothing_has_not_the_least_lcoe(client):
+    result = client.run(study(diesel=diesel(count={"max": 1})).replace({"objectives": ["lcoe"]}))
+    assert result.chosen["diesel"] == 1
+    assert "At the top of their range, so more may do better: diesel." in result.notices

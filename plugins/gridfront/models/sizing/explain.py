@@ -18,6 +18,9 @@ def explain(system: System, design: Floats) -> Explanation:
     notices = []
     if year.totals.unserved[0] >= system.demand_kwh:
         notices.append("This design serves no load, so its lcoe has no meaning.")
+    parts = zip(system.components, design, strict=True)
+    if topped := [part.name for part, count in parts if part.count.min < count == part.count.max]:
+        notices.append(f"At the top of their range, so more may do better: {', '.join(topped)}.")
     tables = [_operation(system, steps), _energy(system, steps), _costs(system, design, year)]
     return Explanation(tables, notices)
 

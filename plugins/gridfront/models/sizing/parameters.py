@@ -1,5 +1,6 @@
 """The sizing model's keys. Money is in any one currency, in today's prices."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal
@@ -11,6 +12,7 @@ from gridfront.sdk import (
     Fault,
     Floats,
     Fraction,
+    InputError,
     Name,
     NonNegative,
     Number,
@@ -39,8 +41,17 @@ def _some_load(load: Floats) -> Floats:
     return load
 
 
+def _sunshine(irradiance: Floats) -> Floats:
+    if 0 < irradiance.max() < 2:
+        expected = "expected W/m2, where full sun is about 1,000"
+        raise InputError(Fault("", f"peaks at {irradiance.max():g}; {expected}"))
+    return irradiance
+
+
 Efficiency = Annotated[Fraction, AfterValidator(_not_zero)]
-Irradiance = Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="ghi")]
+Irradiance = Annotated[
+    Floats, Series("W/m2", minimum=-50, maximum=2000, column="ghi"), AfterValidator(_sunshine)
+]
 Temperature = Annotated[Floats, Series("degC", minimum=-90, maximum=70, column="temp_air")]
 WindSpeed = Annotated[Floats, Series("m/s", minimum=0, maximum=120, column="wind_speed")]
 
@@ -188,6 +199,11 @@ class Turbine(Source):
         yield from _ascending(given, "cut_in_m_s", "rated_m_s", strictly=True)
         yield from _ascending(given, "rated_m_s", "cut_out_m_s")
         yield from _needs(given, "rated_m_s", "cut_in_m_s", "cut_out_m_s")
+        curve, unit_kw = given["power_curve"], given["unit_kw"]
+        with contextlib.suppress(TypeError, KeyError, ValueError):  # those have their own faults
+            if not 0.5 <= (peak := max(curve["power_kw"])) / unit_kw <= 1.5:
+                expected = f"expected the kW of one unit, so a peak near unit_kw, {unit_kw:g}"
+                yield Fault("power_curve.power_kw", f"peaks at {peak:g}; {expected}")
         if given["power_curve"] is not None and given["rated_m_s"] is None:
             for key in ("cut_in_m_s", "cut_out_m_s"):
                 if given[key] is not None:

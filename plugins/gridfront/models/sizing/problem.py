@@ -9,6 +9,9 @@ from gridfront.models.sizing.parameters import Battery, SizingParameters
 from gridfront.models.sizing.system import System
 from gridfront.sdk import Explanation, Floats, Problem, Scores, Space, TimeAxis, Variable
 
+# It is infinite, but that would fail a design whose other metrics are sound.
+_LCOE_OF_NOTHING = 1e12
+
 
 class SizingProblem(Problem):
     metrics = METRICS
@@ -55,8 +58,12 @@ class SizingProblem(Problem):
             "annual_cost": annual_cost,
             "dpsp": totals.unserved / system.demand_kwh,  # Eq. 17
             "npc": npc,
-            # At least 1 kWh, so that a design that serves nothing can still be scored.
-            "lcoe": annual_cost / np.maximum(served * parameters.inverter_efficiency, 1),
+            "lcoe": np.divide(
+                annual_cost / parameters.inverter_efficiency,
+                served,
+                out=np.full(len(designs), _LCOE_OF_NOTHING),
+                where=served > 0,
+            ),
             "capital_cost": sum(costs[0], np.zeros(len(designs))),
             "fuel_l": fuel_l,
             "co2_kg": fuel_l * (diesel.co2_kg_per_l if diesel else 0),

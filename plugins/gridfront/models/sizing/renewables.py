@@ -32,9 +32,6 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
         temp_air = pv.weather.temp_air if temp_air is None else temp_air
     assert irradiance is not None
     assert temp_air is not None
-    if 0 < irradiance.max() < 2:
-        peak = f"peaks at {irradiance.max():g}; expected W/m2, where full sun is about 1,000"
-        raise InputError(Fault("irradiance" if pv.weather is None else "weather.ghi", peak))
     irradiance = np.maximum(irradiance, 0)  # sensors read a little below zero at night
     cell = temp_air + pv.heating_c_per_w_m2 * irradiance
     return np.maximum(irradiance / 1000 * (1 + pv.temperature_coefficient_per_c * (cell - 25)), 0)
@@ -126,9 +123,4 @@ def _within_cuts(turbine: Turbine, speed: Floats, share: Floats) -> Floats:
 def _from_curve(turbine: Turbine, speed: Floats) -> Floats:
     curve = turbine.power_curve
     assert curve is not None
-    if not 0.5 <= max(curve.power_kw) / turbine.unit_kw <= 1.5:
-        expected = f"expected the kW of one unit, so a peak near unit_kw, {turbine.unit_kw:g}"
-        raise InputError(
-            Fault("power_curve.power_kw", f"peaks at {max(curve.power_kw):g}; {expected}")
-        )
     return np.interp(speed, curve.speed_m_s, curve.power_kw, left=0, right=0) / turbine.unit_kw
