@@ -62,7 +62,7 @@ def test_losing_the_evaluator_fails_the_run_and_keeps_its_front(servers):
         client.run(
             toys.endless(), progress=lambda now: now.evaluations and evaluator.process.kill()
         )
-    assert f"{evaluator.address} is unavailable" in caught.value.reason
+    assert f"the evaluator at {evaluator.address} is unavailable" in caught.value.reason
     assert len(caught.value.result.front) > 0
 
     optimizer.process.send_signal(signal.SIGTERM)
@@ -70,7 +70,7 @@ def test_losing_the_evaluator_fails_the_run_and_keeps_its_front(servers):
     gone = gridfront("plugins", "--server", optimizer.address)
     assert (gone.returncode, gone.stderr.split(": ")[0]) == (
         1,
-        f"{optimizer.address} is unavailable",
+        f"the server at {optimizer.address} is unavailable",
     )
 
 

@@ -53,7 +53,7 @@ def serve(
     with contextlib.ExitStack() as stack:
         remote = None
         if evaluator:
-            connection = Connection(Address.parse(evaluator[0], "--evaluator"))
+            connection = Connection(Address.parse(evaluator[0], "--evaluator"), "evaluator")
             remote = stack.enter_context(contextlib.closing(connection)).evaluator
         services = Embedded(thread_count(threads), evaluator=remote)
         for error in services.registry.errors:

@@ -7,6 +7,7 @@ from typing import Any
 from gridfront.sdk import Metric
 from gridfront.v1 import evaluator_pb2, optimizer_pb2
 from gridfront.wire import descriptions
+from gridfront.wire.errors import UnimplementedError
 from gridfront.wire.services import Evaluator, Optimizer
 
 
@@ -32,7 +33,10 @@ class PluginList:
 
 def list_plugins(evaluator: Evaluator, optimizer: Optimizer) -> PluginList:
     models = evaluator.ListModels(evaluator_pb2.ListModelsRequest())
-    others = optimizer.ListPlugins(optimizer_pb2.ListPluginsRequest())
+    try:
+        others = optimizer.ListPlugins(optimizer_pb2.ListPluginsRequest())
+    except UnimplementedError:  # an evaluator alone
+        others = optimizer_pb2.ListPluginsResponse()
     kinds = {
         "model": models.models,
         "algorithm": others.algorithms,

@@ -17,7 +17,11 @@ from gridfront.sdk.errors import printable
 
 _MOST_VARIABLES = 24
 _MOST_ROWS = 24
-_ENDINGS = {"seconds": " Its time ran out.", "cancel": " It was stopped early."}
+_ENDINGS = {
+    "seconds": " Its time ran out.",
+    "cancel": " It was stopped early.",
+    "error": " The run FAILED, so this is only the front so far.",
+}
 
 
 def result_view(result: Result) -> Iterator[RenderableType]:

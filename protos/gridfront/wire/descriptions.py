@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from gridfront.sdk import Metric, Model, Registry, Space, TimeAxis, Variable
+from gridfront.sdk import Metric, Model, Parameters, Registry, Space, TimeAxis, Variable
 from gridfront.sdk.registry import Catalogue
 from gridfront.v1 import plugin_pb2
 from gridfront.v1 import problem_pb2 as pb
@@ -79,13 +79,20 @@ def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:
             plugin_pb2.Plugin(
                 name=name,
                 description=item.description,
-                json_schema=json.dumps(settings.model_json_schema()),
+                json_schema=_schema(settings),
                 package=catalogue.origins[name].package,
                 version=catalogue.origins[name].version,
                 metrics=pack_metrics(item.metrics) if isinstance(item, Model) else (),
             )
         )
     return plugins
+
+
+def _schema(settings: type[Parameters]) -> str:
+    try:
+        return json.dumps(settings.model_json_schema())
+    except Exception as error:  # one plugin's odd field must not hide the other plugins
+        return json.dumps({"description": f"No schema can be made: {error}"})
 
 
 def pack_load_errors(registry: Registry) -> list[plugin_pb2.PluginError]:

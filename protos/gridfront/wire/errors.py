@@ -27,6 +27,10 @@ class ExhaustedError(ServiceError):
     status = "RESOURCE_EXHAUSTED"
 
 
+class UnimplementedError(ServiceError):
+    status = "UNIMPLEMENTED"
+
+
 def describe(error: BaseException) -> str:
     """An error in one line. Ours speak for themselves; others need their type."""
     return str(error) if isinstance(error, GridfrontError) else f"{type(error).__name__}: {error}"

@@ -8,7 +8,7 @@ from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
 from gridfront.sdk import Fault, GridfrontError, InputError
-from gridfront.wire.errors import ServiceError, UnavailableError, describe
+from gridfront.wire.errors import ServiceError, UnavailableError, UnimplementedError, describe
 
 # A status travels in headers, which peers may refuse from 8 kB. The message counts twice, once
 # percent-encoded, and the details in base 64.
@@ -42,10 +42,11 @@ def to_error(error: grpc.RpcError, address: str) -> GridfrontError:
             detail.Unpack(request)
         faults = [Fault(v.field, v.description) for v in request.field_violations]
         return InputError(faults or Fault("", text))
-    if code == grpc.StatusCode.UNAVAILABLE:
+    # A status of ours has details, and already says what is unavailable.
+    if code == grpc.StatusCode.UNAVAILABLE and not rpc_status.from_call(cast(Any, error)):
         return UnavailableError(f"{address} is unavailable: {text}")
     if code == grpc.StatusCode.UNIMPLEMENTED:
-        return ServiceError(
+        return UnimplementedError(
             f"{address} does not serve this call. A run needs an optimizer: `gridfront serve` or "
             "`gridfront serve optimizer`."
         )

@@ -40,8 +40,8 @@ _OPTIMIZER = optimizer_pb2.DESCRIPTOR.services_by_name["Optimizer"]
 class Connection:
     """The services at an address. Nothing is sent until the first call."""
 
-    def __init__(self, address: Address) -> None:
-        self._address = str(address)
+    def __init__(self, address: Address, role: str = "server") -> None:
+        self._address = f"the {role} at {address}"
         # The scheme keeps a host called "unix" from being read as a path.
         self._channel = grpc.insecure_channel(f"dns:///{address}", _BOTH_ENDS + _CHANNEL)
         evaluator = evaluator_pb2_grpc.EvaluatorStub(self._channel)
