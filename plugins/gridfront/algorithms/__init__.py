@@ -1,9 +1,15 @@
 """The built-in algorithms, one file each."""
 
-from gridfront.algorithms import auto, exhaustive, imogwo
+import importlib
+
 from gridfront.sdk import Algorithm, hookimpl
+
+_MODULES = (
+    "auto", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso", "mogwo",
+    "momvo", "mopso", "mvo", "nsga2", "random_search", "weighted_sum",
+)  # fmt: skip
 
 
 @hookimpl
 def gridfront_algorithms() -> list[Algorithm]:
-    return [module.ALGORITHM for module in (auto, exhaustive, imogwo)]
+    return [importlib.import_module(f"{__name__}.{name}").ALGORITHM for name in _MODULES]

@@ -8,6 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from gridfront.algorithms._selection import ArchiveSize, Size
 from gridfront.sdk import Floats, Indices, NonNegative, Parameters, Population, Whole, pareto
 
 Pressure = Annotated[NonNegative, Field(le=30)]
@@ -16,8 +17,8 @@ Pressure = Annotated[NonNegative, Field(le=30)]
 class GridOptions(Parameters):
     """The defaults are Table 4 of Zhu et al., doi:10.3390/pr8121581."""
 
-    population: Annotated[Whole, Field(ge=1, le=100_000)] = 200
-    archive_size: Annotated[Whole, Field(ge=1, le=10_000)] = 100
+    population: Size = 200
+    archive_size: ArchiveSize = 100
     grid_cells: Annotated[Whole, Field(ge=1, le=1000)] = 10
     """Cells along each objective."""
     alpha: NonNegative = 0.1

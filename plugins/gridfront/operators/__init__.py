@@ -1,9 +1,14 @@
 """The built-in operators."""
 
-from gridfront.operators import leader_perturbation
+from gridfront.operators import attractors, group_roles, leader_perturbation, substrates
 from gridfront.sdk import Operator, hookimpl
 
 
 @hookimpl
 def gridfront_operators() -> list[Operator]:
-    return [leader_perturbation.OPERATOR]
+    return [
+        *substrates.OPERATORS,
+        attractors.OPERATOR,
+        leader_perturbation.OPERATOR,
+        *group_roles.OPERATORS,
+    ]

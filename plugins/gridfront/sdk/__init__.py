@@ -1,6 +1,6 @@
 """All that a plugin needs. What is not named here is private to gridfront."""
 
-from gridfront.sdk import pareto
+from gridfront.sdk import indicators, pareto
 from gridfront.sdk.algorithm import Algorithm, Move, Search, Task
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.errors import Fault, GridfrontError, InputError
@@ -8,7 +8,7 @@ from gridfront.sdk.hooks import hookimpl
 from gridfront.sdk.kernel import kernel
 from gridfront.sdk.model import Model
 from gridfront.sdk.operator import Operator, Parents
-from gridfront.sdk.options import OperatorChoice, Weights
+from gridfront.sdk.options import AlgorithmChoice, OperatorChoice, Weights
 from gridfront.sdk.parameters import (
     Fraction,
     Name,
@@ -29,6 +29,7 @@ from gridfront.sdk.time_axis import TimeAxis
 
 __all__ = [
     "Algorithm",
+    "AlgorithmChoice",
     "Chart",
     "Explanation",
     "Fault",
@@ -64,6 +65,7 @@ __all__ = [
     "Weights",
     "Whole",
     "hookimpl",
+    "indicators",
     "kernel",
     "pareto",
 ]

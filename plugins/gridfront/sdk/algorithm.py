@@ -1,6 +1,6 @@
 """The algorithm plugin, and the handle through which it searches."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -53,11 +53,20 @@ class Search(Protocol):
     def initial(self, count: int) -> Floats:
         """`count` designs to begin with: the problem's own starting designs, then random ones."""
 
+    def best(self) -> Population:
+        """Everything non-dominated so far: the feasible front, or else the nearest misses."""
+
     def operator(self, choice: Any) -> Move:
         """The operator that an `OperatorChoice` option, or a plain name, stands for."""
 
     def delegate(self, name: str, **options: Any) -> None:
         """Hand the rest of the run to another algorithm. The result names the one that ran."""
+
+    def minimize(self, objective: Callable[[Floats], Floats], choice: Any, until: float) -> None:
+        """Run an `AlgorithmChoice` on one objective, until `progress` reaches `until`.
+
+        `objective` turns a matrix of the study's objectives into a value a row.
+        """
 
     def prove(self, gap: float) -> None:
         """State that the front is within the relative `gap` of the true one."""
@@ -69,7 +78,8 @@ class Algorithm:
 
     `check` takes the `Task` and the options before the run, and returns a fault for whatever makes
     the pairing unsuitable; places count from the study's top. `budget` gives the evaluations for a
-    study that sets neither evaluations nor seconds.
+    study that sets neither evaluations nor seconds. A study must have from `min_objectives` to
+    `max_objectives`.
     """
 
     name: str
@@ -78,3 +88,15 @@ class Algorithm:
     description: str = ""
     check: Callable[[Task, Any], Iterable[Fault]] | None = None
     budget: Callable[[Space], int | None] | None = None
+    min_objectives: int = 1
+    max_objectives: int | None = None
+
+    def faults(self, task: Task, options: Parameters) -> Iterator[Fault]:
+        """Whatever makes it unsuitable for the task."""
+        count, least, most = len(task.objectives), self.min_objectives, self.max_objectives
+        if not least <= count <= (most or count):
+            bound = f"at least {least} objectives" if count < least else f"at most {most}"
+            reason = f"which takes {'one objective' if most == 1 else bound}; the study has {count}"
+            yield Fault("search.algorithm", f"is {self.name!r}, {reason}")
+        elif self.check:
+            yield from self.check(task, options)

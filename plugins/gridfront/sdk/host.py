@@ -1,20 +1,18 @@
-"""The `Search` that algorithms get: all that they would otherwise each have to write."""
+"""Runs an algorithm, and does all that each would otherwise have to write for itself."""
 
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from gridfront.sdk.algorithm import Algorithm, Task
 from gridfront.sdk.archive import Archive
-from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.arrays import Floats
 from gridfront.sdk.goals import Goals
-from gridfront.sdk.operator import Operator, Parents
-from gridfront.sdk.options import OptionContext, resolve_operator
-from gridfront.sdk.parameters import Parameters, validate
+from gridfront.sdk.handle import Handle, OperatorTally
+from gridfront.sdk.parameters import Parameters
 from gridfront.sdk.population import Population
 from gridfront.sdk.problem import Scores
 from gridfront.sdk.registry import Registry
@@ -30,51 +28,11 @@ class _Stop(BaseException):
     """Ends the algorithm's function. It is no `Exception`, so that the algorithm lets it pass."""
 
 
-@dataclass
-class OperatorTally:
-    """How many designs an operator proposed, and how many of them its algorithm kept."""
-
-    proposed: int = 0
-    succeeded: int = 0
-
-
-@dataclass
-class _BoundOperator:
-    host: "Host"
-    operator: Operator
-    options: Parameters
-    tally: OperatorTally
-    succeeded: Mask | None = None
-    memory: dict[str, Any] = field(default_factory=dict)
-
-    def __call__(self, designs: Floats, leaders: Floats, population: Floats) -> Floats:
-        host, succeeded, self.succeeded = self.host, self.succeeded, None
-        parents = Parents(
-            designs,
-            leaders,
-            population,
-            host.space,
-            host.rng,
-            host.progress,
-            succeeded,
-            self.memory,
-        )
-        proposed = np.asarray(self.operator.propose(parents, self.options), dtype=np.float64)
-        if proposed.shape != designs.shape:
-            raise ValueError(
-                f"operator {self.operator.name!r} returned the shape {proposed.shape}; "
-                f"expected {designs.shape}"
-            )
-        return proposed
-
-    def feedback(self, succeeded: Mask) -> None:
-        self.succeeded = succeeded
-        self.tally.proposed += len(succeeded)
-        self.tally.succeeded += int(np.count_nonzero(succeeded))
-
-
 class Host:
-    """Runs one algorithm on one problem. Only `cancel` and plain counts suit other threads."""
+    """Runs one algorithm on one problem. Only `cancel` and plain counts suit other threads.
+
+    `algorithm` names the one that did the work, and `algorithms` all that took part.
+    """
 
     def __init__(
         self,
@@ -94,25 +52,27 @@ class Host:
         self.evaluations = 0
         self.failures: Counter[str] = Counter()
         self.operators: dict[str, OperatorTally] = {}
+        self.algorithm = ""
         self.algorithms: list[str] = []
         self.gap: float | None = None
         self.stopped_by: StopReason = "algorithm"
         self._goals = goals
         self._scorer = scorer
-        self._context = OptionContext(registry, task.objectives)
+        self.registry = registry
         self._seconds = seconds
-        self._starts = np.empty((0, len(self.space)))
+        self.starts = np.empty((0, len(self.space)))
         if starting_designs is not None:
-            self._starts = self.space.encode(starting_designs)
+            self.starts = self.space.encode(starting_designs)
         self._began = time.monotonic()
         self._cancelled = False
 
     def run(self, algorithm: Algorithm, options: Parameters) -> None:
         """Search until the algorithm returns or is stopped. The front is then in `archive`."""
         self._began = time.monotonic()
+        self.algorithm = algorithm.name
         self.algorithms.append(algorithm.name)
         try:
-            algorithm.run(self, options)
+            algorithm.run(Handle(self), options)
         except _Stop as stop:
             self.stopped_by = stop.args[0]
 
@@ -161,20 +121,3 @@ class Host:
         self.archive.add(population, scores.values)
         self.evaluations += len(designs)
         return population
-
-    def initial(self, count: int) -> Floats:
-        starts = self._starts[:count]
-        return np.concatenate([starts, self.space.sample(count - len(starts), self.rng)])
-
-    def operator(self, choice: Any) -> _BoundOperator:
-        operator, options = resolve_operator(choice, self._context)
-        tally = self.operators.setdefault(operator.name, OperatorTally())
-        return _BoundOperator(self, operator, options, tally)
-
-    def delegate(self, name: str, **options: Any) -> None:
-        algorithm = self._context.registry.algorithms.find(name, "the delegate")
-        self.algorithms.append(name)
-        algorithm.run(self, validate(algorithm.options, options, context=self._context))
-
-    def prove(self, gap: float) -> None:
-        self.gap = gap

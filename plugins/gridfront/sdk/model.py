@@ -29,6 +29,10 @@ class Model:
     metrics: Sequence[Metric] = ()
     default_hours: float = 0
 
+    def __post_init__(self) -> None:
+        if not all(isinstance(metric, Metric) for metric in self.metrics):
+            raise TypeError(f"the metrics of {self.name!r} must each be a gridfront.sdk.Metric")
+
 
 @dataclass(frozen=True)
 class Loaded:
@@ -66,6 +70,8 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
     if faults:
         raise InputError(faults)
     _check_names(problem)
+    if isinstance(problem.notices, str):
+        raise TypeError("a problem's notices must be a list of texts")
     for name, unit in found.assumed_units.items():
         notices.append(f"{name} states no unit, so it is taken as {unit}.")
     return Loaded(problem, checked, axis, (*notices, *problem.notices))

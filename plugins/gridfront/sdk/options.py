@@ -1,15 +1,18 @@
 """Option types that depend on the study or on what is installed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
+from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
+from gridfront.sdk.algorithm import Algorithm
 from gridfront.sdk.errors import Fault, InputError, show, way_out
 from gridfront.sdk.operator import Operator
 from gridfront.sdk.parameters import NonNegative, Parameters, validate
-from gridfront.sdk.registry import Registry
+from gridfront.sdk.registry import Catalogue, Registry
+
+T = TypeVar("T", Algorithm, Operator)
 
 
 @dataclass(frozen=True)
@@ -22,12 +25,20 @@ class OptionContext:
 
 def resolve_operator(choice: Any, context: OptionContext) -> tuple[Operator, Parameters]:
     """The operator and options that a name, or a table with `name` and options, stands for."""
+    return _resolve(context.registry.operators, choice, context)
+
+
+def resolve_algorithm(choice: Any, context: OptionContext) -> tuple[Algorithm, Parameters]:
+    return _resolve(context.registry.algorithms, choice, context)
+
+
+def _resolve(catalogue: Catalogue[T], choice: Any, context: OptionContext) -> tuple[T, Parameters]:
     options = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
     name = options.pop("name", None)
     if not isinstance(name, str):
-        raise ValueError("expected an operator's name, or a table with its name and options")
-    operator = context.registry.operators.find(name, "name" if choice != name else "")
-    return operator, validate(operator.options, options, context=context)
+        raise ValueError(f"expected an {catalogue.noun}'s name, or a table with name and options")
+    plugin = catalogue.find(name, "name" if choice != name else "")
+    return plugin, validate(plugin.options, options, context=context)
 
 
 def _operator(choice: Any, info: ValidationInfo) -> Any:
@@ -35,6 +46,15 @@ def _operator(choice: Any, info: ValidationInfo) -> Any:
         return choice
     operator, options = resolve_operator(choice, info.context)
     return {"name": operator.name, **options.model_dump(exclude_none=True)}
+
+
+def _algorithm(choice: Any, info: ValidationInfo) -> Any:
+    if not isinstance(info.context, OptionContext):
+        return choice
+    algorithm, options = resolve_algorithm(choice, replace(info.context, objectives=("objective",)))
+    if algorithm.min_objectives > 1:
+        raise ValueError("expected an algorithm that takes one objective")
+    return {"name": algorithm.name, **options.model_dump(exclude_none=True)}
 
 
 def _weights(weights: Any, info: ValidationInfo) -> Any:
@@ -53,12 +73,12 @@ def _weights(weights: Any, info: ValidationInfo) -> Any:
     return weights
 
 
-OperatorChoice = Annotated[
-    Any,
-    BeforeValidator(_operator),
-    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object", "required": ["name"]}]}),
-    Field(validate_default=True),
-]
+_CHOICE = WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object", "required": ["name"]}]})
+
+AlgorithmChoice = Annotated[Any, BeforeValidator(_algorithm), _CHOICE]
+"""A slot for any algorithm that takes one objective, to give to `Search.minimize`."""
+
+OperatorChoice = Annotated[Any, BeforeValidator(_operator), _CHOICE]
 """A slot for any operator: its name, or a table with `name` and the operator's options."""
 
 Weights = Annotated[list[NonNegative], BeforeValidator(_weights)]

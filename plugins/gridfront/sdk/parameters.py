@@ -44,8 +44,8 @@ Name = Annotated[str, AfterValidator(_name)]
 class Parameters(BaseModel):
     """The base of a model's parameters and of any plugin's options.
 
-    Instances are frozen. Unknown keys, NaN and infinity are refused. A docstring under a field
-    becomes its description in the served JSON Schema.
+    Instances are frozen. Unknown keys, NaN and infinity are refused. Defaults are checked too. A
+    docstring under a field becomes its description in the served JSON Schema.
     """
 
     model_config = ConfigDict(
@@ -54,6 +54,7 @@ class Parameters(BaseModel):
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         defer_build=True,
+        validate_default=True,
     )
 
     @classmethod

@@ -10,7 +10,7 @@ import numpy as np
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.population import Population
 
-__all__ = ["crowding", "dominates", "nondominated", "ranks", "scaled", "thin"]
+__all__ = ["crowding", "dominates", "nondominated", "order", "ranks", "scaled", "thin"]
 
 
 def dominates(first: Population, second: Population) -> Mask:
@@ -34,9 +34,9 @@ def nondominated(objectives: Floats, violation: Floats | None = None) -> Indices
     # moocore's choice among equal rows is its own, so keep them all and choose here.
     best = moocore.is_nondominated(objectives, keep_weakly=True)
     rows, objectives = rows[best], objectives[best]
-    order = np.lexsort(objectives.T)
+    by_value = np.lexsort(objectives.T)
     first = np.ones(len(rows), dtype=bool)
-    first[order[1:]] = (objectives[order[1:]] != objectives[order[:-1]]).any(axis=1)
+    first[by_value[1:]] = (objectives[by_value[1:]] != objectives[by_value[:-1]]).any(axis=1)
     return np.asarray(rows[first])
 
 
@@ -69,16 +69,32 @@ def scaled(objectives: Floats, reference: Floats | None = None) -> Floats:
     return result
 
 
-def crowding(objectives: Floats) -> Floats:
-    """The crowding distance within one front (Deb et al., doi:10.1109/4235.996017)."""
+def crowding(objectives: Floats, rank: Indices | None = None) -> Floats:
+    """The crowding distance (Deb et al., doi:10.1109/4235.996017), within each rank if given."""
     distance = np.zeros(len(objectives))
-    if not len(objectives) or not np.isfinite(objectives).all():
+    if not len(objectives):
         return distance
-    for column in scaled(objectives).T:
-        order = np.argsort(column, kind="stable")
-        distance[order[1:-1]] += column[order[2:]] - column[order[:-2]]
-        distance[order[[0, -1]]] = np.inf
+    rank = np.zeros(len(objectives), dtype=np.intp) if rank is None else rank
+    sizes = np.bincount(rank)
+    sizes = sizes[sizes > 0]
+    last = np.cumsum(sizes) - 1
+    first = last - sizes + 1
+    for column in np.where(np.isfinite(objectives), objectives, 0.0).T:
+        rows = np.lexsort((column, rank))
+        values = column[rows]
+        span = np.repeat(values[last] - values[first], sizes)
+        gaps = np.zeros(len(rows))
+        gaps[1:-1] = values[2:] - values[:-2]
+        gaps /= np.where(span > 0, span, 1.0)
+        gaps[first] = gaps[last] = np.inf
+        distance[rows] += gaps
     return distance
+
+
+def order(objectives: Floats, violation: Floats | None = None) -> Indices:
+    """The rows, best first: by front, and within a front the least crowded first."""
+    rank = ranks(objectives, violation)
+    return np.lexsort((-crowding(objectives, rank), rank))
 
 
 def thin(objectives: Floats, size: int, keep: Indices | None = None) -> Indices:

@@ -25,6 +25,12 @@ class Metric:
     description: str = ""
     best: str = ""
 
+    def __post_init__(self) -> None:
+        if self.sense not in ("min", "max"):
+            raise ValueError(
+                f"metric {self.name!r} has the sense {self.sense!r}; expected min or max"
+            )
+
 
 @dataclass(frozen=True)
 class Scores:
@@ -82,6 +88,10 @@ class Problem(ABC):
     def starting_designs(self) -> Floats:
         """Good designs for a search to begin from."""
         return np.empty((0, len(self.space)))
+
+    def true_front(self) -> Floats:
+        """Metrics spread over the true front of all metrics, if it is known. No search sees it."""
+        return np.empty((0, len(self.metrics)))
 
 
 def score(problem: Problem, designs: Floats) -> Scores:

@@ -88,7 +88,7 @@ class Execution:
     def _report(self, result: pb.Result, best: Population, values: Floats) -> None:
         plan, host, loaded = self._plan, self.host, self._plan.problem.loaded
         selection = select(plan, best, values)
-        origins = [self._registry.algorithms.origins[name] for name in host.algorithms]
+        origins = [self._registry.algorithms.origins[name] for name in set(host.algorithms)]
         origins += [self._registry.operators.origins[name] for name in host.operators]
         origins += [self._registry.rules.origins[plan.rule.name]]
         result.CopyFrom(
@@ -100,7 +100,7 @@ class Execution:
                 metrics=loaded.metrics,
                 study=structs.pack(plan.resolved()),
                 problem_id=loaded.problem_id,
-                algorithm=host.algorithms[-1],
+                algorithm=host.algorithm,
                 evaluations=host.evaluations,
                 failures=host.failures,
                 gap=host.gap,

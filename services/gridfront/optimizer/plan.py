@@ -84,8 +84,8 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         own = algorithm.budget(problem.space) if algorithm.budget else None
         evaluations = own or DEFAULT_EVALUATIONS
     task = Task(problem.space, context.objectives, evaluations)
-    if algorithm.check and task.objectives:
-        faults.extend(algorithm.check(task, options))
+    if task.objectives:
+        faults.extend(algorithm.faults(task, options))
     if faults:
         raise InputError(faults)
     return Plan(

@@ -1,0 +1,59 @@
+"""Multi-objective particle swarm optimization: the baseline of Zhu et al., doi:10.3390/pr8121581.
+
+Coello's own settings are inertia = 0.4, c1 = c2 = 1 and mutation = 0.5.
+"""
+
+import numpy as np
+
+from gridfront.algorithms._grid import GridArchive, GridOptions
+from gridfront.sdk import Algorithm, Floats, Fraction, NonNegative, Search, pareto
+
+
+class Options(GridOptions):
+    inertia: Fraction = 0.7298
+    c1: NonNegative = 1.4962
+    """The pull toward a particle's own best."""
+    c2: NonNegative = 1.4962
+    """The pull toward its leader from the archive."""
+    mutation: Fraction = 0
+    """The rate of Coello's fading mutation. The larger, the longer it lasts."""
+
+
+def mopso(search: Search, options: Options) -> None:
+    rng, space = search.rng, search.space
+    swarm = best = search.evaluate(search.initial(options.population))
+    archive = GridArchive(swarm, options, rng)
+    velocity = np.zeros_like(swarm.designs)
+
+    while True:
+        x, leaders = swarm.designs, archive.leaders(len(swarm), 1)[0]
+        velocity = accelerate(velocity, best.designs - x, leaders - x, options, rng)
+        moved = x + velocity
+        velocity[(moved < space.lower) | (moved > space.upper)] *= -1
+        swarm = search.evaluate(mutate(moved, options.mutation, search))
+        archive.add(swarm)
+
+        # Where neither the new place nor the old best wins, a coin decides.
+        lucky = (rng.random(len(swarm)) < 0.5) & ~pareto.dominates(best, swarm)
+        best = best.replace(pareto.dominates(swarm, best) | lucky, swarm)
+
+
+def accelerate(
+    velocity: Floats, to_best: Floats, to_leader: Floats, options: Options, rng: np.random.Generator
+) -> Floats:
+    own, social = rng.random(velocity.shape) * to_best, rng.random(velocity.shape) * to_leader
+    return options.inertia * velocity + options.c1 * own + options.c2 * social
+
+
+def mutate(designs: Floats, rate: float, search: Search) -> Floats:
+    """Shifts one variable of some particles. Their share and the shift's reach fade together."""
+    if rate:
+        rng, space, reach = search.rng, search.space, (1 - search.progress) ** (5 / rate)
+        rows = np.flatnonzero(rng.random(len(designs)) < reach)
+        genes = rng.integers(len(space), size=len(rows))
+        shift = reach * (2 * rng.random(len(rows)) - 1)
+        designs[rows, genes] += shift * (space.upper - space.lower)[genes]
+    return designs
+
+
+ALGORITHM = Algorithm("mopso", mopso, Options, "Multi-objective particle swarm optimization")
