@@ -68,11 +68,6 @@ class Echo(sdk.Problem):
         return sdk.Explanation([sdk.Table("series", self.series, stepwise=True)])
 
 
-def random_search(search, options):
-    while True:
-        search.evaluate(search.space.sample(50, search.rng))
-
-
 def crash(search, options):
     search.evaluate(search.initial(20))
     raise SystemExit("out of ideas")
@@ -85,11 +80,11 @@ def gridfront_models():
 
 @sdk.hookimpl
 def gridfront_algorithms():
-    return [sdk.Algorithm("toy-random", random_search), sdk.Algorithm("crash", crash)]
+    return [sdk.Algorithm("crash", crash)]
 
 
 def study(**keys):
-    search = {"algorithm": "toy-random", "evaluations": 2000, "seed": 1} | keys.pop("search", {})
+    search = {"algorithm": "random", "evaluations": 2000, "seed": 1} | keys.pop("search", {})
     return Study(**{"model": "toy", "objectives": ["cost", "gain"], "search": search} | keys)
 
 

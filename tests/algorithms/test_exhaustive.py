@@ -25,4 +25,4 @@ def test_a_space_that_is_too_large_is_refused(client):
 def test_auto_enumerates_what_fits_the_budget(client):
     assert client.run(toys.study(search={"algorithm": "auto"})).algorithm == "exhaustive"
     tight = client.run(toys.study(search={"algorithm": "auto", "evaluations": 230}))
-    assert (tight.algorithm, tight.gap) == ("imogwo", None)
+    assert (tight.algorithm, tight.gap) == ("ensemble", None)

@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 from pytest import approx
 
@@ -7,19 +5,12 @@ from gridfront.algorithms._grid import GridArchive, GridOptions
 from gridfront.algorithms._wolves import PackOptions, encircle
 from gridfront.algorithms.imogwo import elite
 from gridfront.client import load_study
-from gridfront.sdk import Population
 from tests import toys
-
-
-def population(objectives, violation=0):
-    objectives = np.array(objectives, dtype=float)
-    rows = np.arange(len(objectives), dtype=float)
-    return Population(rows[:, None], objectives, np.zeros(len(rows)) + violation)
+from tests.scripted import Draws, population
 
 
 def test_encircling_by_hand():
-    draws = iter([0.75, 0.25])  # A = 2 x 2 x 0.75 - 2 = 1 and C = 0.5
-    rng = SimpleNamespace(random=lambda shape: np.full(shape, next(draws)))
+    rng = Draws(0.75, 0.25)  # A = 2 x 2 x 0.75 - 2 = 1 and C = 0.5
     moved = encircle(np.array([[5.0, 1.0]]), np.array([[[4.0, 8.0]]]), 2, PackOptions(), rng)
     assert moved.tolist() == [[[4 - abs(2 - 5), 8 - abs(4 - 1)]]]
 

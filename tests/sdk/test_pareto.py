@@ -44,10 +44,10 @@ def test_crowding_by_hand():
 
 def test_thinning_keeps_the_ends_and_what_it_is_told_to():
     x = np.linspace(0, 1, 1001) ** 3
-    rows = pareto.thin(np.column_stack([x, 1 - x]), 20, np.array([7]))
+    rows = pareto.thin(np.column_stack([x, 1 - x]), 20, np.array([700]))
     assert len(set(rows)) == 20
-    assert {0, 7, 1000} <= set(rows)
-    assert np.diff(x[rows]).max() < 0.07
+    assert {0, 700, 1000} <= set(rows)
+    assert np.diff(x[rows]).max() < 1.5 / 19
 
 
 def test_the_archive_holds_the_front_of_all_batches():
@@ -56,3 +56,19 @@ def test_the_archive_holds_the_front_of_all_batches():
     for batch in np.split(points, 100):
         archive.add(Population(batch, batch, np.zeros(len(batch))), batch)
     assert np.array_equal(archive.best()[0].designs, points[pareto.nondominated(points)])
+
+
+@given(st.integers(2, 4), st.integers(1, 40), st.integers(0, 99))
+def test_thinning_gives_as_many_distinct_rows_as_asked(objectives, size, seed):
+    front = np.random.default_rng(seed).dirichlet([0.3] * objectives, 60)
+    rows = pareto.thin(front, size, np.array([5]))
+    assert len(set(rows)) == size
+    assert 5 in rows
+    assert size <= objectives or (front[rows].min(axis=0) == front.min(axis=0)).all()
+
+
+def test_a_nearly_dominated_row_does_not_stretch_the_scale():
+    x = np.linspace(0.01, 1, 500)
+    front = np.vstack([np.column_stack([x, 1 - x]), [[0.01 - 1e-9, 50]]])
+    assert pareto.worthwhile(front).max() == 499
+    assert np.diff(x[pareto.thin(front, 11)[:-1]]).max() < 0.115

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridfront.cli import evaluate, example, plugins, run, serve
+from gridfront.cli import compare, evaluate, example, plugins, run, serve
 
 app = typer.Typer(
     add_completion=False,
@@ -14,7 +14,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (example.example, run.run, evaluate.evaluate, plugins.plugins, serve.serve):
+for command in (
+    example.example,
+    run.run,
+    evaluate.evaluate,
+    compare.compare,
+    plugins.plugins,
+    serve.serve,
+):
     app.command()(command)
 
 

@@ -15,3 +15,4 @@ Threads = Annotated[
     Option(help="Threads that score designs. By default GRIDFRONT_THREADS, or all cores."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, not tables.")]
+Jobs = Annotated[int | None, Option(help="Runs at a time. By default one a core.")]

@@ -1,4 +1,7 @@
-"""Follows a run with a progress bar, and turns Ctrl-C into a cancel."""
+"""Progress on standard error: a bar on a terminal, and elsewhere a line for each tenth."""
+
+import contextlib
+from collections.abc import Callable, Iterator
 
 from rich import progress as bars
 from rich.console import Console
@@ -8,7 +11,28 @@ from gridfront.client import Client, Progress, Result, Study
 
 
 def follow(client: Client, study: Study) -> Result:
-    """A second Ctrl-C leaves at once. Off a terminal, each tenth of the run is a line."""
+    """Run a study. Ctrl-C cancels it and keeps its front; a second one leaves at once."""
+    with _bar() as show:
+
+        def update(now: Progress) -> None:
+            show(now.share, "Queued" if now.queued else f"{now.evaluations:,} designs")
+
+        run_id = client.start(study)
+        try:
+            return client.wait(run_id, progress=update)
+        except KeyboardInterrupt:
+            client.cancel(run_id)
+            return client.wait(run_id)
+
+
+@contextlib.contextmanager
+def counting(things: str) -> Iterator[Callable[[int, int], None]]:
+    with _bar() as show:
+        yield lambda done, total: show(done / total, f"{done:,} of {total:,} {things}")
+
+
+@contextlib.contextmanager
+def _bar() -> Iterator[Callable[[float, str], None]]:
     console = Console(stderr=True)
     bar = bars.Progress(
         bars.TextColumn("{task.description}"),
@@ -22,18 +46,12 @@ def follow(client: Client, study: Study) -> Result:
     task = bar.add_task("Preparing", total=None)
     tenths = 0
 
-    def update(now: Progress) -> None:
+    def show(share: float, words: str) -> None:
         nonlocal tenths
-        words = "Queued" if now.queued else f"{now.evaluations:,} designs"
-        bar.update(task, total=1, completed=now.share, description=words)
-        if bar.disable and int(now.share * 10) > tenths:
-            tenths = int(now.share * 10)
-            output.say(f"{now.share:4.0%}  {words}")
+        bar.update(task, total=1, completed=share, description=words)
+        if bar.disable and int(share * 10) > tenths:
+            tenths = int(share * 10)
+            output.say(f"{share:4.0%}  {words}")
 
     with bar:
-        run_id = client.start(study)
-        try:
-            return client.wait(run_id, progress=update)
-        except KeyboardInterrupt:
-            client.cancel(run_id)
-            return client.wait(run_id)
+        yield show

@@ -1,6 +1,5 @@
 """``gridfront run``"""
 
-import itertools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,15 +34,15 @@ def run(
     from gridfront.client.folder import check_writable
 
     loaded = _load(study, algorithm, seed, {"evaluations": evaluations, "seconds": seconds})
-    check_writable(out or _new_folder(study))
+    check_writable(out or output.new_folder(study, "result"))
     with Client(server, threads=threads) as client:
         try:
             result = follow(client, loaded)
         except RunError as error:
             if error.result:
-                _deliver(error.result, out or _new_folder(study), json)
+                _deliver(error.result, out or output.new_folder(study, "result"), json)
             raise
-    _deliver(result, out or _new_folder(study), json)
+    _deliver(result, out or output.new_folder(study, "result"), json)
 
 
 def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str, Any]) -> "Study":
@@ -61,11 +60,6 @@ def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str,
         if any(value is not None for value in budget.values()):
             search |= budget
     return study_from(keys, path)
-
-
-def _new_folder(study: Path) -> Path:
-    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    return next(p for end in endings if not (p := Path(f"{study.stem}-result{end}")).exists())
 
 
 def _deliver(result: "Result", folder: Path, json: bool) -> None:

@@ -1,6 +1,7 @@
 """Run studies from Python, in this process or on a server."""
 
 from gridfront.client.client import Client, Progress
+from gridfront.client.comparison import Comparison, compare
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.folder import load_result, save_result
 from gridfront.client.plugins import PluginInfo, PluginList
@@ -10,7 +11,21 @@ from gridfront.sdk import GridfrontError, InputError
 from gridfront.wire.errors import ServiceError
 
 __all__ = [
-    "Client", "Evaluation", "GridfrontError", "InfeasibleError", "InputError", "PluginInfo",
-    "PluginList", "Progress", "Result", "RunError", "ServiceError", "Study", "load_result",
-    "load_study", "save_result",
+    "Client",
+    "Comparison",
+    "Evaluation",
+    "GridfrontError",
+    "InfeasibleError",
+    "InputError",
+    "PluginInfo",
+    "PluginList",
+    "Progress",
+    "Result",
+    "RunError",
+    "ServiceError",
+    "Study",
+    "compare",
+    "load_result",
+    "load_study",
+    "save_result",
 ]  # fmt: skip

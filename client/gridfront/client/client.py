@@ -53,9 +53,10 @@ class Client:
         plugins: Iterable[object] = (),
     ) -> None:
         self._services: Embedded | Connection
+        plugins = list(plugins)
         if server is None:
-            self._services = _embed(thread_count(threads), list(plugins))
-        elif threads is not None or list(plugins):
+            self._services = _embed(thread_count(threads), plugins)
+        elif threads is not None or plugins:
             raise InputError(Fault("server", "has its own threads and plugins; leave them out"))
         else:
             from gridfront.wire import transport
@@ -63,6 +64,7 @@ class Client:
             self._services = transport.Connection(Address.parse(server, "server"))
         self._problems: weakref.WeakKeyDictionary[Study, tuple[RemoteProblem, Goals]]
         self._problems = weakref.WeakKeyDictionary()
+        self._server, self._plugins = server, plugins
         self._parameters: dict[str, Any] = {}
 
     def __enter__(self) -> Self:

@@ -45,11 +45,15 @@ def summary(result: Result) -> dict[str, Any]:
 
 def check_writable(folder: StrPath) -> None:
     """Refuse, before a long run, a folder that `save_result` could not use."""
-    with _writing(folder):
-        existing = next(p for p in (Path(folder), *Path(folder).absolute().parents) if p.exists())
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+    _probe(folder)
     _check_free(Path(folder), ["front.csv", _INDEX])
+
+
+def check_tables_fit(names: Iterable[str], folder: Path) -> None:
+    """Refuse a folder that `save_tables` could not use."""
+    _probe(folder)
+    if taken := [name for name in names if os.path.lexists(folder / f"{name}.csv")]:
+        raise InputError(Fault(_place(folder), f"holds {taken[0]}.csv already; choose another"))
 
 
 def save_result(result: Result, folder: StrPath) -> None:
@@ -74,10 +78,9 @@ def save_result(result: Result, folder: StrPath) -> None:
 
 
 def save_tables(tables: dict[str, pd.DataFrame], folder: Path) -> None:
-    """One design's tables, in a folder that has no file of those names."""
+    """Tables, in a folder that has no file of those names."""
     _check_names(tables)
-    if taken := [name for name in tables if os.path.lexists(folder / f"{name}.csv")]:
-        raise InputError(Fault(_place(folder), f"holds {taken[0]}.csv already; choose another"))
+    check_tables_fit(tables, folder)
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         for name, table in tables.items():
@@ -124,6 +127,12 @@ def _check_names(tables: Iterable[str]) -> None:
     for name in tables:
         if not re.fullmatch(TABLE_NAME, name):
             raise InputError(Fault("a table", f"has the name {show(name)}, which no file may have"))
+
+
+def _probe(folder: StrPath) -> None:
+    with _writing(folder):
+        existing = next(p for p in (Path(folder), *Path(folder).absolute().parents) if p.exists())
+        tempfile.TemporaryFile(dir=existing).close()
 
 
 def _place(folder: StrPath) -> str:

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from gridfront.client import Evaluation, Result
+from gridfront.client import Comparison, Evaluation, Result
 from gridfront.report.figures import figure, unit_label
 from gridfront.report.highlights import highlights
 from gridfront.sdk import Metric, Variable
@@ -51,6 +51,29 @@ def evaluation_view(evaluation: Evaluation) -> Iterator[RenderableType]:
         yield text("The design keeps every limit.")
     yield from _notes("Infeasible", evaluation.violations)
     yield from _notes("Notice", evaluation.notices)
+
+
+def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
+    summary = comparison.summary
+    ranking = "hypervolume" if "hypervolume" in summary else "behind"
+    shown = [name for name in ("best", "igd", "designs", "seconds") if name in summary]
+    table = grid(["algorithm", ranking, "quartiles", "p", *shown], range(1, len(shown) + 4))
+    for label, row in summary.iterrows():
+        middle, low, high = (f"{row[ranking + end]:.5g}" for end in ("", "_q1", "_q3"))
+        p_value = "" if pd.isna(row["p_value"]) else f"{row['p_value']:.2g}"
+        table.add_row(text(label), middle, f"{low} to {high}", p_value, *map(figure, row[shown]))
+    yield table
+    best = "best known" if comparison.true_front is None else "true"
+    measure = {
+        "hypervolume": f"The hypervolume is a share of the {best} front's",
+        "behind": f"Behind is the distance from the {best} optimum",
+    }
+    yield text(
+        f"Medians of {len(comparison.runs) // len(summary)} seeds at {comparison.evaluations:,} "
+        f"evaluations. {measure[ranking]}. Where p is below 0.05, the first algorithm is better by "
+        "more than chance."
+    )
+    yield from _notes("Notice", comparison.notices)
 
 
 def text(words: object, style: str = "") -> Text:

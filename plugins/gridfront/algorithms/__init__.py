@@ -5,7 +5,7 @@ import importlib
 from gridfront.sdk import Algorithm, hookimpl
 
 _MODULES = (
-    "auto", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso", "mogwo",
+    "auto", "ensemble", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso", "mogwo",
     "momvo", "mopso", "mvo", "nsga2", "random_search", "weighted_sum",
 )  # fmt: skip
 

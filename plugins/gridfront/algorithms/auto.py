@@ -3,15 +3,18 @@
 from gridfront.algorithms.exhaustive import MAX_DESIGNS
 from gridfront.sdk import Algorithm, Parameters, Search
 
+# With only a time limit, nothing says how many designs there is time for.
+_SURELY_FEW = 1000
+
 
 def auto(search: Search, options: Parameters) -> None:
     size = search.space.size
-    if size is not None and size <= min(search.task.evaluations or 0, MAX_DESIGNS):
+    if size is not None and size <= min(search.task.evaluations or _SURELY_FEW, MAX_DESIGNS):
         search.delegate("exhaustive")
     else:
-        search.delegate("imogwo")
+        search.delegate("ensemble")
 
 
 ALGORITHM = Algorithm(
-    "auto", auto, description="exhaustive if every design fits the budget, else imogwo"
+    "auto", auto, description="exhaustive if every design fits the budget, else ensemble"
 )

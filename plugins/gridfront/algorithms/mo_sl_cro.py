@@ -102,8 +102,8 @@ class Reef:
                     present.add(larva[0])
                     corals[cell], winners[cell], settled[row] = larva, row, True
                     break
-        for name in ("designs", "objectives", "violation"):
-            getattr(self._all, name)[list(winners)] = getattr(larvae, name)[list(winners.values())]
+        taken, rows = np.array(list(winners.items()), dtype=np.intp).reshape(-1, 2).T
+        self._all.put(taken, larvae[rows])
         return settled
 
     def prey(self, fraction: float) -> None:

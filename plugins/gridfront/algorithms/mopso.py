@@ -6,7 +6,7 @@ Coello's own settings are inertia = 0.4, c1 = c2 = 1 and mutation = 0.5.
 import numpy as np
 
 from gridfront.algorithms._grid import GridArchive, GridOptions
-from gridfront.sdk import Algorithm, Floats, Fraction, NonNegative, Search, pareto
+from gridfront.sdk import Algorithm, Floats, Fraction, NonNegative, Positive, Search, pareto
 
 
 class Options(GridOptions):
@@ -15,6 +15,8 @@ class Options(GridOptions):
     """The pull toward a particle's own best."""
     c2: NonNegative = 1.4962
     """The pull toward its leader from the archive."""
+    max_speed: Positive = 0.1
+    """As a share of each range. The paper gives none, and without one the swarm never settles."""
     mutation: Fraction = 0
     """The rate of Coello's fading mutation. The larger, the longer it lasts."""
 
@@ -24,10 +26,12 @@ def mopso(search: Search, options: Options) -> None:
     swarm = best = search.evaluate(search.initial(options.population))
     archive = GridArchive(swarm, options, rng)
     velocity = np.zeros_like(swarm.designs)
+    fastest = np.maximum(options.max_speed * (space.upper - space.lower), space.discrete)
 
     while True:
         x, leaders = swarm.designs, archive.leaders(len(swarm), 1)[0]
         velocity = accelerate(velocity, best.designs - x, leaders - x, options, rng)
+        velocity = velocity.clip(-fastest, fastest)
         moved = x + velocity
         velocity[(moved < space.lower) | (moved > space.upper)] *= -1
         swarm = search.evaluate(mutate(moved, options.mutation, search))
@@ -35,7 +39,8 @@ def mopso(search: Search, options: Options) -> None:
 
         # Where neither the new place nor the old best wins, a coin decides.
         lucky = (rng.random(len(swarm)) < 0.5) & ~pareto.dominates(best, swarm)
-        best = best.replace(pareto.dominates(swarm, best) | lucky, swarm)
+        moved_on = np.flatnonzero(pareto.dominates(swarm, best) | lucky)
+        best.put(moved_on, swarm[moved_on])
 
 
 def accelerate(

@@ -1,6 +1,12 @@
 """The built-in operators."""
 
-from gridfront.operators import attractors, group_roles, leader_perturbation, substrates
+from gridfront.operators import (
+    attractors,
+    group_roles,
+    leader_perturbation,
+    local_moves,
+    substrates,
+)
 from gridfront.sdk import Operator, hookimpl
 
 
@@ -11,4 +17,5 @@ def gridfront_operators() -> list[Operator]:
         attractors.OPERATOR,
         leader_perturbation.OPERATOR,
         *group_roles.OPERATORS,
+        *local_moves.OPERATORS,
     ]

@@ -15,7 +15,7 @@ _NUDGE = 1e-8
 
 class Options(Parameters):
     width: Positive = 2
-    """The paper's F, in the steps of `gaussian`. The maps' values are near 0.45 in size, so below
+    """The paper's F, in the steps of `gaussian`. The maps' values are about 0.6 in size, so below
     about 1 an integer rarely moves."""
     probability: Fraction = 0.5
     """The chance that a gene takes the map's v, and not its omega."""

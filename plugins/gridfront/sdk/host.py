@@ -65,6 +65,7 @@ class Host:
             self.starts = self.space.encode(starting_designs)
         self._began = time.monotonic()
         self._cancelled = False
+        self.late_calls = 0
 
     def run(self, algorithm: Algorithm, options: Parameters) -> None:
         """Search until the algorithm returns or is stopped. The front is then in `archive`."""
@@ -73,8 +74,8 @@ class Host:
         self.algorithms.append(algorithm.name)
         try:
             algorithm.run(Handle(self), options)
-        except _Stop as stop:
-            self.stopped_by = stop.args[0]
+        except _Stop:
+            return
 
     def cancel(self) -> None:
         """End the run at its next batch."""
@@ -93,22 +94,27 @@ class Host:
         return min((time.monotonic() - self._began) / self._seconds, 1.0) if self._seconds else 0.0
 
     def evaluate(self, designs: Floats) -> Population:
+        self.late_calls += self.stopped_by != "algorithm"
         designs = np.asarray(designs, dtype=np.float64)
         if designs.ndim != 2 or designs.shape[1] != len(self.space):
             raise ValueError(f"designs of shape {designs.shape}; expected (n, {len(self.space)})")
         if np.isnan(designs).any():
             raise ValueError("a design to evaluate holds NaN")
         if self._cancelled:
-            raise _Stop("cancel")
+            raise self._stop("cancel")
         if self.evaluations and self.time_share >= 1:
-            raise _Stop("seconds")
+            raise self._stop("seconds")
         room = self.task.evaluations - self.evaluations if self.task.evaluations else len(designs)
         if self.task.evaluations and room == 0:
-            raise _Stop("evaluations")
+            raise self._stop("evaluations")
         population = self._score(self.space.snap(designs[:room]))
         if room < len(designs):
-            raise _Stop("evaluations")
+            raise self._stop("evaluations")
         return population
+
+    def _stop(self, reason: StopReason) -> _Stop:
+        self.stopped_by = reason
+        return _Stop()
 
     def _score(self, designs: Floats) -> Population:
         repaired, scores = self._scorer(self.space.decode(designs))

@@ -7,10 +7,24 @@ decides.
 import moocore
 import numpy as np
 
+from gridfront.sdk import thinning
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.population import Population
+from gridfront.sdk.thinning import farthest
 
-__all__ = ["crowding", "dominates", "nondominated", "order", "ranks", "scaled", "thin"]
+__all__ = [
+    "crowding",
+    "dominates",
+    "farthest",
+    "nondominated",
+    "order",
+    "ranks",
+    "scaled",
+    "thin",
+    "worthwhile",
+]
+
+_STEEPEST = 1e-3
 
 
 def dominates(first: Population, second: Population) -> Mask:
@@ -97,21 +111,34 @@ def order(objectives: Floats, violation: Floats | None = None) -> Indices:
     return np.lexsort((-crowding(objectives, rank), rank))
 
 
+def worthwhile(objectives: Floats) -> Indices:
+    """The rows of a front, less those that gain next to nothing in one objective and lose much in
+    another. Such rows are nearly dominated, and would stretch any scale."""
+    rows = np.arange(len(objectives))
+    for _ in range(2):  # the rows that go were part of the first scale
+        points = scaled(objectives[rows])
+        rows = rows[nondominated(points + _STEEPEST * points.sum(axis=1, keepdims=True))]
+    return rows
+
+
 def thin(objectives: Floats, size: int, keep: Indices | None = None) -> Indices:
     """At most `size` evenly spread rows of a front, in their order.
 
-    The rows in `keep` come first, then each objective's best, then always the row that is farthest
-    from all taken so far.
+    The rows in `keep` come first, then each objective's best.
     """
     if len(objectives) <= size:
         return np.arange(len(objectives))
-    points = scaled(objectives)
-    wanted = [*(() if keep is None else keep), *points.argmin(axis=0)]
-    taken = list(dict.fromkeys(wanted))[:size]
-    distance = np.full(len(points), np.inf)
-    for count in range(size):
-        if count == len(taken):
-            taken.append(distance.argmax())
-        distance = np.minimum(distance, ((points - points[taken[count]]) ** 2).sum(axis=1))
-        distance[taken[count]] = -1.0
-    return np.sort(np.array(taken, dtype=np.intp))
+    ends = [np.lexsort((scaled(objectives).sum(axis=1), column))[0] for column in objectives.T]
+    fixed = np.array(list(dict.fromkeys([*(() if keep is None else keep), *ends]))[:size])
+    good = worthwhile(objectives)
+    good = good if len(good) >= size else np.arange(len(objectives))
+    rows = np.union1d(good, fixed)
+    points = scaled(objectives[rows], objectives[good])
+    first = np.searchsorted(rows, fixed).tolist()
+    if objectives.shape[1] == 2:
+        even = thinning.along_curve(points, size).tolist()
+        for row in first:  # each takes the place of the nearest
+            del even[int(np.hypot(*(points[even] - points[row]).T).argmin())]
+    else:
+        even = thinning.over_surface(points, size, first).tolist()
+    return np.sort(rows[farthest(points, size, first + even)])

@@ -26,13 +26,10 @@ class Population:
     def __getitem__(self, rows: Indices | Mask | slice) -> "Population":
         return Population(self.designs[rows], self.objectives[rows], self.violation[rows])
 
-    def replace(self, replaced: Mask, other: "Population") -> "Population":
-        """This population, with the rows that `replaced` marks taken from `other`."""
-        return Population(
-            np.where(replaced[:, None], other.designs, self.designs),
-            np.where(replaced[:, None], other.objectives, self.objectives),
-            np.where(replaced, other.violation, self.violation),
-        )
+    def put(self, rows: Indices, other: "Population") -> None:
+        """Overwrite those rows with `other`'s, in place."""
+        self.designs[rows], self.objectives[rows] = other.designs, other.objectives
+        self.violation[rows] = other.violation
 
     def __add__(self, other: "Population") -> "Population":
         return Population(

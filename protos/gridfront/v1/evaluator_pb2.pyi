@@ -22,13 +22,15 @@ class ListModelsResponse(_message.Message):
     def __init__(self, models: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
 
 class LoadProblemRequest(_message.Message):
-    __slots__ = ("problem",)
+    __slots__ = ("problem", "with_true_front")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    WITH_TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+    with_true_front: bool
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., with_true_front: _Optional[bool] = ...) -> None: ...
 
 class LoadProblemResponse(_message.Message):
-    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions")
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front")
     class VersionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -44,6 +46,7 @@ class LoadProblemResponse(_message.Message):
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     STARTING_DESIGNS_FIELD_NUMBER: _ClassVar[int]
     VERSIONS_FIELD_NUMBER: _ClassVar[int]
+    TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
     metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
@@ -52,7 +55,8 @@ class LoadProblemResponse(_message.Message):
     parameters: _struct_pb2.Struct
     starting_designs: _problem_pb2.Matrix
     versions: _containers.ScalarMap[str, str]
-    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    true_front: _problem_pb2.Matrix
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")

@@ -33,6 +33,11 @@ class RemoteProblem:
     def starting_designs(self) -> Floats:
         return matrices.unpack(self.loaded.starting_designs).reshape(-1, len(self.space))
 
+    def true_front(self) -> Floats:
+        request = pb.LoadProblemRequest(problem=self._request.problem, with_true_front=True)
+        front = self._evaluator.LoadProblem(request).true_front
+        return matrices.unpack(front).reshape(-1, len(self.metrics))
+
     def evaluate(self, designs: Floats, repair: bool = False) -> tuple[Floats, Scores]:
         """The designs that were scored, and their scores."""
         if len(designs) <= self._batch_rows:

@@ -1,6 +1,7 @@
 """The Evaluator service."""
 
 import contextlib
+import copy
 import hashlib
 import logging
 import threading
@@ -57,14 +58,21 @@ class EvaluatorService:
     def LoadProblem(self, request: pb.LoadProblemRequest) -> pb.LoadProblemResponse:
         content = request.problem.SerializeToString(deterministic=True)
         problem_id = hashlib.sha256(content).hexdigest()
-        with contextlib.suppress(NotFoundError):
-            return self._find(problem_id).response
-        entry = self._build(request.problem, problem_id)
-        with self._lock:
-            self._cache[problem_id] = entry
-            if len(self._cache) > _CACHED_PROBLEMS:
-                self._cache.popitem(last=False)
-        return entry.response
+        try:
+            entry = self._find(problem_id)
+        except NotFoundError:
+            entry = self._build(request.problem, problem_id)
+            with self._lock:
+                self._cache[problem_id] = entry
+                if len(self._cache) > _CACHED_PROBLEMS:
+                    self._cache.popitem(last=False)
+        if not request.with_true_front:
+            return entry.response
+        response = copy.deepcopy(entry.response)
+        with _blaming(entry.model):
+            front = np.asarray(entry.loaded.problem.true_front(), dtype=np.float64)
+            matrices.pack(front.reshape(-1, len(response.metrics)), response.true_front)
+        return response
 
     def Evaluate(self, request: pb.EvaluateRequest) -> pb.EvaluateResponse:
         entry = self._find(request.problem_id)

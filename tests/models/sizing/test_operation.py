@@ -6,6 +6,7 @@ from pytest import approx
 
 from benchmarks.peers import microgrids_sizing as peer
 from gridfront.client import Client
+from gridfront.sdk import Registry, testing
 from tests.models.sizing.systems import battery, diesel, explain, source
 
 TOLERANCE = 1e-7
@@ -120,3 +121,8 @@ def test_a_score_depends_on_neither_batch_nor_threads():
         assert three.evaluate(study, designs[::-1])[::-1].equals(whole)
         for row in (0, 63, 64, 699):
             assert one.evaluate(study, designs.iloc[[row]]).equals(whole.iloc[[row]])
+
+
+def test_it_passes_the_kit():
+    parameters = peer.study(*peer.synthetic_year(200), 600).to_dict()["parameters"]
+    testing.check_model(Registry.installed().models["sizing"], parameters)

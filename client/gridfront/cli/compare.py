@@ -1,0 +1,82 @@
+"""``gridfront compare``"""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from gridfront.cli import output
+from gridfront.cli.options import Jobs, Json, Server, StudyFile
+
+
+def compare(
+    study: StudyFile,
+    algorithm: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm",
+            "--algorithms",
+            metavar="NAME[:KEY=VALUE,...]",
+            help="Repeat it, or list names with commas. By default all that suit the study.",
+        ),
+    ] = None,
+    seeds: Annotated[int, Option(help="How many, counted from 1.")] = 10,
+    evaluations: Annotated[int | None, Option(help="For each run. By default the study's.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Its folder. By default a new STUDY-comparison.")
+    ] = None,
+    jobs: Jobs = None,
+    server: Server = None,
+    json: Json = False,
+) -> None:
+    """Run algorithms with several seeds at equal evaluations, and rank them."""
+    from gridfront import client as api
+    from gridfront.cli.progress import counting
+    from gridfront.client.folder import check_tables_fit, save_tables
+    from gridfront.report.terminal import comparison_view, text
+
+    choices = [choice for given in algorithm or () for choice in _choices(given)]
+    loaded, folder = api.load_study(study), out or output.new_folder(study, "comparison")
+    check_tables_fit(["summary", "runs", "fronts", "true_front"], folder)
+    with api.Client(server) as client, counting("runs") as progress:
+        found = api.compare(
+            client,
+            loaded,
+            choices,
+            seeds=seeds,
+            evaluations=evaluations,
+            jobs=jobs,
+            progress=progress,
+        )
+    tables = {"summary": found.summary.reset_index(), "runs": found.runs, "fronts": found.fronts}
+    save_tables(
+        tables if found.true_front is None else tables | {"true_front": found.true_front}, folder
+    )
+    if json:
+        records = {name: tables[name].to_dict("records") for name in ("summary", "runs")}
+        facts = {"evaluations": found.evaluations, "notices": found.notices, "folder": str(folder)}
+        output.show_json(records | facts)
+    else:
+        output.show([*comparison_view(found), text(f"Saved in {folder}")])
+
+
+def _choices(given: str) -> list[str | dict[str, Any]]:
+    """Options are TOML, in which plain words need no quotes."""
+    from gridfront.sdk.errors import Fault, InputError, show
+
+    name, colon, options = given.partition(":")
+    if not colon:
+        return [part.strip() for part in given.split(",")]
+    word = r"""("[^"]*"|'[^']*')|(?<![\w.+-])(?!(?:true|false)\b)(\d*[a-z][\w-]*)(?![\w-]|\s*=)"""
+
+    def quoted(match: re.Match[str]) -> str:
+        return match[0] if match[1] or re.fullmatch(r"\d+e-?\d+", match[0]) else f'"{match[0]}"'
+
+    try:
+        table = tomllib.loads(f"options = {{{re.sub(word, quoted, options)}}}")["options"]
+    except tomllib.TOMLDecodeError:
+        expected = "expected a form such as mo-sl-cro:cells=70,substrates=[sbx,de]"
+        raise InputError(Fault("--algorithm", f"is {show(given)}; {expected}")) from None
+    return [{"name": name.strip(), **table}]

@@ -1,0 +1,95 @@
+"""gridfront's own search: Tchebycheff subproblems, and operators that earn their share of the
+budget."""
+
+import itertools
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from gridfront.algorithms._unseen import Unseen
+from gridfront.sdk import Algorithm, Floats, OperatorChoice, Parameters, Search, Task, Whole
+
+_OPERATORS = ["difference", "de", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
+# Limits tighten until here, so that early designs may cross infeasible ground.
+_STRICT_FROM = 0.5
+# From here the subproblems follow the front that was found, and are at least this many.
+_FOLLOW_FROM, _FOLLOWERS = 0.85, 100
+_STAGE = 0.05
+_RESCALE_EVERY = 8
+
+
+class Options(Parameters):
+    population: Annotated[Whole, Field(ge=4, le=2000)] | None = None
+    """How many subproblems. By default it grows with the budget, from 20 to 300 for two
+    objectives."""
+    operators: list[OperatorChoice] = Field(default=_OPERATORS, min_length=1)
+
+
+def ensemble(search: Search, options: Options) -> None:
+    from gridfront.algorithms._subproblems import Subproblems  # late, since it loads numba
+
+    size, several = options.population or population(search.task), len(search.task.objectives) > 1
+    batch = int(np.clip(2 * size // 3, 24, 200))
+    moves = [search.operator(choice) for choice in options.operators]
+    shares, unseen = Shares(len(moves)), Unseen(search) if search.space.size else None
+    first = search.evaluate(search.initial(size))
+    subproblems, slack, stage = (
+        Subproblems(first, search.rng),
+        first_tolerance(first.violation),
+        0.0,
+    )
+
+    for iteration in itertools.count():
+        progress = search.progress
+        subproblems.tolerance = slack * max(1 - progress / _STRICT_FROM, 0) ** 4
+        if iteration % _RESCALE_EVERY == 0:
+            subproblems.rescale()
+        if progress >= stage + _STAGE:
+            stage = progress
+            if not several:
+                subproblems.shrink(max(8, round(size * (1 - 0.85 * progress))))
+            elif progress >= _FOLLOW_FROM and (front := search.best()) and not front.violation[0]:
+                subproblems.rescale()
+                subproblems.follow(front, max(size, _FOLLOWERS))
+
+        designs, turn = subproblems.members.designs, shares.next()
+        parents, mates = subproblems.mates(batch if several else len(designs))
+        proposed = moves[turn](designs[parents], designs[mates], designs)
+        children = search.evaluate(unseen.near(proposed) if unseen else proposed)
+        if unseen:
+            unseen.add(children.designs)
+        gains = subproblems.offer(children, parents)
+        moves[turn].feedback(gains > 0)
+        shares.reward(turn, gains)
+
+
+def population(task: Task) -> int:
+    """A larger budget can afford to converge more slowly, and so to keep more regions alive."""
+    size = np.clip(300 * ((task.evaluations or 30_000) / 300_000) ** 0.7, 20, 300)
+    return int(size * (1 + np.clip(len(task.objectives) - 2, 0, 4) / 2))
+
+
+def first_tolerance(violation: Floats) -> float:
+    scored = violation[np.isfinite(violation)]
+    return 1.5 * float(np.quantile(scored, 0.3)) if len(scored) else 0.0
+
+
+class Shares:
+    """Whose turn it is. Half of the batches are shared evenly, and half by recent mean gain."""
+
+    def __init__(self, count: int) -> None:
+        self._gain, self._owed = np.full(count, 0.01), np.zeros(count)
+
+    def next(self) -> int:
+        earned = self._gain + 1e-300
+        self._owed += (1 / len(earned) + earned / earned.sum()) / 2
+        turn = int(self._owed.argmax())
+        self._owed[turn] -= 1
+        return turn
+
+    def reward(self, turn: int, gains: Floats) -> None:
+        self._gain[turn] += 0.2 * (gains.mean() - self._gain[turn])
+
+
+ALGORITHM = Algorithm("ensemble", ensemble, Options, "Adaptive search for any problem")
