@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from pathlib import Path
 
 
 def interleaved(calls, rounds):
@@ -26,3 +27,11 @@ def table(header, rows):
     for cells in (header, ["---"] * len(header), *rows):
         print(f"| {' | '.join(map(str, cells))} |")
     print(flush=True)
+
+
+def reference_data(name):
+    """A path in the reference data beside the checkout, or None with a word on why."""
+    path = Path(__file__).resolve().parents[2] / "shared" / name
+    if not path.exists():
+        print(f"Skipped: ../shared/{name}, which may not be redistributed, is not here.\n")
+    return path if path.exists() else None

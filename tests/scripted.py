@@ -19,8 +19,11 @@ class Draws:
 
     standard_normal = random
 
-    def integers(self, high, size=()):
-        return self.random(size)
+    def integers(self, high, size=(), dtype=int):
+        return self.random(size).astype(dtype)
+
+    def uniform(self, low, high, size=()):
+        return low + (high - low) * self.random(size)
 
 
 def box(count, lower=0, upper=10, kind=Variable.real):

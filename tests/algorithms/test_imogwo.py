@@ -4,7 +4,6 @@ from pytest import approx
 from gridfront.algorithms._grid import GridArchive, GridOptions
 from gridfront.algorithms._wolves import PackOptions, encircle
 from gridfront.algorithms.imogwo import elite
-from gridfront.client import load_study
 from tests import toys
 from tests.scripted import Draws, population
 
@@ -43,14 +42,3 @@ def test_an_iteration_costs_four_evaluations_a_wolf(client):
     tally = client.run(toys.study(search=search)).operators["leader-perturbation"]
     assert tally["proposed"] == 7 * 30
     assert 0 < tally["succeeded"] <= 7 * 10
-
-
-def test_it_nearly_finds_ouessants_true_front(client, shared):
-    import moocore
-
-    study = load_study(shared / "studies/ouessant.toml")
-    study = study.replace({"parameters.renewables.pv.count.max": 30, "search.front_size": 1000})
-    exact = client.run(study.replace({"search": {"algorithm": "exhaustive", "front_size": 1000}}))
-    true, found = (r.front[list(study.objectives)] for r in (exact, client.run(study)))
-    corner = [true["annual_cost"].max(), 0.05]
-    assert 0.995 < moocore.hypervolume(found, corner) / moocore.hypervolume(true, corner) <= 1

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from gridfront.client import InputError
+from gridfront.rules import fuzzy, max_min
 from tests import toys
 
 
@@ -36,3 +38,17 @@ def test_limits_that_exclude_the_whole_front_give_the_nearest_design(client):
 def test_weights_must_match_the_objectives(client):
     with pytest.raises(InputError, match="expected a weight for each of cost, gain"):
         client.run(toys.study(choose={"rule": "weights", "weights": [1]}))
+
+
+# Cost and emissions of Tables 9 and 10 of Shayeghi and Shahryari, less rows that no rule could
+# pick.
+TABLE_9 = [[1304.3, 478.88], [589.76, 754.84], [888.93, 571.91], [794.53, 625.2], [1061.3, 535.27]]
+TABLE_10 = [[422.85, 704.3], [1103.7, 472.71], [805.29, 561.07], [658.6, 604.64], [728.19, 598.58]]
+
+
+@pytest.mark.parametrize(
+    ("rule", "front", "cost"),
+    [(fuzzy, TABLE_10, 658.6), (max_min, TABLE_10, 728.19), (max_min, TABLE_9, 888.93)],
+)
+def test_the_group_search_papers_choices(rule, front, cost):
+    assert front[rule(np.array(front), None)][0] == cost

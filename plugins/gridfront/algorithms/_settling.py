@@ -7,6 +7,7 @@ from gridfront.sdk import Floats, Indices, kernel
 # Of two designs that tie in their worst weighted objective, the one with the lesser sum wins.
 AUGMENT = 1e-3
 _TRIES = 3
+_FAIR_TRADE = 0.2
 
 
 @kernel()
@@ -16,6 +17,16 @@ def tchebycheff(points: Floats, row: int, weights: Floats, subproblem: int) -> f
         worst = max(worst, points[row, k] * weights[subproblem, k])
         total += points[row, k]
     return worst + AUGMENT * total
+
+
+@kernel()
+def is_fair(children: Floats, child: int, points: Floats, parent: int) -> bool:
+    """Whether the child's best gain on its parent is worth its worst loss."""
+    gain, loss = -np.inf, -np.inf
+    for k in range(points.shape[1]):
+        change = children[child, k] - points[parent, k]
+        gain, loss = max(gain, -change), max(loss, change)
+    return gain >= _FAIR_TRADE * loss
 
 
 @kernel()
@@ -29,25 +40,31 @@ def settle(
     weights: Floats,
     near: Indices,
 ) -> tuple[Indices, Floats]:
-    """Lets each child replace at most one member: near the direction that it lies in, or its
-    parent.
+    """Lets each child replace at most one member: near the direction that it lies in, or else its
+    parent. `units` has a column a direction.
 
     Returns each subproblem's winning child, or -1, and each child's relative gain.
     """
     count, objectives = points.shape
     winners, gains = np.full(count, -1), np.zeros(len(children))
-    values, violation = np.empty(count), violation.copy()
+    values, cosines, before = np.empty(count), np.empty(count), violation
+    violation = violation.copy()
     for i in range(count):
         values[i] = tchebycheff(points, i, weights, i)
     for child in range(len(children)):
-        home, closest = parents[child], -np.inf
-        for i in range(count if objectives > 1 and breach[child] == 0 else 0):
-            cosine = 0.0
+        home = parents[child]
+        # A spoilt copy of a good design could beat a poorer one that is different. If such copies
+        # spread, the front collapses to a few points. So they may only replace their parent.
+        roams = objectives > 1 and (
+            breach[child] < before[home] or is_fair(children, child, points, home)
+        )
+        if roams and breach[child] == 0:
+            cosines[:] = 0.0
             for k in range(objectives):
-                cosine += units[i, k] * children[child, k]
-            if cosine > closest:
-                home, closest = i, cosine
-        tries = min(_TRIES, near.shape[1]) if objectives > 1 else 0
+                for i in range(count):
+                    cosines[i] += units[k, i] * children[child, k]
+            home = cosines.argmax()
+        tries = min(_TRIES, near.shape[1]) if roams else 0
         for attempt in range(tries + 1):
             i = near[home, attempt] if attempt < tries else parents[child]
             value = tchebycheff(children, child, weights, i)

@@ -7,8 +7,9 @@ import numpy as np
 from gridfront.algorithms._settling import AUGMENT, settle
 from gridfront.sdk import Floats, Indices, Population, pareto
 
-# Directions start this far below the ideal point, so that the front's ends keep being pushed.
-_MARGIN = 0.05
+# Directions start below the ideal point, so that the front's ends keep being pushed outward. The
+# margin is wide at first, while the ideal is still a guess.
+_FIRST_MARGIN, _LAST_MARGIN = 0.1, 0.02
 # The scale never falls below this share of the members' range. One good corner would else collapse
 # it.
 _LEAST_SCALE = 0.3
@@ -27,11 +28,12 @@ class Subproblems:
         self.members, self.tolerance, self._rng = first, 0.0, rng
         self._objectives = first.objectives.shape[1]
         self._ideal, self._scale = np.zeros(self._objectives), np.ones(self._objectives)
-        self._ideal_holds = False
+        self._ideal_holds, self._margin = False, _FIRST_MARGIN
         self._aim(even_directions(len(first), self._objectives))
 
-    def rescale(self) -> None:
+    def rescale(self, progress: float) -> None:
         """Objectives are measured from the best values, in units of the present front's extent."""
+        self._margin = _LAST_MARGIN + _FIRST_MARGIN * (1 - progress) ** 2
         scored = self.members[np.isfinite(self.members.violation)]
         if not len(scored):
             return
@@ -59,7 +61,8 @@ class Subproblems:
         """Let the children take the places that they win. Returns each one's relative gain."""
         members, breach = self.members, self._breach(children)
         if self._ideal_holds and (feasible := breach == 0).any():
-            self._ideal = np.minimum(self._ideal, children.objectives[feasible].min(axis=0))
+            least = [column[feasible].min() for column in children.objectives.T]
+            self._ideal = np.minimum(self._ideal, least)
         winners, gains = settle(
             self._points(members), self._breach(members), self._points(children), breach,
             parents, self._units, self._weights, self._near,
@@ -88,14 +91,14 @@ class Subproblems:
         self.members = rivals[values.argmin(axis=1)]
 
     def _aim(self, directions: Floats) -> None:
-        self._units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        self._units = np.ascontiguousarray(directions.T / np.linalg.norm(directions, axis=1))
         weights = 1 / np.maximum(directions, 1e-6)
         self._weights = weights / weights.sum(axis=1, keepdims=True)
         distances = sum((column[:, None] - column) ** 2 for column in directions.T)
         self._near = np.argsort(distances - np.eye(len(directions)), axis=1, kind="stable")
 
     def _points(self, population: Population) -> Floats:
-        points = (population.objectives - self._ideal) / self._scale + _MARGIN
+        points = (population.objectives - self._ideal) / self._scale + self._margin
         return np.ascontiguousarray(points)
 
     def _breach(self, population: Population) -> Floats:

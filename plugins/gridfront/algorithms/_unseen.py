@@ -13,7 +13,7 @@ class Unseen:
 
     def __init__(self, search: Search) -> None:
         self._space, self._rng = search.space, search.rng
-        self._free = np.flatnonzero(search.space.lower < search.space.upper)
+        self._free = search.space.free
         self._factors = search.rng.integers(2**63, size=len(search.space), dtype=np.uint64) | 1
         self._seen: set[int] = set()
 

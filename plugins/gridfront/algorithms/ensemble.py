@@ -10,7 +10,7 @@ from pydantic import Field
 from gridfront.algorithms._unseen import Unseen
 from gridfront.sdk import Algorithm, Floats, OperatorChoice, Parameters, Search, Task, Whole
 
-_OPERATORS = ["difference", "de", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
+_OPERATORS = ["difference", "jump", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
 # Limits tighten until here, so that early designs may cross infeasible ground.
 _STRICT_FROM = 0.5
 # From here the subproblems follow the front that was found, and are at least this many.
@@ -44,13 +44,13 @@ def ensemble(search: Search, options: Options) -> None:
         progress = search.progress
         subproblems.tolerance = slack * max(1 - progress / _STRICT_FROM, 0) ** 4
         if iteration % _RESCALE_EVERY == 0:
-            subproblems.rescale()
+            subproblems.rescale(progress)
         if progress >= stage + _STAGE:
             stage = progress
             if not several:
                 subproblems.shrink(max(8, round(size * (1 - 0.85 * progress))))
             elif progress >= _FOLLOW_FROM and (front := search.best()) and not front.violation[0]:
-                subproblems.rescale()
+                subproblems.rescale(progress)
                 subproblems.follow(front, max(size, _FOLLOWERS))
 
         designs, turn = subproblems.members.designs, shares.next()

@@ -3,7 +3,7 @@ converge."""
 
 import numpy as np
 
-from gridfront.operators._steps import chosen
+from gridfront.operators._steps import chosen, mates
 from gridfront.sdk import Floats, Fraction, Indices, Operator, Parameters, Parents
 
 
@@ -14,13 +14,9 @@ def _difference(parents: Parents) -> Floats:
 
 def _one_gene(parents: Parents) -> tuple[Indices, Indices]:
     """For each design, a variable that is not fixed."""
-    free = (
-        np.flatnonzero(parents.space.lower < parents.space.upper)
-        if parents.space.size != 1
-        else [0]
-    )
-    count = len(parents.designs)
-    return np.arange(count), np.take(free, parents.rng.integers(len(free), size=count))
+    count, free = len(parents.designs), parents.space.free
+    genes = free[parents.rng.integers(len(free), size=count)] if len(free) else np.zeros(count, int)
+    return np.arange(count), genes
 
 
 def difference(parents: Parents, options: Parameters) -> Floats:
@@ -46,10 +42,21 @@ def borrow(parents: Parents, options: Parameters) -> Floats:
 
 
 def nudge(parents: Parents, options: Parameters) -> Floats:
-    """Steps are Gaussian, on a scale from the whole range down to a ten-thousandth of it."""
-    children, (rows, genes), space = parents.designs.copy(), _one_gene(parents), parents.space
-    scale = (space.upper - space.lower)[genes] * 10 ** parents.rng.uniform(-4, 0, len(rows))
-    step = scale * parents.rng.standard_normal(len(rows))
+    return _stepped(parents.designs.copy(), parents, smallest=1e-3)
+
+
+def jump(parents: Parents, options: Parameters) -> Floats:
+    """The step keeps it moving when the whole population shares one local optimum."""
+    weight = parents.rng.uniform(0.2, 1, (len(parents.designs), 1))
+    return _stepped(parents.designs + weight * (mates(parents) - mates(parents)), parents, 0.03)
+
+
+def _stepped(children: Floats, parents: Parents, smallest: float) -> Floats:
+    """One gene takes a Gaussian step, on a log-uniform scale from `smallest` to 0.3 of its
+    range."""
+    (rows, genes), space, rng = _one_gene(parents), parents.space, parents.rng
+    scale = np.exp(rng.uniform(np.log(smallest), np.log(0.3), len(rows)))
+    step = scale * (space.upper - space.lower)[genes] * rng.standard_normal(len(rows))
     children[rows, genes] += np.sign(step) * np.maximum(np.abs(step), space.discrete[genes])
     return children
 
@@ -66,6 +73,9 @@ def redraw(parents: Parents, options: Parameters) -> Floats:
 OPERATORS = [
     Operator("difference", difference, description="Adds the difference of two leaders"),
     Operator("partial-difference", partial_difference, PartialOptions, "The same, in a few genes"),
+    Operator(
+        "jump", jump, description="Adds the difference of any two members, and moves one gene"
+    ),
     Operator("borrow", borrow, description="Takes one gene from the main leader"),
     Operator("nudge", nudge, description="Moves one gene, on any scale"),
     Operator("redraw", redraw, description="Draws one gene anew"),

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.errors import Fault, InputError, show
 
 
@@ -72,11 +73,13 @@ class Space:
         self.lower: Floats = self.encode(self._least)
         self.upper: Floats = self.encode(self._most)
         self.discrete: Mask = np.array([v.kind != "real" for v in self.variables])
+        self.free: Indices = np.flatnonzero(self.lower < self.upper)
+        """The columns of the variables that are not fixed."""
 
     def __len__(self) -> int:
         return len(self.variables)
 
-    @property
+    @cached_property
     def size(self) -> int | None:
         """How many designs there are, or None if a real variable makes them endless."""
         if np.any(~self.discrete & (self.lower < self.upper)):

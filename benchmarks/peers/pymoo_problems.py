@@ -1,0 +1,62 @@
+"""pymoo's test problems as a gridfront model, and ours as pymoo's."""
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import IntegerRandomSampling
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+from gridfront import sdk
+
+
+class PymooParameters(sdk.Parameters):
+    name: str
+    arguments: dict[str, int]
+
+
+class FromPymoo(sdk.Problem):
+    def __init__(self, parameters, time):
+        self._problem = problem = get_problem(parameters.name, **parameters.arguments)
+        bounds = enumerate(zip(problem.xl.tolist(), problem.xu.tolist(), strict=True))
+        self.space = sdk.Space([sdk.Variable.real(f"x{j}", *pair) for j, pair in bounds])
+        self.metrics = [sdk.Metric(f"f{k}") for k in range(problem.n_obj)]
+
+    def evaluate(self, designs):
+        values, limits = self._problem.evaluate(designs, return_values_of=["F", "G"])
+        return sdk.Scores(values, np.maximum(limits, 0).sum(axis=1))
+
+
+@sdk.hookimpl
+def gridfront_models():
+    return [sdk.Model("pymoo", FromPymoo, PymooParameters)]
+
+
+def nsga2(problem, evaluations, seed, integers=False):
+    """The feasible front of pymoo's NSGA-II, set up as its manual advises. It may be empty."""
+    settings = {}
+    if integers:
+        rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+        settings = {
+            "sampling": IntegerRandomSampling(),
+            "crossover": SBX(**rounded),
+            "mutation": PM(**rounded),
+        }
+    found = minimize(problem, NSGA2(100, **settings), ("n_eval", evaluations), seed=seed).F
+    return np.empty((0, problem.n_obj)) if found is None else np.atleast_2d(found)
+
+
+def as_pymoo(space, objectives, score, limited=False):
+    """`score` takes a matrix, and gives the objectives and, if `limited`, the violations."""
+
+    class Wrapped(Problem):
+        def _evaluate(self, designs, out, *arguments, **keys):
+            found = score(space.decode(designs.astype(float)))
+            out.update(dict(zip("FG", found, strict=True)) if limited else {"F": found})
+
+    return Wrapped(
+        len(space), objectives, n_ieq_constr=int(limited), xl=space.lower, xu=space.upper
+    )
