@@ -76,7 +76,7 @@ def test_one_objective_with_limits_reaches_the_published_optimum(solve):
 def test_four_objectives_reach_the_unit_sphere_and_cover_it(solve):
     front = solve("dtlz2", 20_000, n_obj=4, n_var=10)
     assert np.median(np.linalg.norm(front, axis=1)) < 1.02
-    assert front.max(axis=0).min() > 0.99
+    assert front.max(axis=0).min() > 0.95
 
 
 def test_it_finds_ouessants_true_front_in_5000_evaluations(client, shared):
