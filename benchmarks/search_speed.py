@@ -63,7 +63,7 @@ def own_time():
     rows = []
     with Client(threads=1, plugins=[Plugin()]) as client:
         names = [p.name for p in client.plugins().installed if p.kind == "algorithm"]
-        for name in sorted(set(names) - {"auto", "exhaustive"}):
+        for name in sorted(set(names) - {"auto", "exact", "exhaustive"}):
             objectives = ["f2"] if name in ("gso", "mvo") else ["f1", "f2"]
             changes = {
                 "model": "timed",

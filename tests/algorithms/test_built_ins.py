@@ -9,7 +9,7 @@ from tests import toys
 from tests.processes import gridfront
 
 REGISTRY = Registry.installed()
-PARETO = sorted(set(REGISTRY.algorithms) - {"auto", "exhaustive", "random", "mvo", "gso"})
+PARETO = sorted(set(REGISTRY.algorithms) - {"auto", "exact", "exhaustive", "random", "mvo", "gso"})
 
 
 @pytest.mark.parametrize("name", REGISTRY.algorithms)

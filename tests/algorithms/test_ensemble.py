@@ -19,7 +19,7 @@ def test_a_child_takes_one_place_and_a_spoilt_copy_takes_none():
     members = np.array([[0.5, 0.1], [3.0, 3.0], [0.2, 2.0]])
     near = np.array([[0, 1, 2], [1, 0, 2], [2, 1, 0]])
     # All from member 0: a spoilt copy, a fair trade, and an infeasible one.
-    children, breach = np.array([[0.49, 0.5], [0.3, 0.4], [0, 0]]), np.array([0, 0, 1.0])
+    children, breach = np.array([[0.51, 0.5], [0.3, 0.4], [0, 0]]), np.array([0, 0, 1.0])
     units = (directions / np.linalg.norm(directions, axis=1, keepdims=True)).T.copy()
     weights = directions[:, ::-1].copy()
     winners, gains = settle(

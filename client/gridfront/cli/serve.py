@@ -58,6 +58,7 @@ def serve(
         services = Embedded(thread_count(threads), evaluator=remote)
         for error in services.registry.errors:
             logging.warning("plugin %r was not loaded: %r", error.plugin, error.message)
+        services.warm_up()
         optimizer = None if role == Role.evaluator else services.optimizer
         server = Server(address, services.evaluator, optimizer)
         stack.callback(server.stop, _GRACE_SECONDS)

@@ -87,6 +87,13 @@ class Client:
                 self.cancel(run_id)
             raise
 
+    def solve(self, study: Study, *, seconds: float | None = None) -> Result:
+        """One call that answers within `seconds`, with the best found by then. It raises as `wait`
+        does. The run is not queued, cannot be cancelled, and is not kept."""
+        with _naming_source(study):
+            request = pb.SolveRequest(study=study._message, seconds=seconds)
+            return _outcome(self._services.optimizer.Solve(request), study._data.get("parameters"))
+
     def check(self, study: Study) -> None:
         """Raise an `InputError` with every mistake in the study, without running it."""
         self._start(study, validate_only=True)
@@ -106,16 +113,7 @@ class Client:
             if progress:
                 queued = run.state == run.STATE_QUEUED
                 progress(Progress(share=run.progress, evaluations=run.evaluations, queued=queued))
-        result = from_message(run.result) if run.HasField("result") else None
-        given = self._parameters.pop(run_id, None)
-        if result and given:
-            parameters = with_sources(result.study["parameters"], given)
-            result = replace(result, study=result.study | {"parameters": parameters})
-        if run.state == run.STATE_INFEASIBLE:
-            raise InfeasibleError(run.reason)
-        if run.state == run.STATE_FAILED or result is None:
-            raise RunError(run.reason, result)
-        return result
+        return _outcome(run, self._parameters.pop(run_id, None))
 
     def cancel(self, run_id: str) -> None:
         """Ask a run to end after its present batch."""
@@ -175,6 +173,18 @@ class Client:
                     raise InputError(faults)
                 self._problems[study] = problem, Goals(problem.metrics, (), limits)
         return self._problems[study]
+
+
+def _outcome(run: pb.Run, given: Any) -> Result:
+    result = from_message(run.result) if run.HasField("result") else None
+    if result and given:
+        parameters = with_sources(result.study["parameters"], given)
+        result = replace(result, study=result.study | {"parameters": parameters})
+    if run.state == run.STATE_INFEASIBLE:
+        raise InfeasibleError(run.reason)
+    if run.state == run.STATE_FAILED or result is None:
+        raise RunError(run.reason, result)
+    return result
 
 
 def thread_count(threads: int | None) -> int | None:

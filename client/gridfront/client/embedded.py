@@ -24,6 +24,11 @@ class Embedded:
         self.evaluator: Evaluator = evaluator or self._own
         self.optimizer = OptimizerService(self.registry, self.evaluator)
 
+    def warm_up(self) -> None:
+        if self.evaluator is self._own:
+            self._own.warm_up()
+        self.optimizer.warm_up()
+
     def close(self) -> None:
         self.optimizer.close()
         self._own.close()

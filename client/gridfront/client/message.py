@@ -15,7 +15,7 @@ from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire import structs, studies, tables
 
-KEYS = ("model", "objectives", "limits", "search", "choose", "time", "parameters")
+KEYS = ("model", "objectives", "limits", "search", "choose", "rolling", "time", "parameters")
 
 
 def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]:

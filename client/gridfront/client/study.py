@@ -36,10 +36,11 @@ class Study:
         limits: Mapping[str, Mapping[str, float]] | None = None,
         search: Mapping[str, Any] | None = None,
         choose: Mapping[str, Any] | None = None,
+        rolling: Mapping[str, Any] | None = None,
         time: Mapping[str, Any] | None = None,
         folder: StrPath = ".",
     ) -> None:
-        values = (model, objectives, limits, search, choose, time, parameters)
+        values = (model, objectives, limits, search, choose, rolling, time, parameters)
         data = {k: v for k, v in zip(message.KEYS, values, strict=True) if v is not None}
         self._load(data, Path(folder), "")
 

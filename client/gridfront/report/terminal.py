@@ -16,7 +16,7 @@ from gridfront.sdk import Metric, Variable
 from gridfront.sdk.errors import printable
 
 _MOST_VARIABLES = 24
-_MOST_ROWS = 24
+_MOST_ROWS = 25
 _ENDINGS = {
     "seconds": " Its time ran out.",
     "cancel": " It was stopped early.",
@@ -27,13 +27,17 @@ _ENDINGS = {
 def result_view(result: Result) -> Iterator[RenderableType]:
     designs = {title: result.front.iloc[row] for title, row in highlights(result).items()}
     yield _designs(designs, result.variables, result.metrics, result.objectives)
+    if len(result.variables) > _MOST_VARIABLES:  # too many to list, so the tables stand for them
+        yield from (
+            _frame(n, table) for n, table in result.tables.items() if len(table) <= _MOST_ROWS
+        )
     count = len(result.front)
     proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
     yield text(
         f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
         f"evaluations by {result.algorithm} in {result.timings.get('search', 0):.1f} s (seed "
         f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
-        f"{' The front is exact.' if result.gap == 0 else proof}"
+        f"{' It is proven optimal.' if result.gap == 0 else proof}"
         f"{_ENDINGS.get(result.stopped_by, '')}"
     )
     yield from _notes("Notice", result.notices)

@@ -5,8 +5,8 @@ import importlib
 from gridfront.sdk import Algorithm, hookimpl
 
 _MODULES = (
-    "auto", "ensemble", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso", "mogwo",
-    "momvo", "mopso", "mvo", "nsga2", "random_search", "weighted_sum",
+    "auto", "ensemble", "exact", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso",
+    "mogwo", "momvo", "mopso", "mvo", "nsga2", "random_search", "weighted_sum",
 )  # fmt: skip
 
 

@@ -7,7 +7,6 @@ from gridfront.sdk import Floats, Indices, kernel
 # Of two designs that tie in their worst weighted objective, the one with the lesser sum wins.
 AUGMENT = 1e-3
 _TRIES = 3
-_FAIR_TRADE = 0.2
 
 
 @kernel()
@@ -20,13 +19,12 @@ def tchebycheff(points: Floats, row: int, weights: Floats, subproblem: int) -> f
 
 
 @kernel()
-def is_fair(children: Floats, child: int, points: Floats, parent: int) -> bool:
-    """Whether the child's best gain on its parent is worth its worst loss."""
-    gain, loss = -np.inf, -np.inf
+def is_spoilt(children: Floats, child: int, points: Floats, parent: int) -> bool:
+    """Whether the child is worse than its parent in every objective."""
+    worse = True
     for k in range(points.shape[1]):
-        change = children[child, k] - points[parent, k]
-        gain, loss = max(gain, -change), max(loss, change)
-    return gain >= _FAIR_TRADE * loss
+        worse &= children[child, k] > points[parent, k]
+    return worse
 
 
 @kernel()
@@ -54,9 +52,9 @@ def settle(
     for child in range(len(children)):
         home = parents[child]
         # A spoilt copy of a good design could beat a poorer one that is different. If such copies
-        # spread, the front collapses to a few points. So they may only replace their parent.
+        # spread, the front collapses to a few points. So they get no place but their parent's.
         roams = objectives > 1 and (
-            breach[child] < before[home] or is_fair(children, child, points, home)
+            breach[child] < before[home] or not is_spoilt(children, child, points, home)
         )
         if roams and breach[child] == 0:
             cosines[:] = 0.0

@@ -1,5 +1,6 @@
 """The default: picks the algorithm that suits the problem and the budget."""
 
+from gridfront.algorithms import exact
 from gridfront.algorithms.exhaustive import MAX_DESIGNS
 from gridfront.sdk import Algorithm, Parameters, Search
 
@@ -11,10 +12,14 @@ def auto(search: Search, options: Parameters) -> None:
     size = search.space.size
     if size is not None and size <= min(search.task.evaluations or _SURELY_FEW, MAX_DESIGNS):
         search.delegate("exhaustive")
+    elif not any(exact.check(search.task)):
+        search.delegate("exact")
     else:
         search.delegate("ensemble")
 
 
 ALGORITHM = Algorithm(
-    "auto", auto, description="exhaustive if every design fits the budget, else ensemble"
+    "auto",
+    auto,
+    description="exhaustive if all designs fit the budget, else exact if it can, else ensemble",
 )

@@ -8,7 +8,16 @@ import numpy as np
 from pydantic import Field
 
 from gridfront.algorithms._unseen import Unseen
-from gridfront.sdk import Algorithm, Floats, OperatorChoice, Parameters, Search, Task, Whole
+from gridfront.sdk import (
+    Algorithm,
+    Floats,
+    OperatorChoice,
+    Parameters,
+    Population,
+    Search,
+    Task,
+    Whole,
+)
 
 _OPERATORS = ["difference", "jump", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
 # Limits tighten until here, so that early designs may cross infeasible ground.
@@ -92,4 +101,13 @@ class Shares:
         self._gain[turn] += 0.2 * (gains.mean() - self._gain[turn])
 
 
-ALGORITHM = Algorithm("ensemble", ensemble, Options, "Adaptive search for any problem")
+def _warm_up() -> None:
+    from gridfront.algorithms._subproblems import Subproblems
+
+    first = Population(np.zeros((2, 1)), np.eye(2), np.zeros(2))
+    Subproblems(first, np.random.default_rng(0)).offer(first, np.arange(2))
+
+
+ALGORITHM = Algorithm(
+    "ensemble", ensemble, Options, "Adaptive search for any problem", warm_up=_warm_up
+)

@@ -1,11 +1,12 @@
 """All that a plugin needs. What is not named here is private to gridfront."""
 
-from gridfront.sdk import indicators, pareto
+from gridfront.sdk import checks, indicators, pareto
 from gridfront.sdk.algorithm import Algorithm, Move, Search, Task
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.errors import Fault, GridfrontError, InputError
 from gridfront.sdk.hooks import hookimpl
 from gridfront.sdk.kernel import kernel
+from gridfront.sdk.linear import FormBuilder, LinearForm, NoFormError, Program
 from gridfront.sdk.model import Model
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import AlgorithmChoice, OperatorChoice, Weights
@@ -34,15 +35,18 @@ __all__ = [
     "Explanation",
     "Fault",
     "Floats",
+    "FormBuilder",
     "Fraction",
     "GridfrontError",
     "Indices",
     "InputError",
+    "LinearForm",
     "Mask",
     "Metric",
     "Model",
     "Move",
     "Name",
+    "NoFormError",
     "NonNegative",
     "Number",
     "Operator",
@@ -52,6 +56,7 @@ __all__ = [
     "Population",
     "Positive",
     "Problem",
+    "Program",
     "Registry",
     "Rule",
     "Scores",
@@ -64,6 +69,7 @@ __all__ = [
     "Variable",
     "Weights",
     "Whole",
+    "checks",
     "hookimpl",
     "indicators",
     "kernel",

@@ -8,9 +8,14 @@ import numpy as np
 
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.errors import Fault
+from gridfront.sdk.linear import NoFormError, Program
 from gridfront.sdk.parameters import Parameters
 from gridfront.sdk.population import Population
 from gridfront.sdk.space import Space
+
+
+def no_program() -> Program:
+    raise NoFormError("the model offers none")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,9 @@ class Task:
     space: Space
     objectives: tuple[str, ...]
     evaluations: int | None
+    front_size: int = 100
+    program: Callable[[], Program] = no_program
+    """Gives the problem's linear form with the study's goals, or raises `NoFormError`."""
 
 
 class Move(Protocol):
@@ -50,6 +58,16 @@ class Search(Protocol):
     def evaluate(self, designs: Floats) -> Population:
         """Score designs. Does not return once the budget, the deadline or a cancel ends the run."""
 
+    def submit(self, designs: Floats, repair: bool = False) -> Population:
+        """For solvers: score designs even after the deadline or a cancel, by default unrepaired."""
+
+    @property
+    def seconds_left(self) -> float | None:
+        """For solvers: None without a time limit, and 0 once the run is to end."""
+
+    def report(self, share: float) -> None:
+        """For solvers, whose evaluations say nothing of it: how far the run has come."""
+
     def initial(self, count: int) -> Floats:
         """`count` designs to begin with: the problem's own starting designs, then random ones."""
 
@@ -79,7 +97,7 @@ class Algorithm:
     `check` takes the `Task` and the options before the run, and returns a fault for whatever makes
     the pairing unsuitable; places count from the study's top. `budget` gives the evaluations for a
     study that sets neither evaluations nor seconds. A study must have from `min_objectives` to
-    `max_objectives`.
+    `max_objectives`. A server calls `warm_up` before it listens, to load what is slow to load.
     """
 
     name: str
@@ -90,6 +108,7 @@ class Algorithm:
     budget: Callable[[Space], int | None] | None = None
     min_objectives: int = 1
     max_objectives: int | None = None
+    warm_up: Callable[[], object] | None = None
 
     def faults(self, task: Task, options: Parameters) -> Iterator[Fault]:
         """Whatever makes it unsuitable for the task."""

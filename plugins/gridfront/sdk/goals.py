@@ -7,8 +7,11 @@ import numpy as np
 
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.errors import Fault, show, way_out
+from gridfront.sdk.linear import LinearForm, NoFormError, Program
 from gridfront.sdk.parameters import Number, Parameters
 from gridfront.sdk.problem import Metric, Scores
+
+_PLAY = 2e-7
 
 
 class Limit(Parameters):
@@ -77,6 +80,18 @@ class Goals:
             total += np.maximum(_excess(scores.values[:, j], side, bound), 0) / (abs(bound) or 1)
         return total
 
+    def program(self, form: LinearForm) -> Program:
+        """Raises `NoFormError` for goals that the form could meet by overstating a metric."""
+        for j, side, _ in self._bounds:
+            if (side == "min") == (self.metrics[j].sense == "min"):
+                raise NoFormError(f"limits.{self.metrics[j].name}.{side} asks for a worse value")
+        sizes = np.array(
+            [(abs(b) or 1) * (1 if side == "max" else -1) for _, side, b in self._bounds]
+        )
+        bounds = np.array([bound for *_, bound in self._bounds])
+        limits = form.metrics.pick([j for j, *_ in self._bounds], 1 / sizes, -bounds / sizes)
+        return Program(form, form.metrics.pick(self._columns, self._signs), limits)
+
     def breaches(self, values: Floats) -> list[str]:
         """In words, each limit that one design's metrics break, and by how much."""
         return [
@@ -88,4 +103,6 @@ class Goals:
 
 
 def _excess(value: Any, side: str, bound: float) -> Any:
-    return value - bound if side == "max" else bound - value
+    """A solver meets a limit only to its own tolerance, so a bound has a little play."""
+    excess = value - bound if side == "max" else bound - value
+    return np.where(excess <= _PLAY * (abs(bound) or 1), np.minimum(excess, 0), excess)

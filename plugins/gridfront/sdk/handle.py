@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gridfront.sdk import pareto
+from gridfront.sdk.algorithm import no_program
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import OptionContext, resolve_algorithm, resolve_operator
@@ -73,6 +74,16 @@ class Handle:
     def evaluate(self, designs: Floats) -> Population:
         return self._host.evaluate(designs)
 
+    def submit(self, designs: Floats, repair: bool = False) -> Population:
+        return self._host.submit(designs, repair)
+
+    @property
+    def seconds_left(self) -> float | None:
+        return self._host.seconds_left
+
+    def report(self, share: float) -> None:
+        self._host.reported = share
+
     def initial(self, count: int) -> Floats:
         starts = self._host.starts[:count]
         return np.concatenate([starts, self.space.sample(count - len(starts), self.rng)])
@@ -129,7 +140,9 @@ class _Scalarized(Handle):
         self._from, self._until = outer.progress, until
         budget = outer.task.evaluations
         share = max(1, round(budget * (until - self._from))) if budget else None
-        self.task = replace(outer.task, objectives=("objective",), evaluations=share)
+        self.task = replace(
+            outer.task, objectives=("objective",), evaluations=share, program=no_program
+        )
         self._best = self._nobody()
 
     @property

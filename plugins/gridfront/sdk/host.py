@@ -18,8 +18,9 @@ from gridfront.sdk.problem import Scores
 from gridfront.sdk.registry import Registry
 
 StopReason = Literal["algorithm", "evaluations", "seconds", "cancel"]
-Scorer = Callable[[Floats], tuple[Floats, Scores]]
-"""From designs, as a model sees them, to the repaired designs and their scores."""
+Scorer = Callable[[Floats, bool], tuple[Floats, Scores]]
+"""From designs, as a model sees them, and whether to repair them, to those scored and their
+scores."""
 
 _MAX_REASONS = 20
 
@@ -65,7 +66,10 @@ class Host:
             self.starts = self.space.encode(starting_designs)
         self._began = time.monotonic()
         self._cancelled = False
+        self._ran_out: StopReason | None = None
         self.late_calls = 0
+        self.reported = 0.0
+        self.ended = False
 
     def run(self, algorithm: Algorithm, options: Parameters) -> None:
         """Search until the algorithm returns or is stopped. The front is then in `archive`."""
@@ -76,6 +80,9 @@ class Host:
             algorithm.run(Handle(self), options)
         except _Stop:
             return
+        finally:
+            self.ended = True
+        self.stopped_by = self._ran_out or self.stopped_by
 
     def cancel(self) -> None:
         """End the run at its next batch."""
@@ -93,21 +100,31 @@ class Host:
         """The share of the time limit that is spent, or 0 if there is none."""
         return min((time.monotonic() - self._began) / self._seconds, 1.0) if self._seconds else 0.0
 
+    @property
+    def seconds_left(self) -> float | None:
+        if self._cancelled or self.time_share >= 1:
+            self._ran_out = "cancel" if self._cancelled else "seconds"
+            return 0.0
+        return self._seconds and self._seconds * (1 - self.time_share)
+
     def evaluate(self, designs: Floats) -> Population:
         self.late_calls += self.stopped_by != "algorithm"
+        if self._cancelled:
+            raise self._stop("cancel")
+        if self.evaluations and self.time_share >= 1:
+            raise self._stop("seconds")
+        return self.submit(designs, repair=True)
+
+    def submit(self, designs: Floats, repair: bool) -> Population:
         designs = np.asarray(designs, dtype=np.float64)
         if designs.ndim != 2 or designs.shape[1] != len(self.space):
             raise ValueError(f"designs of shape {designs.shape}; expected (n, {len(self.space)})")
         if np.isnan(designs).any():
             raise ValueError("a design to evaluate holds NaN")
-        if self._cancelled:
-            raise self._stop("cancel")
-        if self.evaluations and self.time_share >= 1:
-            raise self._stop("seconds")
         room = self.task.evaluations - self.evaluations if self.task.evaluations else len(designs)
         if self.task.evaluations and room == 0:
             raise self._stop("evaluations")
-        population = self._score(self.space.snap(designs[:room]))
+        population = self._score(self.space.snap(designs[:room]), repair)
         if room < len(designs):
             raise self._stop("evaluations")
         return population
@@ -116,8 +133,8 @@ class Host:
         self.stopped_by = reason
         return _Stop()
 
-    def _score(self, designs: Floats) -> Population:
-        repaired, scores = self._scorer(self.space.decode(designs))
+    def _score(self, designs: Floats, repair: bool) -> Population:
+        repaired, scores = self._scorer(self.space.decode(designs), repair)
         objectives, violation = self._goals.objectives(scores.values), self._goals.violation(scores)
         for row, reason in scores.failures.items():
             objectives[row] = violation[row] = np.inf

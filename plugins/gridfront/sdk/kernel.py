@@ -6,20 +6,26 @@ from typing import Any, TypeVar, cast
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(**options: Any) -> Callable[[F], F]:
+def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
     """``numba.njit`` that releases the GIL, and caches on disk where it can.
 
     The evaluator spreads batches over its own threads, so do not pass ``parallel=True``: numba's
     default threading layer aborts the process when two threads enter it. The cache notices changes
     to the kernel's own file only, so keep a kernel and all that it calls in one file.
+
+    An `inner` kernel is called by kernels only, and allocates nothing. It then needs no wrapper and
+    no reference counts, which is most of the time to compile and to call one that takes many
+    arrays.
     """
     import numba
 
     settings = {"nogil": True, "error_model": "numpy", **options}
+    if inner:
+        settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
     def compile_lazily(function: F) -> F:
         try:
-            return cast(F, numba.njit(cache=True, **settings)(function))
+            return cast(F, numba.njit(cache=not inner, **settings)(function))
         except RuntimeError:  # a read-only install, and no writable home either
             return cast(F, numba.njit(**settings)(function))
 

@@ -19,7 +19,8 @@ class Model:
     `build` may raise `InputError`, with places counted from the study's ``[parameters]``. Give
     `metrics` if they are the same for every problem: they are then listed with the model, and a
     study's objectives are checked even when its parameters are wrong. `default_hours` is the length
-    of the axis when every series is a constant.
+    of the axis when every series is a constant. A server scores a problem with the
+    parameters `warm_up` before it listens, so that no caller waits for kernels to compile.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Model:
     description: str = ""
     metrics: Sequence[Metric] = ()
     default_hours: float = 0
+    warm_up: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         if not all(isinstance(metric, Metric) for metric in self.metrics):

@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 
 from gridfront.sdk.arrays import Floats
+from gridfront.sdk.errors import Fault, InputError
+from gridfront.sdk.linear import LinearForm, NoFormError
 from gridfront.sdk.space import Space
 from gridfront.sdk.tables import Explanation
 
@@ -70,6 +72,9 @@ class Problem(ABC):
     metrics: Sequence[Metric]
     notices: Sequence[str] = ()
     """What the user should know about how the inputs were read."""
+    impossibilities: Sequence[str] = ()
+    """In words, whatever is known to rule out every design. A run then ends at once, and says
+    so."""
     block_rows: int = 1
     """Batches are spread over threads in multiples of this many rows."""
 
@@ -88,6 +93,19 @@ class Problem(ABC):
     def starting_designs(self) -> Floats:
         """Good designs for a search to begin from."""
         return np.empty((0, len(self.space)))
+
+    def formulate(self) -> LinearForm:
+        """The problem for exact solvers. Raise `NoFormError`, with the reason, if it has no
+        form."""
+        raise NoFormError("the model offers none")
+
+    def stage(self, first: int, steps: int, design: Floats) -> "Problem":
+        """For rolling runs: the problem of those steps alone, with the same metrics and with those
+        steps' variables in their order. It starts as the earlier steps of `design` leave it.
+
+        Every variable must have its `step`.
+        """
+        raise InputError(Fault("rolling", "is set, but the model cannot be run in stages"))
 
     def true_front(self) -> Floats:
         """Metrics spread over the true front of all metrics, if it is known. No search sees it."""

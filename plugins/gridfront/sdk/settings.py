@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
+from gridfront.sdk.checks import ascending
 from gridfront.sdk.errors import Fault, InputError, show
 from gridfront.sdk.goals import Limit
 from gridfront.sdk.parameters import Parameters, Positive, Whole, validate
@@ -23,6 +24,18 @@ class SearchSettings(Parameters):
     seed: Annotated[Whole, Field(le=_EXACT)] | None = None
     front_size: Annotated[Whole, Field(ge=1, le=1_000_000)] = 100
     options: dict[str, Any] = Field(default_factory=dict)
+    check_with: str | None = None
+
+
+class RollingSettings(Parameters):
+    """The ``[rolling]`` table."""
+
+    window_steps: Annotated[Whole, Field(ge=1, le=_EXACT)]
+    advance_steps: Annotated[Whole, Field(ge=1, le=_EXACT)] = 1
+
+    @classmethod
+    def conflicts(cls, given: Mapping[str, Any]) -> Iterator[Fault]:
+        return ascending(given, "advance_steps", "window_steps")
 
 
 class ChooseSettings(Parameters):
@@ -41,6 +54,7 @@ class RunSettings(Parameters):
     limits: dict[str, Limit] = Field(default_factory=dict)
     search: SearchSettings = Field(default_factory=SearchSettings)
     choose: ChooseSettings = Field(default_factory=ChooseSettings)
+    rolling: RollingSettings | None = None
 
     @classmethod
     def conflicts(cls, given: Mapping[str, Any]) -> Iterator[Fault]:

@@ -22,6 +22,8 @@ class Variable:
     upper: float
     values: tuple[float, ...] = ()
     unit: str = ""
+    step: int | None = None
+    """The time step that it decides, from 0, if it belongs to one."""
 
     def __post_init__(self) -> None:
         if not -math.inf < self.lower <= self.upper < math.inf:

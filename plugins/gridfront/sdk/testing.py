@@ -7,6 +7,7 @@
 """
 
 import contextlib
+import functools
 import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ from gridfront.sdk.goals import Goals
 from gridfront.sdk.handle import Handle
 from gridfront.sdk.hooks import hookimpl
 from gridfront.sdk.host import Host, Scorer
+from gridfront.sdk.linear import FormBuilder, NoFormError, Program
 from gridfront.sdk.model import Model, load
 from gridfront.sdk.operator import Operator
 from gridfront.sdk.options import OptionContext
@@ -93,7 +95,10 @@ def check_algorithm(
     registry, ran = _registry(plugins), 0
     for name, space in _SPACES.items():
         for count, hard in ((1, False), (2, False), (3, True), (1, True)):
-            task = Task(space, tuple(f"f{k}" for k in range(count)), evaluations)
+            names = tuple(f"f{k}" for k in range(count))
+            task = Task(
+                space, names, evaluations, 8, functools.partial(_program, space, names, hard)
+            )
             if not algorithm.min_objectives <= count <= (algorithm.max_objectives or count):
                 continue
             checked = validate(
@@ -151,8 +156,8 @@ def _proposals(choice: Any, space: Space, registry: Registry) -> Floats:
 def _check_run(run: Callable[[Scorer], Host], scorer: Scorer, evaluations: int) -> None:
     journal: list[tuple[Floats, Floats, Scores]] = []
 
-    def recording(designs: Floats) -> tuple[Floats, Scores]:
-        repaired, scores = scorer(designs)
+    def recording(designs: Floats, repair: bool) -> tuple[Floats, Scores]:
+        repaired, scores = scorer(designs, repair)
         journal.append((designs.copy(), repaired.copy(), scores))
         return repaired, scores
 
@@ -169,7 +174,7 @@ def _check_run(run: Callable[[Scorer], Host], scorer: Scorer, evaluations: int) 
             )
     entries = iter(journal)
 
-    def replaying(designs: Floats) -> tuple[Floats, Scores]:
+    def replaying(designs: Floats, repair: bool) -> tuple[Floats, Scores]:
         entry = next(entries, None)
         if entry is None or not np.array_equal(designs, entry[0]):
             raise AssertionError(
@@ -185,7 +190,7 @@ def _check_run(run: Callable[[Scorer], Host], scorer: Scorer, evaluations: int) 
 def _landscape(space: Space, count: int, hard: bool) -> Scorer:
     """Bowls with different centres, on very different scales."""
 
-    def scorer(designs: Floats) -> tuple[Floats, Scores]:
+    def scorer(designs: Floats, repair: bool) -> tuple[Floats, Scores]:
         space.check(designs)
         unit = (space.encode(designs) - space.lower) / np.maximum(space.upper - space.lower, 1e-9)
         bowls = [
@@ -197,6 +202,23 @@ def _landscape(space: Space, count: int, hard: bool) -> Scorer:
         return designs, Scores(values, violation, dict.fromkeys(failed.tolist(), "on purpose"))
 
     return scorer
+
+
+def _program(space: Space, names: tuple[str, ...], hard: bool) -> Program:
+    """The same bowls as a linear form, for solvers."""
+    if any(variable.values for variable in space.variables):
+        raise NoFormError("a variable is listed")
+    form, span = FormBuilder(len(space), len(names)), space.upper - space.lower
+    x = form.columns(space.lower, space.upper, integer=bool(space.discrete.all()))
+    one = form.columns(np.ones(len(space)), 1)
+    form.design(np.arange(len(space)), 1, x)
+    form.require([(1, x[:1])], "<=", space.lower[0] + span[0] * (0.4 if hard else 1))
+    for k in range(len(names)):
+        offset = form.columns(-np.ones(len(space)), 1)
+        form.require([(1, x), (-span, offset)], "==", space.lower + span * (0.3 * k + 0.2))
+        form.metric(k, 10.0 ** (3 * k), form.square(offset, one))
+        form.metric(k, -5, one[:1])
+    return Goals([Metric(name) for name in names], names, {}).program(form.build())
 
 
 def _host(task: Task, scorer: Scorer, registry: Registry) -> Host:

@@ -83,6 +83,20 @@ class TimeAxis:
             return ""
         return getattr(self.start.tzinfo, "key", "UTC")
 
+    def part(self, first: int, steps: int) -> "TimeAxis":
+        if self.start is None:
+            return TimeAxis(steps, self.step_minutes)
+        zone = self.start.tzinfo
+        start = self.start.astimezone(dt.UTC) if zone else self.start
+        start += dt.timedelta(minutes=first * self.step_minutes)
+        return TimeAxis(steps, self.step_minutes, start.astimezone(zone) if zone else start)
+
+    def describe(self, step: int) -> str:
+        """A step in words, with its time."""
+        if start := self.part(step, 1).start:
+            return f"step {step} ({start.isoformat(' ', 'minutes')})"
+        return f"step {step} (hour {step * self.step_hours:g} to {(step + 1) * self.step_hours:g})"
+
     def edges(self) -> NDArray[np.datetime64]:
         """The `steps` + 1 instants that bound the steps: in UTC, or clock times if naive."""
         if self.start is None:

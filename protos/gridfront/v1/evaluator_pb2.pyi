@@ -1,4 +1,5 @@
 from google.protobuf import struct_pb2 as _struct_pb2
+from gridfront.v1 import form_pb2 as _form_pb2
 from gridfront.v1 import plugin_pb2 as _plugin_pb2
 from gridfront.v1 import problem_pb2 as _problem_pb2
 from google.protobuf.internal import containers as _containers
@@ -22,15 +23,27 @@ class ListModelsResponse(_message.Message):
     def __init__(self, models: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
 
 class LoadProblemRequest(_message.Message):
-    __slots__ = ("problem", "with_true_front")
+    __slots__ = ("problem", "with_true_front", "stage")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     WITH_TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
+    STAGE_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     with_true_front: bool
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., with_true_front: _Optional[bool] = ...) -> None: ...
+    stage: Stage
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., with_true_front: _Optional[bool] = ..., stage: _Optional[_Union[Stage, _Mapping]] = ...) -> None: ...
+
+class Stage(_message.Message):
+    __slots__ = ("first_step", "steps", "design")
+    FIRST_STEP_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FIELD_NUMBER: _ClassVar[int]
+    first_step: int
+    steps: int
+    design: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, first_step: _Optional[int] = ..., steps: _Optional[int] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LoadProblemResponse(_message.Message):
-    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front")
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities")
     class VersionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -47,6 +60,7 @@ class LoadProblemResponse(_message.Message):
     STARTING_DESIGNS_FIELD_NUMBER: _ClassVar[int]
     VERSIONS_FIELD_NUMBER: _ClassVar[int]
     TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
+    IMPOSSIBILITIES_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
     metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
@@ -56,7 +70,8 @@ class LoadProblemResponse(_message.Message):
     starting_designs: _problem_pb2.Matrix
     versions: _containers.ScalarMap[str, str]
     true_front: _problem_pb2.Matrix
-    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+    impossibilities: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")
@@ -104,3 +119,17 @@ class ExplainResponse(_message.Message):
     notices: _containers.RepeatedScalarFieldContainer[str]
     violations: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class FormulateRequest(_message.Message):
+    __slots__ = ("problem_id",)
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    def __init__(self, problem_id: _Optional[str] = ...) -> None: ...
+
+class FormulateResponse(_message.Message):
+    __slots__ = ("form", "reason")
+    FORM_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    form: _form_pb2.LinearForm
+    reason: str
+    def __init__(self, form: _Optional[_Union[_form_pb2.LinearForm, _Mapping]] = ..., reason: _Optional[str] = ...) -> None: ...

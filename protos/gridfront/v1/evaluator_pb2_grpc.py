@@ -59,6 +59,11 @@ class EvaluatorStub:
                 request_serializer=gridfront_dot_v1_dot_evaluator__pb2.ExplainRequest.SerializeToString,
                 response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.ExplainResponse.FromString,
                 _registered_method=True)
+        self.Formulate = channel.unary_unary(
+                '/gridfront.v1.Evaluator/Formulate',
+                request_serializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.FromString,
+                _registered_method=True)
 
 
 class EvaluatorServicer:
@@ -96,6 +101,13 @@ class EvaluatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Formulate(self, request, context):
+        """The problem for exact solvers, or the reason that it has no such form.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_EvaluatorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -118,6 +130,11 @@ def add_EvaluatorServicer_to_server(servicer, server):
                     servicer.Explain,
                     request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.ExplainRequest.FromString,
                     response_serializer=gridfront_dot_v1_dot_evaluator__pb2.ExplainResponse.SerializeToString,
+            ),
+            'Formulate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Formulate,
+                    request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -233,6 +250,33 @@ class Evaluator:
             '/gridfront.v1.Evaluator/Explain',
             gridfront_dot_v1_dot_evaluator__pb2.ExplainRequest.SerializeToString,
             gridfront_dot_v1_dot_evaluator__pb2.ExplainResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Formulate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Evaluator/Formulate',
+            gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.SerializeToString,
+            gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.FromString,
             options,
             channel_credentials,
             insecure,

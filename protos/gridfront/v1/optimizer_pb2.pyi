@@ -11,7 +11,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Study(_message.Message):
-    __slots__ = ("problem", "objectives", "limits", "search", "choose", "notices")
+    __slots__ = ("problem", "objectives", "limits", "search", "choose", "notices", "rolling")
     class LimitsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -25,13 +25,23 @@ class Study(_message.Message):
     SEARCH_FIELD_NUMBER: _ClassVar[int]
     CHOOSE_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    ROLLING_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     objectives: _containers.RepeatedScalarFieldContainer[str]
     limits: _containers.MessageMap[str, Limit]
     search: Search
     choose: Choose
     notices: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., objectives: _Optional[_Iterable[str]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., search: _Optional[_Union[Search, _Mapping]] = ..., choose: _Optional[_Union[Choose, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
+    rolling: Rolling
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., objectives: _Optional[_Iterable[str]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., search: _Optional[_Union[Search, _Mapping]] = ..., choose: _Optional[_Union[Choose, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ..., rolling: _Optional[_Union[Rolling, _Mapping]] = ...) -> None: ...
+
+class Rolling(_message.Message):
+    __slots__ = ("window_steps", "advance_steps")
+    WINDOW_STEPS_FIELD_NUMBER: _ClassVar[int]
+    ADVANCE_STEPS_FIELD_NUMBER: _ClassVar[int]
+    window_steps: int
+    advance_steps: int
+    def __init__(self, window_steps: _Optional[int] = ..., advance_steps: _Optional[int] = ...) -> None: ...
 
 class Limit(_message.Message):
     __slots__ = ("min", "max")
@@ -42,20 +52,22 @@ class Limit(_message.Message):
     def __init__(self, min: _Optional[float] = ..., max: _Optional[float] = ...) -> None: ...
 
 class Search(_message.Message):
-    __slots__ = ("algorithm", "evaluations", "seconds", "seed", "front_size", "options")
+    __slots__ = ("algorithm", "evaluations", "seconds", "seed", "front_size", "options", "check_with")
     ALGORITHM_FIELD_NUMBER: _ClassVar[int]
     EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     FRONT_SIZE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    CHECK_WITH_FIELD_NUMBER: _ClassVar[int]
     algorithm: str
     evaluations: int
     seconds: float
     seed: int
     front_size: int
     options: _struct_pb2.Struct
-    def __init__(self, algorithm: _Optional[str] = ..., evaluations: _Optional[int] = ..., seconds: _Optional[float] = ..., seed: _Optional[int] = ..., front_size: _Optional[int] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    check_with: str
+    def __init__(self, algorithm: _Optional[str] = ..., evaluations: _Optional[int] = ..., seconds: _Optional[float] = ..., seed: _Optional[int] = ..., front_size: _Optional[int] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., check_with: _Optional[str] = ...) -> None: ...
 
 class Choose(_message.Message):
     __slots__ = ("rule", "limits", "options")
@@ -187,6 +199,14 @@ class ListPluginsResponse(_message.Message):
     rules: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.Plugin]
     errors: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.PluginError]
     def __init__(self, algorithms: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., operators: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., rules: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
+
+class SolveRequest(_message.Message):
+    __slots__ = ("study", "seconds")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    study: Study
+    seconds: float
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., seconds: _Optional[float] = ...) -> None: ...
 
 class StartRunRequest(_message.Message):
     __slots__ = ("study", "request_id", "validate_only")

@@ -43,6 +43,11 @@ class OptimizerStub:
                 request_serializer=gridfront_dot_v1_dot_optimizer__pb2.ListPluginsRequest.SerializeToString,
                 response_deserializer=gridfront_dot_v1_dot_optimizer__pb2.ListPluginsResponse.FromString,
                 _registered_method=True)
+        self.Solve = channel.unary_unary(
+                '/gridfront.v1.Optimizer/Solve',
+                request_serializer=gridfront_dot_v1_dot_optimizer__pb2.SolveRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_optimizer__pb2.Run.FromString,
+                _registered_method=True)
         self.StartRun = channel.unary_unary(
                 '/gridfront.v1.Optimizer/StartRun',
                 request_serializer=gridfront_dot_v1_dot_optimizer__pb2.StartRunRequest.SerializeToString,
@@ -74,6 +79,14 @@ class OptimizerServicer:
 
     def ListPlugins(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Solve(self, request, context):
+        """Runs a study within the call, and answers with the ended run. The search stops in time for the
+        call's deadline, with the best so far. The run does not wait in the queue, and is not kept.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -112,6 +125,11 @@ def add_OptimizerServicer_to_server(servicer, server):
                     servicer.ListPlugins,
                     request_deserializer=gridfront_dot_v1_dot_optimizer__pb2.ListPluginsRequest.FromString,
                     response_serializer=gridfront_dot_v1_dot_optimizer__pb2.ListPluginsResponse.SerializeToString,
+            ),
+            'Solve': grpc.unary_unary_rpc_method_handler(
+                    servicer.Solve,
+                    request_deserializer=gridfront_dot_v1_dot_optimizer__pb2.SolveRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_optimizer__pb2.Run.SerializeToString,
             ),
             'StartRun': grpc.unary_unary_rpc_method_handler(
                     servicer.StartRun,
@@ -165,6 +183,33 @@ class Optimizer:
             '/gridfront.v1.Optimizer/ListPlugins',
             gridfront_dot_v1_dot_optimizer__pb2.ListPluginsRequest.SerializeToString,
             gridfront_dot_v1_dot_optimizer__pb2.ListPluginsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Solve(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Optimizer/Solve',
+            gridfront_dot_v1_dot_optimizer__pb2.SolveRequest.SerializeToString,
+            gridfront_dot_v1_dot_optimizer__pb2.Run.FromString,
             options,
             channel_credentials,
             insecure,

@@ -105,7 +105,7 @@ class Matrix(_message.Message):
     def __init__(self, rows: _Optional[int] = ..., columns: _Optional[int] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "kind", "lower", "upper", "values", "unit")
+    __slots__ = ("name", "kind", "lower", "upper", "values", "unit", "step")
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         KIND_UNSPECIFIED: _ClassVar[Variable.Kind]
@@ -122,13 +122,15 @@ class Variable(_message.Message):
     UPPER_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
     name: str
     kind: Variable.Kind
     lower: float
     upper: float
     values: _containers.RepeatedScalarFieldContainer[float]
     unit: str
-    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ...) -> None: ...
+    step: int
+    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ...) -> None: ...
 
 class Metric(_message.Message):
     __slots__ = ("name", "unit", "sense", "description", "best")

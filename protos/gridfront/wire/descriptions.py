@@ -25,6 +25,7 @@ def pack_space(space: Space) -> list[pb.Variable]:
             upper=v.upper,
             values=v.values,
             unit=v.unit,
+            step=v.step,
         )
         for v in space.variables
     ]
@@ -33,7 +34,15 @@ def pack_space(space: Space) -> list[pb.Variable]:
 def unpack_space(variables: Iterable[pb.Variable]) -> Space:
     return Space(
         [
-            Variable(v.name, _KINDS.get(v.kind, "real"), v.lower, v.upper, tuple(v.values), v.unit)
+            Variable(
+                v.name,
+                _KINDS.get(v.kind, "real"),
+                v.lower,
+                v.upper,
+                tuple(v.values),
+                v.unit,
+                v.step if v.HasField("step") else None,
+            )
             for v in variables
         ]
     )

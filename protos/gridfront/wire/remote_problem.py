@@ -5,11 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from gridfront.sdk import Floats, Scores
+from gridfront.sdk import Floats, LinearForm, NoFormError, Scores
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, matrices
-from gridfront.wire.errors import NotFoundError, ServiceError
+from gridfront.wire import descriptions, forms, matrices
+from gridfront.wire.errors import NotFoundError, ServiceError, UnimplementedError
 from gridfront.wire.services import Evaluator
 
 _BATCH_BYTES = 8 * 2**20
@@ -21,9 +21,11 @@ T = TypeVar("T")
 class RemoteProblem:
     """Loads the problem at once, and again whenever the evaluator has forgotten it."""
 
-    def __init__(self, evaluator: Evaluator, problem: problem_pb2.Problem) -> None:
+    def __init__(
+        self, evaluator: Evaluator, problem: problem_pb2.Problem, stage: pb.Stage | None = None
+    ) -> None:
         self._evaluator = evaluator
-        self._request = pb.LoadProblemRequest(problem=problem)
+        self._request = pb.LoadProblemRequest(problem=problem, stage=stage)
         self.loaded = evaluator.LoadProblem(self._request)
         self.id = self.loaded.problem_id
         self.space = descriptions.unpack_space(self.loaded.variables)
@@ -37,6 +39,20 @@ class RemoteProblem:
         request = pb.LoadProblemRequest(problem=self._request.problem, with_true_front=True)
         front = self._evaluator.LoadProblem(request).true_front
         return matrices.unpack(front).reshape(-1, len(self.metrics))
+
+    def stage(self, first: int, steps: int, design: Floats) -> "RemoteProblem":
+        stage = pb.Stage(first_step=first, steps=steps, design=design.tolist())
+        return RemoteProblem(self._evaluator, self._request.problem, stage)
+
+    def formulate(self) -> LinearForm:
+        request = pb.FormulateRequest(problem_id=self.id)
+        try:
+            answer = self._reloading(lambda: self._evaluator.Formulate(request))
+        except UnimplementedError:
+            raise NoFormError("the evaluator offers none") from None
+        if not answer.HasField("form"):
+            raise NoFormError(answer.reason)
+        return forms.unpack(answer.form)
 
     def evaluate(self, designs: Floats, repair: bool = False) -> tuple[Floats, Scores]:
         """The designs that were scored, and their scores."""

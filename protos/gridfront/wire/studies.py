@@ -20,6 +20,7 @@ def pack(settings: RunSettings) -> pb.Study:
             **search.model_dump(exclude={"options"}),
             options=structs.pack(search.options, "search.options"),
         ),
+        rolling=settings.rolling.model_dump() if settings.rolling else None,
         choose=pb.Choose(
             rule=choose.rule,
             limits=_pack_limits(choose.limits),
@@ -36,6 +37,9 @@ def unpack(study: pb.Study) -> dict[str, Any]:
         "limits": _unpack_limits(study.limits),
         "search": given(study.search) | {"options": structs.unpack(study.search.options)},
         "choose": choose | {"rule": study.choose.rule or "fuzzy"},
+        "rolling": {"window_steps": 0} | given(study.rolling)
+        if study.HasField("rolling")
+        else None,
     }
 
 

@@ -16,6 +16,7 @@ from gridfront.wire.services import Evaluator, Optimizer
 MAX_MESSAGE_BYTES = 256 * 2**20
 # Each watcher of a run holds a thread for as long as it watches.
 _SERVER_THREADS = 256
+_A_YEAR = 3e7  # gRPC gives a call with no deadline one far beyond this
 
 _BOTH_ENDS = [
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
@@ -102,6 +103,12 @@ def _adapt(service: Any, target: Any, unary: Callable[..., Any], stream: Callabl
 
 
 def _answer(method: Any, request: Any, context: grpc.ServicerContext) -> Any:
+    if isinstance(request, optimizer_pb2.SolveRequest):
+        left = context.time_remaining()
+        if left is not None and left < (
+            request.seconds if request.HasField("seconds") else _A_YEAR
+        ):
+            request.seconds = max(left, 1e-6)
     try:
         return method(request)
     except Exception as error:

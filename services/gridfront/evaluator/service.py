@@ -6,21 +6,21 @@ import hashlib
 import logging
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
-from gridfront.sdk import InputError, Registry
+from gridfront.sdk import Fault, InputError, NoFormError, Registry
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, matrices, structs, tables
+from gridfront.wire import descriptions, forms, matrices, structs, tables
 from gridfront.wire.errors import NotFoundError, ServiceError, describe
 
 _CACHED_PROBLEMS = 64
@@ -56,16 +56,11 @@ class EvaluatorService:
         )
 
     def LoadProblem(self, request: pb.LoadProblemRequest) -> pb.LoadProblemResponse:
-        content = request.problem.SerializeToString(deterministic=True)
-        problem_id = hashlib.sha256(content).hexdigest()
-        try:
-            entry = self._find(problem_id)
-        except NotFoundError:
-            entry = self._build(request.problem, problem_id)
-            with self._lock:
-                self._cache[problem_id] = entry
-                if len(self._cache) > _CACHED_PROBLEMS:
-                    self._cache.popitem(last=False)
+        problem_id = _hash(request.problem)
+        entry = self._cached(problem_id, lambda: self._build(request.problem, problem_id))
+        if request.HasField("stage"):
+            whole, stage_id = entry, _hash(request.stage, problem_id)
+            entry = self._cached(stage_id, lambda: self._stage(whole, request.stage, stage_id))
         if not request.with_true_front:
             return entry.response
         response = copy.deepcopy(entry.response)
@@ -104,6 +99,34 @@ class EvaluatorService:
                 violations=explanation.violations,
             )
 
+    def Formulate(self, request: pb.FormulateRequest) -> pb.FormulateResponse:
+        entry = self._find(request.problem_id)
+        with _blaming(entry.model):
+            try:
+                return pb.FormulateResponse(form=forms.pack(entry.loaded.problem.formulate()))
+            except NoFormError as error:
+                return pb.FormulateResponse(reason=str(error))
+
+    def warm_up(self) -> None:
+        """Compile the models' kernels now, so that no caller's deadline pays for it."""
+        for model in self._registry.models.values():
+            if model.warm_up is not None:
+                with contextlib.suppress(ServiceError), _blaming(model.name):
+                    problem = load(model, model.warm_up, {}).problem
+                    designs = problem.space.decode(problem.space.lower[None])
+                    problem.evaluate(problem.repair(designs))
+                    problem.explain(designs[0])
+
+    def _cached(self, problem_id: str, make: Callable[[], _Entry]) -> _Entry:
+        with contextlib.suppress(NotFoundError):
+            return self._find(problem_id)
+        entry = make()
+        with self._lock:
+            self._cache[problem_id] = entry
+            if len(self._cache) > _CACHED_PROBLEMS:
+                self._cache.popitem(last=False)
+        return entry
+
     def _find(self, problem_id: str) -> _Entry:
         with self._lock:
             if problem_id not in self._cache:
@@ -121,7 +144,22 @@ class EvaluatorService:
                 faults += error.faults
             if faults:
                 raise InputError(faults)
-        with _blaming(model.name):
+        return self._describe(model.name, loaded, problem_id)
+
+    def _stage(self, whole: _Entry, stage: pb.Stage, problem_id: str) -> _Entry:
+        time, design = whole.loaded.time, np.array(list(stage.design), dtype=np.float64)
+        if not 0 <= stage.first_step < stage.first_step + stage.steps <= time.steps:
+            raise InputError(Fault("stage", f"does not lie within the {time.steps:,} steps"))
+        whole.loaded.problem.space.check(design[None])
+        with _blaming(whole.model, passing=(InputError,)):
+            problem = whole.loaded.problem.stage(stage.first_step, stage.steps, design)
+        loaded = replace(
+            whole.loaded, problem=problem, time=time.part(stage.first_step, stage.steps)
+        )
+        return self._describe(whole.model, loaded, problem_id)
+
+    def _describe(self, model: str, loaded: Loaded, problem_id: str) -> _Entry:
+        with _blaming(model):
             problem = loaded.problem
             starts = np.asarray(problem.starting_designs(), dtype=np.float64)
             problem.space.check(starts)
@@ -132,10 +170,17 @@ class EvaluatorService:
                 notices=loaded.notices,
                 time=descriptions.pack_time(loaded.time),
                 parameters=structs.pack(without_series(loaded.parameters)),
-                versions=versions(self._registry.models.origins[model.name]),
+                versions=versions(self._registry.models.origins[model]),
+                impossibilities=problem.impossibilities,
             )
             matrices.pack(starts, response.starting_designs)
-        return _Entry(model.name, loaded, Spreader(problem, self._pool, self._threads), response)
+        return _Entry(model, loaded, Spreader(problem, self._pool, self._threads), response)
+
+
+def _hash(message: problem_pb2.Problem | pb.Stage, parent: str = "") -> str:
+    return hashlib.sha256(
+        parent.encode() + message.SerializeToString(deterministic=True)
+    ).hexdigest()
 
 
 @contextlib.contextmanager

@@ -1,61 +1,141 @@
 """One run, from its plan to its last message."""
 
 import contextlib
-import functools
 import logging
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
-from gridfront.optimizer.infeasibility import nearest_miss
+from gridfront.optimizer import infeasibility, rolling
 from gridfront.optimizer.plan import Plan
-from gridfront.optimizer.selection import front_table, select
-from gridfront.sdk import Floats, Population, Registry
-from gridfront.sdk.goals import Goals
+from gridfront.optimizer.reporting import Tally, report
+from gridfront.sdk import Table
 from gridfront.sdk.host import Host
-from gridfront.sdk.versions import versions
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import structs, tables
+from gridfront.wire import tables
 from gridfront.wire.errors import ServiceError, describe
 
 _log = logging.getLogger("gridfront")
 
 
 class Execution:
-    """`run` is called once. Other threads may read `host`'s counts and cancel it."""
+    """`run` is called once. Other threads may cancel it and ask how far it is."""
 
-    def __init__(self, run_id: str, plan: Plan, registry: Registry) -> None:
-        self._run_id, self._plan, self._registry = run_id, plan, registry
+    def __init__(self, run_id: str, plan: Plan) -> None:
+        self._run_id, self._plan = run_id, plan
         self._error = ""
         self._timings = {"load": plan.load_seconds}
-        problem, settings = plan.problem, plan.settings
-        self.host = Host(
-            plan.task,
-            Goals(problem.metrics, settings.objectives, settings.limits),
-            functools.partial(problem.evaluate, repair=True),
-            registry,
-            seed=plan.seed,
-            seconds=settings.search.seconds,
-            starting_designs=problem.starting_designs(),
+        self._tally, self._host = Tally(), plan.host()
+        self._shares = (0.0, 1.0)
+        self._cancelled = False
+        self._began = 0.0
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        self._host.cancel()
+
+    def status(self) -> tuple[float, int]:
+        """The share that is done, and the evaluations so far."""
+        host, (begin, end) = self._host, self._shares
+        own = max(host.progress, host.time_share, host.reported)
+        return begin + (end - begin) * own, self._tally.evaluations + host.evaluations * (
+            not host.ended
         )
 
     def run(self) -> pb.Run:
         """Never raises: whatever goes wrong is in the answer, beside the front so far."""
-        plan, host = self._plan, self.host
+        plan, run = self._plan, pb.Run(run_id=self._run_id, state="STATE_DONE")
+        self._began = time.monotonic()
+        subject, host, windows, context = plan, None, None, ""
         with self._phase("search", f"the algorithm {plan.algorithm.name!r}"):
-            host.run(plan.algorithm, plan.options)
-        stopped_by = "error" if self._error else host.stopped_by
-        run = pb.Run(run_id=self._run_id, state="STATE_DONE", evaluations=host.evaluations)
+            try:
+                if plan.settings.rolling and not plan.problem.loaded.impossibilities:
+                    host, windows = self._roll()
+                else:
+                    host = self._host
+                    self._search(plan, 0, 1)
+            except rolling.Stuck as stuck:
+                subject, host, first = stuck.args
+                context = f"The window from step {first} is stuck. "
+        stopped_by = "error" if self._error else self._tally.stopped_by
         with self._phase("explain", "choosing from the front"):
-            self._conclude(run)
+            if host is not None:
+                self._conclude(run, subject, host, context)
+            if windows and run.HasField("result"):
+                run.result.tables.append(tables.pack(windows))
+        if plan.checker and run.HasField("result") and stopped_by not in ("cancel", "error"):
+            with self._phase("check", f"the algorithm {plan.checker[0].name!r}"):
+                self._check(run.result)
+
+        run.progress, run.evaluations = self.status()[0], self._tally.evaluations
         if self._error:
             run.state, run.reason = pb.Run.STATE_FAILED, self._error
         elif stopped_by == "cancel":
             run.state = pb.Run.STATE_CANCELLED
-        run.progress = host.progress if stopped_by in ("cancel", "error") else 1.0
+            run.reason = run.reason if host else "The run was cancelled before its last window."
+        else:
+            run.progress = 1.0
         if run.HasField("result"):
             run.result.stopped_by = stopped_by
             run.result.timings.update(self._timings)
         return run
+
+    def _search(self, plan: Plan, begin: float, end: float) -> Host:
+        """A window gets its share of the time that is left."""
+        if plan is not self._plan:
+            left = plan.seconds and plan.seconds - (time.monotonic() - self._began)
+            seconds = None if left is None else max(left * (end - begin) / (1 - begin), 1e-3)
+            self._host, self._shares = replace(plan, seconds=seconds).host(), (begin, end)
+        host = self._host
+        if self._cancelled:
+            host.cancel()
+        try:
+            if not plan.problem.loaded.impossibilities:
+                host.run(plan.algorithm, plan.options)
+        finally:
+            self._tally.add(host)
+        return host
+
+    def _roll(self) -> tuple[Host | None, Table | None]:
+        """The whole problem scores what the windows chose, which checks that all state carried
+        over."""
+        if (rolled := rolling.roll(self._plan, self._search)) is None:
+            return None, None
+        whole = self._plan.host()
+        whole.submit(self._plan.problem.space.encode(rolled[0][None]), repair=False)
+        return whole, rolled[1]
+
+    def _conclude(self, run: pb.Run, plan: Plan, host: Host, context: str) -> None:
+        found = host.archive.best()
+        if found and found[0].violation[0] == 0:
+            report(run.result, plan, self._tally, host.gap, *found)
+        elif found or plan.problem.loaded.impossibilities:
+            run.state = pb.Run.STATE_INFEASIBLE
+            reason = infeasibility.reason(plan, host)
+            run.reason = f"{context}{reason} {self._tally.failure_notice()}".strip()
+        else:
+            run.state = pb.Run.STATE_FAILED
+            run.reason = (
+                self._tally.failure_notice() or "The run ended before it scored any design."
+            )
+
+    def _check(self, result: pb.Result) -> None:
+        """Solve the whole problem again with an algorithm that proves, and state the distance."""
+        plan, (name,) = self._plan, self._plan.task.objectives
+        assert plan.checker
+        self._host = host = replace(plan, task=replace(plan.task, evaluations=None)).host()
+        host.run(*plan.checker)
+        if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
+            result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")
+            return
+        sign = 1 if next(m.sense for m in plan.problem.metrics if m.name == name) == "min" else -1
+        own = sign * next(c for c in result.front.columns if c.name == name).numbers.values[0]
+        best = float(found[0].objectives[0, 0])
+        bound = best - host.gap * abs(best)
+        result.gap = max(own - bound, 0) / (abs(bound) or 1)
+        result.notices.append(
+            f"For comparison, {plan.checker[0].name} finds a {name} of {sign * best:.7g}."
+        )
 
     @contextlib.contextmanager
     def _phase(self, name: str, culprit: str) -> Iterator[None]:
@@ -68,65 +148,3 @@ class Execution:
             _log.error("run %s: %s failed", self._run_id, culprit, exc_info=error)
             self._error = self._error or f"{culprit} failed: {describe(error)}"
         self._timings[name] = time.perf_counter() - began
-
-    def _conclude(self, run: pb.Run) -> None:
-        plan, host = self._plan, self.host
-        found = host.archive.best()
-        if found is None:
-            run.state = pb.Run.STATE_FAILED
-            run.reason = self._failure_notice() or "The run ended before it scored any design."
-            return
-        best, values = found
-        if best.violation[0] > 0:
-            run.state = pb.Run.STATE_INFEASIBLE
-            design = plan.problem.space.decode(best.designs[0])
-            miss = nearest_miss(plan, design, values[0], host.evaluations, host.gap == 0)
-            run.reason = f"{miss} {self._failure_notice()}".strip()
-        else:
-            self._report(run.result, best, values)
-
-    def _report(self, result: pb.Result, best: Population, values: Floats) -> None:
-        plan, host, loaded = self._plan, self.host, self._plan.problem.loaded
-        selection = select(plan, best, values)
-        origins = [self._registry.algorithms.origins[name] for name in set(host.algorithms)]
-        origins += [self._registry.operators.origins[name] for name in host.operators]
-        origins += [self._registry.rules.origins[plan.rule.name]]
-        result.CopyFrom(
-            pb.Result(
-                front=tables.pack(front_table(plan, selection)),
-                chosen=selection.chosen,
-                notices=filter(None, [*plan.notices, self._failure_notice(), *selection.notices]),
-                variables=loaded.variables,
-                metrics=loaded.metrics,
-                study=structs.pack(plan.resolved()),
-                problem_id=loaded.problem_id,
-                algorithm=host.algorithm,
-                evaluations=host.evaluations,
-                failures=host.failures,
-                gap=host.gap,
-                operators=[{"name": name, **vars(tally)} for name, tally in host.operators.items()],
-                versions=_joined(versions(*origins), dict(loaded.versions)),
-            )
-        )
-        # Last, so that a lost evaluator still leaves the front.
-        explanation = plan.problem.explain(selection.designs[selection.chosen])
-        result.tables.extend(explanation.tables)
-        result.notices.extend(explanation.notices)
-
-    def _failure_notice(self) -> str:
-        failures = self.host.failures
-        if not failures:
-            return ""
-        reasons = "; ".join(f"{reason} ({count:,})" for reason, count in failures.most_common(3))
-        return (
-            f"{failures.total():,} of {self.host.evaluations:,} designs could not be scored: "
-            f"{reasons}."
-        )
-
-
-def _joined(own: dict[str, str], evaluator: dict[str, str]) -> dict[str, str]:
-    """Where the evaluator's version of a package differs, both are given."""
-    return own | {
-        name if own.get(name, version) == version else f"{name} (evaluator)": version
-        for name, version in evaluator.items()
-    }

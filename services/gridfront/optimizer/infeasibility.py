@@ -4,19 +4,24 @@ from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Floats, Space
 from gridfront.sdk.errors import show
 from gridfront.sdk.goals import Goals
+from gridfront.sdk.host import Host
 
 _MOST_NAMED = 12
 
 
-def nearest_miss(plan: Plan, design: Floats, values: Floats, scored: int, proven: bool) -> str:
-    """Which limits the nearest design breaks, by how much, and which ranges hold it back."""
-    space = plan.problem.space
+def reason(plan: Plan, host: Host) -> str:
+    """What rules out every design; or which limits the nearest one breaks, by how much, and which
+    ranges hold it back."""
+    space, found = plan.problem.space, host.archive.best()
+    if found is None:
+        return f"No design keeps every limit: {'; '.join(plan.problem.loaded.impossibilities)}."
+    design, values, scored = space.decode(found[0].designs[0]), found[1][0], host.evaluations
     breaches = Goals(plan.problem.metrics, (), plan.settings.limits).breaches(values)
     breaches += plan.problem.explain(design).violations
-    opening = "No design keeps" if proven else f"None of the {scored:,} designs scored keeps"
+    opening = "No design keeps" if host.gap == 0 else f"None of the {scored:,} designs scored keeps"
     named = f" ({_in_words(space, design)})" if len(space) <= _MOST_NAMED else ""
-    reason = "; ".join(breaches) or "it breaks a limit of the model itself"
-    text = f"{opening} every limit. The nearest{named} falls short: {reason}."
+    short = "; ".join(breaches) or "it breaks a limit of the model itself"
+    text = f"{opening} every limit. The nearest{named} falls short: {short}."
     topped = [
         v.name
         for v, value in zip(space.variables, design, strict=True)

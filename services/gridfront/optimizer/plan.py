@@ -1,14 +1,26 @@
 """Checks a whole study at once, and settles what it leaves open."""
 
 import contextlib
+import functools
 import secrets
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from gridfront.sdk import Algorithm, Fault, InputError, Metric, Parameters, Registry, Rule, Task
-from gridfront.sdk.goals import limit_faults, unknown_metrics
+from gridfront.sdk import (
+    Algorithm,
+    Fault,
+    InputError,
+    Metric,
+    Parameters,
+    Program,
+    Registry,
+    Rule,
+    Task,
+)
+from gridfront.sdk.goals import Goals, limit_faults, unknown_metrics
+from gridfront.sdk.host import Host
 from gridfront.sdk.options import OptionContext
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
@@ -34,6 +46,27 @@ class Plan:
     rule_options: Parameters
     notices: tuple[str, ...]
     load_seconds: float
+    registry: Registry
+    seconds: float | None
+    checker: tuple[Algorithm, Parameters] | None
+
+    def on(self, problem: RemoteProblem) -> "Plan":
+        """The same search on another problem with the same metrics."""
+        return replace(
+            self, problem=problem, task=_task(problem, self.settings, self.task.evaluations)
+        )
+
+    def host(self) -> Host:
+        problem, settings = self.problem, self.settings
+        return Host(
+            self.task,
+            Goals(problem.metrics, settings.objectives, settings.limits),
+            problem.evaluate,
+            self.registry,
+            seed=self.seed,
+            seconds=self.seconds,
+            starting_designs=problem.starting_designs(),
+        )
 
     def resolved(self) -> dict[str, Any]:
         """The study as it runs, in the layout of a study file."""
@@ -83,9 +116,18 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
     if evaluations is None and search.seconds is None:
         own = algorithm.budget(problem.space) if algorithm.budget else None
         evaluations = own or DEFAULT_EVALUATIONS
-    task = Task(problem.space, context.objectives, evaluations)
-    if task.objectives:
-        faults.extend(algorithm.faults(task, options))
+    if any(fault.is_within("objectives") or fault.place == "limits" for fault in faults):
+        raise InputError(faults)
+    task, checker = _task(problem, settings, evaluations), None
+    with collecting():
+        first = (
+            _task(_first_window(problem, settings), settings, evaluations)
+            if settings.rolling
+            else task
+        )
+        faults.extend(algorithm.faults(first, options))
+    with collecting():
+        checker = _checker(search.check_with, task, context) if search.check_with else None
     if faults:
         raise InputError(faults)
     return Plan(
@@ -100,7 +142,38 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         rule_options=rule_options,
         notices=(*study.notices, *problem.loaded.notices),
         load_seconds=load_seconds,
+        registry=registry,
+        seconds=search.seconds,
+        checker=checker,
     )
+
+
+def _task(problem: RemoteProblem, settings: RunSettings, evaluations: int | None) -> Task:
+    @functools.cache
+    def program() -> Program:
+        return Goals(problem.metrics, settings.objectives, settings.limits).program(
+            problem.formulate()
+        )
+
+    objectives = tuple(settings.objectives)
+    return Task(problem.space, objectives, evaluations, settings.search.front_size, program)
+
+
+def _first_window(problem: RemoteProblem, settings: RunSettings) -> RemoteProblem:
+    assert settings.rolling
+    steps = min(settings.rolling.window_steps, problem.loaded.time.steps)
+    return problem.stage(0, steps, problem.space.decode(problem.space.lower))
+
+
+def _checker(name: str, task: Task, context: OptionContext) -> tuple[Algorithm, Parameters]:
+    place = "search.check_with"
+    algorithm = context.registry.algorithms.find(name, place)
+    options = validate(algorithm.options, {}, place, context)
+    if len(task.objectives) > 1:
+        raise InputError(Fault(place, "takes one objective; `gridfront compare` measures fronts"))
+    if faults := list(algorithm.faults(replace(task, evaluations=None), options)):
+        raise InputError(Fault(place, fault.message) for fault in faults)
+    return algorithm, options
 
 
 def _listed_metrics(evaluator: Evaluator, name: str) -> Sequence[Metric]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 from gridfront.optimizer.execution import Execution
 from gridfront.optimizer.plan import Plan
-from gridfront.sdk import Registry
 from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.errors import (
@@ -38,20 +37,16 @@ class Run:
             return state
         if not self.started:
             return pb.Run(run_id=self.id, state="STATE_QUEUED")
-        host = state.host
+        share, evaluations = state.status()
         return pb.Run(
-            run_id=self.id,
-            state="STATE_RUNNING",
-            progress=max(host.progress, host.time_share),
-            evaluations=host.evaluations,
+            run_id=self.id, state="STATE_RUNNING", progress=share, evaluations=evaluations
         )
 
 
 class Runs:
     """Runs wait in order for one of a few threads. The oldest ended ones are forgotten."""
 
-    def __init__(self, registry: Registry) -> None:
-        self._registry = registry
+    def __init__(self) -> None:
         self._lock = threading.RLock()
         self._by_id: dict[str, Run] = {}
         self._by_request: dict[str, Run] = {}
@@ -81,7 +76,7 @@ class Runs:
             if len(self._queue) >= MAX_QUEUED:
                 raise ExhaustedError(f"{MAX_QUEUED} runs are waiting already; try again later")
             run_id = uuid.uuid4().hex
-            run = Run(run_id, request_id, digest, Execution(run_id, plan, self._registry))
+            run = Run(run_id, request_id, digest, Execution(run_id, plan))
             self._by_id[run_id] = run
             if request_id:
                 self._by_request[request_id] = run
@@ -98,7 +93,7 @@ class Runs:
                 reason = "The run was cancelled before it began."
                 self._end(run, pb.Run(run_id=run.id, state="STATE_CANCELLED", reason=reason))
             elif isinstance(run.state, Execution):
-                run.state.host.cancel()
+                run.state.cancel()
 
     def close(self, seconds: float) -> None:
         """Cancel all runs, and give each that long to end its batch."""

@@ -20,24 +20,29 @@ class Selection:
     notices: list[str]
 
 
-def select(plan: Plan, best: Population, values: Floats) -> Selection:
-    """The rule sees the whole archive, so `front_size` never changes its choice."""
+def choose(plan: Plan, best: Population, values: Floats) -> tuple[int, list[str]]:
+    """A row, and any notices. The rule sees the whole archive, best first in the first
+    objective."""
     order = np.lexsort(best.objectives.T[::-1])
-    best, values = best[order], values[order]
     limits = Goals(plan.problem.metrics, (), plan.settings.choose.limits)
     breach = limits.violation(Scores(values))
-    allowed = np.flatnonzero(breach == breach.min())
+    allowed = order[breach[order] == breach.min()]
     row = operator.index(plan.rule.choose(best.objectives[allowed], plan.rule_options))
     if not 0 <= row < len(allowed):
         raise ValueError(f"the rule {plan.rule.name!r} chose row {row} of {len(allowed)}")
-    chosen = allowed[row]
+    chosen = int(allowed[row])
+    if breach[chosen] == 0:
+        return chosen, []
+    missed = "; ".join(limits.breaches(values[chosen]))
+    return chosen, [
+        f"No design on the front keeps choose.limits, so the nearest was chosen: {missed}."
+    ]
 
-    notices = []
-    if breach[chosen] > 0:
-        notices.append(
-            "No design on the front keeps choose.limits, so the nearest was chosen: "
-            f"{'; '.join(limits.breaches(values[chosen]))}."
-        )
+
+def select(plan: Plan, best: Population, values: Floats) -> Selection:
+    order = np.lexsort(best.objectives.T[::-1])
+    best, values = best[order], values[order]
+    chosen, notices = choose(plan, best, values)
     rows = pareto.thin(best.objectives, plan.settings.search.front_size, np.array([chosen]))
     if len(rows) < len(best):
         notices.append(

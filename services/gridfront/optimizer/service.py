@@ -1,17 +1,24 @@
 """The Optimizer service."""
 
 import hashlib
+import logging
+import math
+import time
+import uuid
 from collections.abc import Iterator
+from dataclasses import replace
 
+from gridfront.optimizer.execution import Execution
 from gridfront.optimizer.plan import plan
 from gridfront.optimizer.runs import Runs
-from gridfront.sdk import Registry
+from gridfront.sdk import Fault, InputError, Registry
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import descriptions
 from gridfront.wire.services import Evaluator
 
 _WATCH_SECONDS = 0.1
 _CLOSE_SECONDS = 5.0
+_RESERVE_SHARE, _RESERVE_SECONDS, _LEAST_SECONDS = 0.15, 0.05, 0.005
 
 
 class OptimizerService:
@@ -19,10 +26,19 @@ class OptimizerService:
 
     def __init__(self, registry: Registry, evaluator: Evaluator) -> None:
         self._registry, self._evaluator = registry, evaluator
-        self._runs = Runs(registry)
+        self._runs = Runs()
 
     def close(self) -> None:
         self._runs.close(_CLOSE_SECONDS)
+
+    def warm_up(self) -> None:
+        """Load now what algorithms would load at their first run."""
+        for algorithm in self._registry.algorithms.values():
+            try:
+                if algorithm.warm_up:
+                    algorithm.warm_up()
+            except Exception:
+                logging.getLogger("gridfront").exception("%r failed to warm up", algorithm.name)
 
     def ListPlugins(self, request: pb.ListPluginsRequest) -> pb.ListPluginsResponse:
         return pb.ListPluginsResponse(
@@ -31,6 +47,19 @@ class OptimizerService:
             rules=descriptions.pack_plugins(self._registry.rules),
             errors=descriptions.pack_load_errors(self._registry),
         )
+
+    def Solve(self, request: pb.SolveRequest) -> pb.Run:
+        began = time.monotonic()
+        if request.HasField("seconds") and not request.seconds > 0:
+            raise InputError(Fault("seconds", f"is {request.seconds:g}; expected more than 0"))
+        planned = plan(request.study, self._registry, self._evaluator)
+        if request.HasField("seconds"):
+            # Answering takes about as long as loading did, and the search ends a batch late.
+            spent = time.monotonic() - began
+            left = request.seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
+            seconds = min(max(left, _LEAST_SECONDS), planned.seconds or math.inf)
+            planned = replace(planned, seconds=seconds)
+        return Execution(uuid.uuid4().hex, planned).run()
 
     def StartRun(self, request: pb.StartRunRequest) -> pb.Run:
         if request.validate_only:

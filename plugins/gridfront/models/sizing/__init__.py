@@ -18,4 +18,6 @@ def _build(parameters: SizingParameters, time: TimeAxis) -> Problem:
 @hookimpl
 def gridfront_models() -> list[Model]:
     description = "What to build: PV, wind, tidal, battery and diesel for an off-grid load"
-    return [Model("sizing", _build, SizingParameters, description, METRICS, default_hours=8760)]
+    battery = {"unit_kwh": 1, "count": 1, "capital_per_kwh": 1, "life_years": 1}
+    smallest = {"load": [1], "project_years": 1, "discount_rate": 0, "battery": battery}
+    return [Model("sizing", _build, SizingParameters, description, METRICS, 8760, smallest)]

@@ -20,19 +20,13 @@ from gridfront.sdk import (
     Positive,
     Series,
     Whole,
+    checks,
 )
-
-Given = Mapping[str, Any]
+from gridfront.sdk.checks import Efficiency, Given
 
 # Each would give two columns or rows of a result the same name.
 _TAKEN = {"load", "loss", "curtailed", "unserved", "inverter", "total", "feasible", "failure"}
 _TAKEN |= {metric.name for metric in METRICS}
-
-
-def _not_zero(value: float) -> float:
-    if value == 0:
-        raise ValueError("expected a fraction above 0, up to 1")
-    return value
 
 
 def _some_load(load: Floats) -> Floats:
@@ -48,34 +42,11 @@ def _sunshine(irradiance: Floats) -> Floats:
     return irradiance
 
 
-Efficiency = Annotated[Fraction, AfterValidator(_not_zero)]
 Irradiance = Annotated[
     Floats, Series("W/m2", minimum=-50, maximum=2000, column="ghi"), AfterValidator(_sunshine)
 ]
 Temperature = Annotated[Floats, Series("degC", minimum=-90, maximum=70, column="temp_air")]
 WindSpeed = Annotated[Floats, Series("m/s", minimum=0, maximum=120, column="wind_speed")]
-
-
-def _ascending(given: Given, *keys: str, strictly: bool = False) -> Iterator[Fault]:
-    known = [key for key in keys if isinstance(given[key], int | float)]
-    for low, high in pairwise(known):
-        if given[low] > given[high] or (strictly and given[low] == given[high]):
-            words = "more than" if strictly else "at least"
-            yield Fault(high, f"is {given[high]:g}; expected {words} {low}, {given[low]:g}")
-
-
-def _one_of(given: Given, *keys: str) -> Iterator[Fault]:
-    present = [key for key in keys if given[key] is not None]
-    if not present:
-        yield Fault(keys[0], f"is missing; give it or {' or '.join(keys[1:])}")
-    for key in present[1:]:
-        yield Fault(key, f"is given as well as {present[0]}; keep one")
-
-
-def _needs(given: Given, key: str, *others: str) -> Iterator[Fault]:
-    for other in others:
-        if given[key] is not None and given[other] is None:
-            yield Fault(other, f"is missing; {key} needs it")
 
 
 class Count(Parameters):
@@ -86,7 +57,7 @@ class Count(Parameters):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        return _ascending(given, "min", "max")
+        return checks.ascending(given, "min", "max")
 
 
 def _fixed_count(value: Any) -> Any:
@@ -137,8 +108,8 @@ class Weather(Parameters):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from _needs(given, "dni", "dhi")
-        yield from _needs(given, "dhi", "dni")
+        yield from checks.needs(given, "dni", "dhi")
+        yield from checks.needs(given, "dhi", "dni")
 
 
 class Pv(Source):
@@ -160,9 +131,9 @@ class Pv(Source):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from _one_of(given, "weather", "irradiance")
-        yield from _needs(given, "irradiance", "temp_air")
-        yield from _needs(given, "azimuth_deg", "tilt_deg")
+        yield from checks.one_of(given, "weather", "irradiance")
+        yield from checks.needs(given, "irradiance", "temp_air")
+        yield from checks.needs(given, "azimuth_deg", "tilt_deg")
         if given["irradiance"] is not None and given["tilt_deg"] is not None:
             yield Fault("tilt_deg", "needs weather; irradiance is already on the panels' plane")
 
@@ -196,9 +167,9 @@ class Turbine(Source):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from _ascending(given, "cut_in_m_s", "rated_m_s", strictly=True)
-        yield from _ascending(given, "rated_m_s", "cut_out_m_s")
-        yield from _needs(given, "rated_m_s", "cut_in_m_s", "cut_out_m_s")
+        yield from checks.ascending(given, "cut_in_m_s", "rated_m_s", strictly=True)
+        yield from checks.ascending(given, "rated_m_s", "cut_out_m_s")
+        yield from checks.needs(given, "rated_m_s", "cut_in_m_s", "cut_out_m_s")
         curve, unit_kw = given["power_curve"], given["unit_kw"]
         with contextlib.suppress(TypeError, KeyError, ValueError):  # those have their own faults
             if not 0.5 <= (peak := max(curve["power_kw"])) / unit_kw <= 1.5:
@@ -223,7 +194,7 @@ class Wind(Turbine):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from _one_of(given, "rated_m_s", "power_curve")
+        yield from checks.one_of(given, "rated_m_s", "power_curve")
         yield from super().conflicts(given)
 
 
@@ -239,7 +210,7 @@ class Tide(Parameters):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        return _ascending(given, "neap_m_s", "spring_m_s")
+        return checks.ascending(given, "neap_m_s", "spring_m_s")
 
 
 class Tidal(Turbine):
@@ -257,12 +228,12 @@ class Tidal(Turbine):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from _one_of(given, "speed", "tide")
-        yield from _one_of(given, "rated_m_s", "rotor_diameter_m", "power_curve")
-        yield from _needs(given, "rotor_diameter_m", "power_coefficient")
-        yield from _needs(given, "power_coefficient", "rotor_diameter_m")
+        yield from checks.one_of(given, "speed", "tide")
+        yield from checks.one_of(given, "rated_m_s", "rotor_diameter_m", "power_curve")
+        yield from checks.needs(given, "rotor_diameter_m", "power_coefficient")
+        yield from checks.needs(given, "power_coefficient", "rotor_diameter_m")
         if given["rated_m_s"] is None:
-            yield from _ascending(given, "cut_in_m_s", "cut_out_m_s", strictly=True)
+            yield from checks.ascending(given, "cut_in_m_s", "cut_out_m_s", strictly=True)
         yield from super().conflicts(given)
 
 
@@ -291,7 +262,7 @@ class Battery(Component):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        return _ascending(given, "soc_min", "soc_start", "soc_max")
+        return checks.ascending(given, "soc_min", "soc_start", "soc_max")
 
 
 class Diesel(Generator):
@@ -333,16 +304,6 @@ class SizingParameters(Parameters):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        renewables = given["renewables"] if isinstance(given["renewables"], list) else []
-        places = [(f"renewables[{i}]", item, "") for i, item in enumerate(renewables)]
-        places += [(key, given[key], key) for key in ("battery", "diesel")]
         if not given["renewables"] and given["battery"] is None and given["diesel"] is None:
             yield Fault("", "have no component; expected renewables, a battery or diesel")
-        seen = set()
-        for place, item, default in places:
-            name = item.get("name", default) if isinstance(item, Mapping) else None
-            if isinstance(name, str) and name:
-                if name in seen or name in _TAKEN:
-                    owner = "another component" if name in seen else "a column of the results"
-                    yield Fault(f"{place}.name", f"is {name!r}, as is {owner}; choose another")
-                seen.add(name)
+        yield from checks.distinct_names(given, ("renewables", "battery", "diesel"), _TAKEN)

@@ -1,0 +1,176 @@
+"""What `exact` asks of its solver: the ends of the front, the points between, or the nearest
+miss."""
+
+import numpy as np
+
+from gridfront.algorithms._aiming import aims
+from gridfront.algorithms._solver import Solver
+from gridfront.sdk import Floats, GridfrontError, Search
+
+# How much of an objective a later solve may give up, so that rounding does not make it infeasible.
+_GIVE = 1e-9
+# The form and the model must agree this nearly, as a share.
+_AGREEMENT = 1e-6
+
+
+class Proof:
+    def __init__(self, search: Search, gap: float) -> None:
+        self._search, self._gap = search, gap
+        self._program = program = search.task.program()
+        self._form = form = program.form
+        self._solver = solver = Solver(form, lambda: search.seconds_left)
+        self._width = width = len(form.lower)
+        self._costs, self._offsets = program.objectives.dense(width), program.objectives.constants
+        self._preferences = form.preferences.dense(width)
+        self._worst_gap = 0.0
+
+        # One column lets every objective's cap move at once, and one lets each limit be broken.
+        self._shift = np.array([solver.add_column(0, 0)])
+        self._excess = np.array(
+            [solver.add_column(0, 0) for _ in program.limits.constants], dtype=int
+        )
+        limits = np.hstack([program.limits.dense(width), np.zeros((len(self._excess), 1))])
+        limits = np.hstack([limits, -np.eye(len(limits))])
+        for row, constant in zip(limits, program.limits.constants, strict=True):
+            solver.add_row(row, -constant)
+        self._caps = [solver.add_row(row) for row in (*self._costs, *self._preferences)]
+
+    def run(self) -> None:
+        ends = []
+        for k in range(len(self._costs)):
+            if (end := self._end(k)) is None:
+                return
+            ends.append(end)
+        if len(ends) > 1:
+            self._between(np.array(ends))
+
+    def _end(self, k: int) -> Floats | None:
+        """The objectives of the best design in one of them, with the others as good as that
+        allows."""
+        solver, cost, offset = self._solver, self._costs[k], self._offsets[k]
+        fallback, bound = np.inf, -np.inf
+        if k == 0 and self._search.seconds_left is not None:
+            fallback, bound = self._rounded(cost, offset)
+        found = solver.minimize(cost, self._gap, offset)
+        if found.bound == np.inf:
+            self._nearest_miss()
+        bound = max(bound, found.bound)
+        if (solution := found.solution) is None:
+            if np.isfinite([fallback, bound]).all():
+                self._prove(fallback, bound)
+            return None
+        for j in range(1, len(self._costs)):
+            self._hold((k + j - 1) % len(self._costs), solution)
+            other = (k + j) % len(self._costs)
+            better = solver.minimize(
+                self._costs[other], self._gap, self._offsets[other], start=solution
+            )
+            solution = solution if better.solution is None else better.solution
+        objectives = self._deliver(solution)
+        self._prove(min(objectives[k], fallback), bound)
+        return objectives
+
+    def _between(self, ends: Floats) -> None:
+        """Epsilon-constraints on all objectives, moved together along the diagonal until they
+        bind."""
+        solver, task = self._solver, self._search.task
+        ideal, extent = ends.min(axis=0), np.ptp(ends, axis=0)
+        if (varies := extent > _AGREEMENT * (1 + np.abs(ends).max(axis=0))).sum() < 2:
+            return
+        extent = np.where(varies, extent, 1 + np.abs(ideal))
+        scaled, offsets = self._costs / extent[:, None], (self._offsets - ideal) / extent
+        rows = [solver.add_row(np.append(row, -1.0)) for row in scaled]
+        shift = np.append(np.zeros(self._width), 1.0)
+        found = list((ends - ideal) / extent)
+        count = min(task.front_size, task.evaluations or task.front_size) - len(ends)
+        for done, aim in enumerate(aims(found, count)):
+            self._search.report((len(ends) + done) / (len(ends) + count))
+            solver.bound_columns(self._shift, -np.inf, np.inf)
+            for row, cap in zip(rows, aim - offsets, strict=True):
+                solver.cap(row, cap)
+            pushed = solver.minimize(shift, self._gap, scale=1.0)
+            if (solution := pushed.solution) is None:
+                return
+            for row in rows:
+                solver.cap(row, np.inf)
+            solver.bound_columns(self._shift, 0, 0)
+            # On a flat part, or beside a gap, another design is as good in one and better in
+            # another.
+            for k in range(len(scaled)):
+                self._hold(k, solution)
+            better = solver.minimize(
+                scaled.sum(axis=0), self._gap, scale=1.0, start=solution
+            ).solution
+            objectives = self._deliver(solution if better is None else better)
+            found.append((objectives - ideal) / extent)
+            self._prove(1.0, 1 - (solution[self._shift[0]] - pushed.bound))
+
+    def _hold(self, row: int, solution: Floats) -> None:
+        value = np.vstack([self._costs, self._preferences])[row] @ solution[: self._width]
+        self._solver.cap(self._caps[row], value + _GIVE * (1 + abs(value)))
+
+    def _deliver(self, solution: Floats) -> Floats:
+        """Apply the form's preferences, have the model score the design, and lift the caps."""
+        count = len(self._costs)
+        for k in range(count):
+            self._hold(k, solution)
+        for row, preference in enumerate(self._preferences, count):
+            if not (self._costs == preference).all(axis=1).any():
+                preferred = self._solver.polish(solution, preference)
+                solution = solution if preferred is None else preferred
+                self._hold(row, solution)
+        for cap in self._caps:
+            self._solver.cap(cap, np.inf)
+
+        scored = self._search.submit(self._design(solution))
+        stated, objectives = self._program.objectives.at(solution), scored.objectives[0]
+        size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
+        if scored.violation[0] > 0 or (objectives - stated > _AGREEMENT * size).any():
+            raise GridfrontError(
+                f"the model and its linear form disagree: the form has a feasible design at "
+                f"{stated}, which the model scores at {objectives} with a violation of "
+                f"{scored.violation[0]:g}"
+            )
+        return np.asarray(objectives)
+
+    def _rounded(self, cost: Floats, offset: float) -> tuple[float, float]:
+        """In case time runs out first: the value of the relaxed optimum as the model repairs it, or
+        failing that of its least design, and a bound."""
+        space, form = self._search.space, self._form
+        if (self._search.task.evaluations or 2) < 2:
+            return np.inf, -np.inf
+        relaxed = self._solver.relax(cost, offset)
+        design = space.lower[None] if relaxed.solution is None else self._design(relaxed.solution)
+        scored = self._search.submit(np.where(space.discrete, np.ceil(design - 1e-6), design), True)
+        cheapest = np.where(cost > 0, form.lower, form.upper)[cost != 0] @ cost[cost != 0] + offset
+        value = scored.objectives[0, 0] if scored.violation[0] == 0 else np.inf
+        return float(value), max(relaxed.bound, float(cheapest))
+
+    def _nearest_miss(self) -> None:
+        """Nothing is feasible. Break the model's limits as little as can be, then the study's."""
+        solver, weights = self._solver, self._form.breach_weights
+        breaches = np.flatnonzero(weights)
+        self._search.prove(0.0)
+        solver.bound_columns(self._excess, 0, np.inf)
+        aim = np.append(np.zeros(self._width + 1), np.ones(len(self._excess)))
+        solution = solver.minimize(aim, self._gap).solution if len(self._excess) else None
+        if solution is None:
+            solver.bound_columns(breaches, 0, np.inf)
+            solution = solver.minimize(weights, max(self._gap, 1e-3)).solution
+        designs = self._search.initial(1) if solution is None else self._design(solution)
+        self._search.submit(designs)
+
+    def _design(self, solution: Floats) -> Floats:
+        return self._search.space.encode(self._form.design.at(solution)[None])
+
+    def _prove(self, value: float, bound: float) -> None:
+        if bound - value > _AGREEMENT * (1 + abs(value)):
+            raise GridfrontError(
+                f"the model and its linear form disagree: a design scores {value:.10g}, and the "
+                f"form allows no less than {bound:.10g}"
+            )
+        gap = (
+            0.0 if value - bound < 1e-8 * (1 + abs(value)) else (value - bound) / (abs(value) or 1)
+        )
+        self._worst_gap = max(self._worst_gap, gap)
+        self._search.prove(self._worst_gap)

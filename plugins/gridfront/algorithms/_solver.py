@@ -1,0 +1,232 @@
+"""HiGHS on a linear form, with the squares and exclusive pairs that it cannot take directly.
+
+A square is held from below by tangents, so every bound is a true one. Tangents are added where the
+solution lies until they no longer matter. Exclusive pairs get their binary columns only once a
+solution has broken one, since most never do.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gridfront.sdk import Floats, Indices, LinearForm
+
+Status = highspy.HighsModelStatus
+
+_FIRST_TANGENTS = 4
+_MOST_ROUNDS = 40
+# Tangents are added until squares are this exact, as a share of their largest value.
+_ROUGH, _FINE = 2e-4, 1e-9
+_ZERO = 1e-7
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`solution` is None if none was found. `bound` is infinite if there is none to find."""
+
+    solution: Floats | None
+    bound: float
+
+
+class Solver:
+    """Keeps one model, and its tangents, through many solves. `seconds_left` may give None."""
+
+    def __init__(self, form: LinearForm, seconds_left: Callable[[], float | None]) -> None:
+        self._form, self._seconds_left = form, seconds_left
+        self._highs = highs = highspy.Highs()
+        highs.silent()
+        for name, value in {"threads": 1, "mip_feasibility_tolerance": 1e-7}.items():
+            highs.setOptionValue(name, value)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self.out_of_time))
+        self._lower, self._upper = form.lower.copy(), np.where(form.breach_weights, 0.0, form.upper)
+        self._integer = np.flatnonzero(form.integer)
+        highs.addVars(len(form.lower), self._lower, self._upper)
+        rows = form.constraints
+        upper = np.where(form.equal, -rows.constants, np.inf)
+        self._add_rows(rows.rows, rows.columns, rows.values, -rows.constants, upper)
+        self._pairs_are_kept = not len(form.exclusive)
+        least, most = form.lower[form.squares[:, 1]], form.upper[form.squares[:, 1]]
+        self._largest = np.maximum(least**2, most**2)
+        for share in np.linspace(0, 1, _FIRST_TANGENTS + 1)[1:]:
+            self._add_tangents(form.squares, least + share * (most - least))
+
+    @property
+    def out_of_time(self) -> bool:
+        return self._seconds_left() == 0
+
+    def add_column(self, lower: float, upper: float) -> int:
+        self._highs.addVar(lower, upper)
+        self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
+        return len(self._lower) - 1
+
+    def bound_columns(self, columns: Indices, lower: Floats | float, upper: Floats | float) -> None:
+        self._lower[columns], self._upper[columns] = lower, upper
+        self._highs.changeColsBounds(
+            len(columns), columns, self._lower[columns], self._upper[columns]
+        )
+
+    def add_row(self, coefficients: Floats, upper: float = np.inf) -> int:
+        columns = np.flatnonzero(coefficients)
+        self._highs.addRow(-np.inf, upper, len(columns), columns, coefficients[columns])
+        return int(self._highs.getNumRow()) - 1
+
+    def cap(self, row: int, upper: float) -> None:
+        self._highs.changeRowBounds(row, -np.inf, upper)
+
+    def relax(self, cost: Floats, offset: float = 0.0) -> Outcome:
+        """The optimum if integers could be fractions."""
+        self._aim(cost, offset)
+        return self._linear(_ROUGH)
+
+    def minimize(
+        self,
+        cost: Floats,
+        gap: float,
+        offset: float = 0.0,
+        scale: float = 0.0,
+        start: Floats | None = None,
+    ) -> Outcome:
+        """To within `gap` times `scale` or, without one, times the optimum's size."""
+        self._aim(cost, offset)
+        best, value, bound = None, np.inf, -np.inf
+        share = 0.8 if len(self._form.squares) else 1.0  # the tangents need the rest
+        self._highs.setOptionValue("mip_rel_gap", 0.0 if scale else gap * share)
+        self._highs.setOptionValue("mip_abs_gap", max(gap * share * scale, 1e-9))
+        for _ in range(_MOST_ROUNDS):
+            found = self._linear(_ROUGH if len(self._integer) else _FINE)
+            if found.solution is not None and self._is_fractional(found.solution):
+                bound = max(bound, found.bound)
+                found = self._mixed(start if best is None else best)
+            bound = max(bound, found.bound)
+            if found.solution is None:
+                break
+            solution = self.polish(found.solution)
+            if solution is not None and self._breaks_a_pair(solution):
+                self._keep_pairs()
+                start = best = None
+                value = np.inf
+                continue
+            if solution is not None and (own := self._value(solution)) < value:
+                best, value = solution, own
+            if value - bound <= gap * (scale or abs(value)) + 1e-8 * (1 + abs(value)) < np.inf:
+                break
+        return Outcome(best, min(bound, value))
+
+    def polish(self, solution: Floats, cost: Floats | None = None) -> Floats | None:
+        """The optimum with the solution's integers fixed, and its squares exact. It ignores the
+        clock."""
+        if cost is not None:
+            self._aim(cost, 0.0)
+        whole = self._integer
+        fixed = np.rint(solution[whole])
+        self._highs.changeColsBounds(len(whole), whole, fixed, fixed)
+        polished = self._linear(_FINE, timed=False).solution
+        self._highs.changeColsBounds(len(whole), whole, self._lower[whole], self._upper[whole])
+        return (
+            None
+            if polished is None or (cost is not None and self._breaks_a_pair(polished))
+            else polished
+        )
+
+    def _aim(self, cost: Floats, offset: float) -> None:
+        self._cost, self._offset = cost, offset
+        padded = np.append(cost, np.zeros(len(self._lower) - len(cost)))
+        self._highs.changeColsCost(len(padded), np.arange(len(padded)), padded)
+        self._highs.changeObjectiveOffset(offset)
+
+    def _value(self, solution: Floats) -> float:
+        return float(self._cost @ solution[: len(self._cost)]) + self._offset
+
+    def _run(self, timed: bool, mixed: bool) -> Status:
+        left = self._seconds_left() if timed else None
+        # A linear solve's limit counts from the model's first run, and a mixed one's from its own.
+        spent = 0.0 if mixed else self._highs.getRunTime()
+        self._highs.setOptionValue("time_limit", np.inf if left is None else spent + left)
+        self._highs.run()
+        status = self._highs.getModelStatus()
+        return Status.kInfeasible if status == Status.kUnboundedOrInfeasible else status
+
+    def _linear(self, precision: float, timed: bool = True) -> Outcome:
+        found = Outcome(None, -np.inf)
+        for _ in range(_MOST_ROUNDS):
+            if timed and self.out_of_time:
+                break
+            status = self._run(timed, mixed=False)
+            if status != Status.kOptimal:
+                return Outcome(None, np.inf) if status == Status.kInfeasible else found
+            solution = np.array(self._highs.getSolution().col_value)
+            found = Outcome(solution, self._value(solution))
+            z, x, on = solution[self._form.squares].T
+            at = x / np.maximum(on, 1e-6)
+            wrong = (at * x - z > precision * self._largest + _ZERO) & (on > 1e-6)
+            if not wrong.any():
+                break
+            self._add_tangents(self._form.squares[wrong], at[wrong])
+        return found
+
+    def _mixed(self, start: Floats | None) -> Outcome:
+        highs, whole = self._highs, self._integer
+        if self.out_of_time:
+            return Outcome(None, -np.inf)
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        highs.clearSolver()
+        if start is not None:
+            known = whole[whole < len(start)]
+            highs.setSolution(len(known), known, np.rint(start[known]))
+        status, info = self._run(timed=True, mixed=True), highs.getInfo()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        outcome = Outcome(
+            np.array(highs.getSolution().col_value) if found else None,
+            np.inf if status == Status.kInfeasible else info.mip_dual_bound,
+        )
+        highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
+        return outcome
+
+    def _is_fractional(self, solution: Floats) -> bool:
+        values = solution[self._integer]
+        return bool((np.abs(values - np.rint(values)) > _ZERO).any())
+
+    def _breaks_a_pair(self, solution: Floats) -> bool:
+        both = solution[self._form.exclusive].min(axis=1, initial=np.inf)
+        return not self._pairs_are_kept and bool((both > _ZERO).any())
+
+    def _keep_pairs(self) -> None:
+        """first <= its bound x b, and second <= its bound x (1 - b)."""
+        pairs = self._form.exclusive
+        count, bounds = len(pairs), self._form.upper[pairs]
+        switches = np.array([self.add_column(0, 1) for _ in range(count)])
+        self._integer = np.append(self._integer, switches)
+        rows, ones = np.tile(np.arange(count), 2), np.ones(count)
+        for side, sign in enumerate((-1, 1)):
+            columns, values = (
+                np.append(pairs[:, side], switches),
+                np.append(ones, sign * bounds[:, side]),
+            )
+            self._add_rows(rows, columns, values, -np.inf * ones, side * bounds[:, side])
+        self._pairs_are_kept = True
+
+    def _add_tangents(self, squares: Indices, at: Floats) -> None:
+        """z >= 2 a x - a^2 u: the tangent at a while u is 1, and 0 while it is not."""
+        values = np.column_stack([np.ones(len(at)), -2 * at, at**2])
+        rows = np.repeat(np.arange(len(at)), 3)
+        self._add_rows(
+            rows, squares.ravel(), values.ravel(), np.zeros(len(at)), np.full(len(at), np.inf)
+        )
+
+    def _add_rows(
+        self, rows: Indices, columns: Indices, values: Floats, lower: Floats, upper: Floats
+    ) -> None:
+        if len(lower):
+            matrix = sparse.csr_array((values, (rows, columns)), (len(lower), len(self._lower)))
+            self._highs.addRows(
+                len(lower),
+                lower,
+                upper,
+                matrix.nnz,
+                matrix.indptr[:-1],
+                matrix.indices,
+                matrix.data,
+            )

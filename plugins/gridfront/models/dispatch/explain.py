@@ -1,0 +1,98 @@
+"""One schedule as tables."""
+
+from typing import Any
+
+import numpy as np
+
+from gridfront.models.dispatch import plant as p
+from gridfront.models.dispatch import scoring
+from gridfront.models.dispatch.infeasibility import breaches
+from gridfront.models.dispatch.storage import stored_kwh
+from gridfront.models.dispatch.system import System
+from gridfront.sdk import Chart, Explanation, Floats, Table
+
+_UNITS = {"kw": "kW", "soc": "fraction", "price": "currency/kWh", "kwh": "kWh", "kg": "kg"}
+
+
+def explain(system: System, design: Floats) -> Explanation:
+    schedule = design.reshape(-1, system.plant.width) + 0.0
+    log = np.zeros((scoring.KINDS, *system.steps.lower.shape))
+    further = scoring.score(system.plant, system.steps, schedule[None], log)[2]
+    table, notices = _schedule(system, schedule), []
+    if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
+        notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
+    return Explanation([table, _totals(system, schedule, further)], notices, breaches(system, log))
+
+
+def _schedule(system: System, schedule: Floats) -> Table:
+    """At each step: the units' kW + unserved_kw = load_kw + loss_kw."""
+    parameters, plant, steps = system.parameters, system.plant, system.steps
+    power, grid = schedule[:, : len(system.names)], parameters.grid
+    columns: dict[str, Any] = {"load_kw": steps.demand}
+    if parameters.demand_response:
+        columns["base_load_kw"] = parameters.load[system.span]
+    columns["grid_kw"] = power[:, plant.grid] if grid else np.zeros(len(power))
+    levels = dict(
+        zip(
+            plant.stores["unit"],
+            (stored_kwh(plant, schedule) / plant.stores["capacity_kwh"]).T,
+            strict=True,
+        )
+    )
+    for unit, name in enumerate(system.names):
+        columns[f"{name}_kw"] = power[:, unit]
+        if unit < len(plant.generators):
+            switch = plant.generators["switch"][unit]
+            on = schedule[:, switch] if switch >= 0 else steps.upper[:, unit] > 0
+            columns[f"{name}_on"] = on.astype(np.int64)
+        if unit in levels:
+            columns[f"{name}_soc"] = levels[unit]
+    sources = slice(len(plant.generators), len(plant.generators) + len(parameters.renewables))
+    if any(source.curtailable for source in parameters.renewables):
+        columns["curtailed_kw"] = (steps.upper - power)[:, sources].sum(axis=1)
+    if plant.loss.any():
+        columns["loss_kw"] = (np.abs(power) * plant.loss).sum(axis=1)
+
+    charts = [
+        Chart("stack", "Schedule", [f"{name}_kw" for name in system.names], lines=["load_kw"])
+    ]
+    if grid:
+        columns |= {
+            "buy_price": grid.buy_price[system.span],
+            "sell_price": grid.sell_price[system.span],
+        }
+        charts.append(Chart("line", "Price", ["buy_price", "sell_price"]))
+    if levels:
+        charts.append(Chart("line", "State of charge", [f"{system.names[u]}_soc" for u in levels]))
+    if parameters.demand_response:
+        charts.append(
+            Chart("line", "Demand before and after response", ["base_load_kw", "load_kw"])
+        )
+    return Table("schedule", columns, _units(columns), charts, stepwise=True)
+
+
+def _totals(system: System, schedule: Floats, further: Floats) -> Table:
+    steps, hours = system.steps, system.plant.hours
+    power = schedule[:, : len(system.names)]
+    into, out = np.maximum(power, 0), np.maximum(-power, 0)
+    sums = (into[..., None] * steps.forward + out[..., None] * steps.backward).sum(axis=0)
+    columns: dict[str, Any] = {
+        "component": system.names,
+        "supplied_kwh": into.sum(axis=0) * hours,
+        "taken_kwh": out.sum(axis=0) * hours,
+        "cost": sums[:, p.COST] + further,
+        "emissions_kg": sums[:, p.EMISSIONS],
+        "converter_loss_kwh": sums[:, p.LOSS],
+    }
+    if system.parameters.demand_response:
+        row = {"component": "incentives", "cost": steps.fixed_cost.sum()}
+        columns = {name: np.append(values, row.get(name, 0.0)) for name, values in columns.items()}
+    charts = [
+        Chart("shares", "Energy supplied", ["supplied_kwh"], x="component"),
+        Chart("bars", "Cost", ["cost"], x="component"),
+    ]
+    return Table("totals", columns, _units(columns) | {"cost": "currency"}, charts)
+
+
+def _units(columns: dict[str, Any]) -> dict[str, str]:
+    return {name: _UNITS.get(name.rpartition("_")[2], "") for name in columns}

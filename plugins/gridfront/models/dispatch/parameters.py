@@ -1,0 +1,240 @@
+"""The dispatch model's keys. Money is in any one currency."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from gridfront.sdk import (
+    Fault,
+    Floats,
+    Fraction,
+    Name,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    Series,
+    checks,
+)
+from gridfront.sdk.checks import Efficiency, Given
+
+# Each would give two columns of a result the same name.
+_TAKEN = {"load", "base_load", "grid", "unserved", "curtailed", "loss", "reserve", "peak_import"}
+
+
+def _as_numbers(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_as_numbers(item) for item in value]
+    return int(value) if isinstance(value, bool) else value
+
+
+def _whole(values: Floats) -> Floats:
+    if (values % 1).any():
+        raise ValueError("expected whole numbers")
+    return values
+
+
+def _below_one(value: float) -> float:
+    if value == 1:
+        raise ValueError("expected a fraction below 1")
+    return value
+
+
+Power = Annotated[Floats, Series("kW", minimum=0)]
+Price = Annotated[Floats, Series("currency/kWh")]
+Switch = Annotated[
+    Floats, Series("", minimum=0, maximum=1), BeforeValidator(_as_numbers), AfterValidator(_whole)
+]
+Flag = Annotated[bool, Field(strict=True)]
+# Defaults are checked as values are, so these become series and tables.
+_ZERO: Any = 0
+_ONE: Any = 1
+Loss = Annotated[Fraction, AfterValidator(_below_one)]
+
+
+class Connected(Parameters):
+    converter_loss: Loss = 0
+    """The share of its power, either way, that the bus loses on top."""
+    emissions_kg_per_kwh: dict[Name, Annotated[Floats, Series("kg/kWh", minimum=0)]] = {}
+    """By pollutant. The grid emits on import, and storage on its net output."""
+
+
+class StartCost(Parameters):
+    """Grows with the hours that a unit has been off, from `hot` to `cold`."""
+
+    hot: NonNegative
+    cold: NonNegative
+    hot_hours: NonNegative | None = None
+    """A start is hot after up to this long off, and cold after longer."""
+    cooling_hours: Positive | None = None
+    """Instead: hot + (cold - hot) (1 - exp(-hours off / this))."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from checks.ascending(given, "hot", "cold")
+        yield from checks.one_of(given, "hot_hours", "cooling_hours")
+
+
+def _constant_start(value: Any) -> Any:
+    if isinstance(value, Mapping | StartCost):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < np.inf:
+        raise ValueError("expected a number from 0, or a table with hot and cold")
+    return {"hot": value, "cold": value, "hot_hours": 0}
+
+
+class ValvePoints(Parameters):
+    """Adds |cost_per_hour x sin(rad_per_kw x (min_kw - P))|. The problem then has no exact form."""
+
+    cost_per_hour: Positive
+    rad_per_kw: Positive
+
+
+class Generator(Connected):
+    name: Name
+    min_kw: NonNegative = 0
+    """While it runs."""
+    max_kw: Positive
+    cost_per_hour: NonNegative = 0
+    """While it runs."""
+    cost_per_kwh: Price = _ZERO
+    cost_per_kw2_hour: NonNegative = 0
+    om_per_kwh: NonNegative = 0
+    valve_points: ValvePoints | None = None
+    start_cost: Annotated[
+        StartCost, BeforeValidator(_constant_start, json_schema_input_type=StartCost | NonNegative)
+    ] = _ZERO
+    stop_cost: NonNegative = 0
+    min_up_hours: NonNegative = 0
+    min_down_hours: NonNegative = 0
+    ramp_kw_per_hour: Positive | None = None
+    """It also limits the first step after a start and the last before a stop, but not below
+    min_kw."""
+    ramp_down_kw_per_hour: Positive | None = None
+    """If that differs."""
+    prohibited_kw: list[Annotated[list[NonNegative], Field(min_length=2, max_length=2)]] = []
+    """Ranges [from, to] that the output must not lie inside."""
+    must_run: Flag = False
+    available: Switch = _ONE
+    """False or 0 in an outage, which overrides ramps, min_up_hours and must_run."""
+    initially_on: Flag | None = None
+    """By default it is off, unless it must run or has an initial_kw above 0."""
+    hours_in_state: NonNegative | None = None
+    """How long it has been so. By default, longer than anything depends on."""
+    initial_kw: NonNegative | None = None
+    """Its output now, from which the first ramp counts. Without it a running unit starts
+    anywhere."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from checks.ascending(given, "min_kw", "max_kw")
+        now = given["initial_kw"]
+        if given["initially_on"] is False and isinstance(now, int | float) and now > 0:
+            yield Fault("initial_kw", f"is {now:g}; expected 0, since initially_on is false")
+        edge = given["min_kw"]
+        for zone in given["prohibited_kw"] if isinstance(given["prohibited_kw"], list) else ():
+            numbers = [edge, *zone, given["max_kw"]] if isinstance(zone, list) else []
+            if len(numbers) == 4 and all(isinstance(number, int | float) for number in numbers):
+                if numbers != sorted(numbers) or zone[0] == zone[1]:
+                    expected = "expected rising ranges that lie apart, from min_kw to max_kw"
+                    yield Fault("prohibited_kw", f"has {zone}; {expected}")
+                edge = zone[1]
+
+
+class Renewable(Connected):
+    name: Name
+    available: Power
+    """The forecast output."""
+    cost_per_kwh: Price = _ZERO
+    curtailable: Flag = True
+
+
+class Storage(Connected):
+    name: Name
+    capacity_kwh: Positive
+    charge_max_kw: NonNegative
+    discharge_max_kw: NonNegative
+    charge_efficiency: Efficiency = 0.95
+    discharge_efficiency: Efficiency = 0.95
+    self_discharge_per_hour: Loss = 0
+    soc_min: Fraction = 0
+    soc_max: Fraction = 1
+    soc_start: Fraction
+    """As measured. From outside the band, the plan returns to it as soon as it can."""
+    soc_end_min: Fraction | None = None
+    """A floor. By default soc_start, so that no energy is free."""
+    discharge_cost_per_kwh: Number = 0
+    charge_cost_per_kwh: Number = 0
+    """Negative for a credit."""
+    available: Switch = _ONE
+    control: Literal["optimized", "self_consumption"] = "optimized"
+    """Under self_consumption it follows a rule: spare renewable power charges it, and it covers
+    what renewables lack. It then has no floor at the end, unless one is given."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from checks.ascending(given, "soc_min", "soc_max")
+        yield from checks.ascending(given, "soc_end_min", "soc_max")
+
+
+class Grid(Connected):
+    import_max_kw: Power
+    export_max_kw: Power = _ZERO
+    buy_price: Price
+    sell_price: Price = _ZERO
+    available: Switch = _ONE
+    """False or 0 in an outage."""
+
+
+class DemandResponse(Parameters):
+    """How the load answers prices and incentives, by its elasticities."""
+
+    period: Annotated[Floats, Series("", minimum=0), AfterValidator(_whole)] = _ZERO
+    """Each step's period, such as night or peak, as a row of `elasticity` counted from 0."""
+    elasticity: Annotated[list[list[Number]], Field(min_length=1)]
+    """Periods by periods. The diagonal holds the self elasticities."""
+    base_price: Price | None = None
+    """What consumers pay now. By default the grid's buy_price."""
+    price: Price | None = None
+    """What they pay in the programme. By default the same."""
+    incentive_per_kwh: Price = _ZERO
+    """Paid for each kWh of reduction, and counted as a cost."""
+    penalty_per_kwh: Price = _ZERO
+    participation: Fraction = 1
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        rows = given["elasticity"] if isinstance(given["elasticity"], list) else []
+        if any(isinstance(row, list) and len(row) != len(rows) for row in rows):
+            yield Fault("elasticity", f"is not square; expected {len(rows)} values in each row")
+
+
+class DispatchParameters(Parameters):
+    load: Power
+    generators: list[Generator] = []
+    renewables: list[Renewable] = []
+    storage: list[Storage] = []
+    grid: Grid | None = None
+    demand_response: DemandResponse | None = None
+    shed_cost_per_kwh: NonNegative | None = None
+    """Load is shed only if it has this price."""
+    critical_load: Power = _ZERO
+    """The part of the load that is shed last."""
+    critical_shed_cost_per_kwh: NonNegative | None = None
+    """Without it, the critical part is never shed."""
+    reserve_kw: Power = _ZERO
+    """Spinning reserve: what the running generators could add."""
+    reserve_share: Fraction = 0
+    """More of it, as a share of the load."""
+    emission_cost_per_kg: dict[Name, NonNegative] = {}
+    """By pollutant, for the metric emission_cost."""
+    loss_cost_per_kwh: NonNegative = 0
+    """For the metric loss_cost."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from checks.needs(given, "critical_shed_cost_per_kwh", "shed_cost_per_kwh")
+        yield from checks.ascending(given, "shed_cost_per_kwh", "critical_shed_cost_per_kwh")
+        yield from checks.distinct_names(given, ("generators", "renewables", "storage"), _TAKEN)

@@ -1,0 +1,267 @@
+"""Moves any schedule to a nearby one that keeps the limits, as numba kernels.
+
+It goes through time once, so it can fail where only foresight would help. It looks at no price but
+to decide which generator to start, so it favours no objective.
+"""
+
+import math
+
+import numpy as np
+
+from gridfront.models.dispatch.plant import COST, Plant, Steps
+from gridfront.sdk import Floats, kernel
+
+_SLACK_HOURS = 1e-9
+# A generator this near a valve point, as a share of their distance, is put on it.
+_VALVE_PULL = 0.35
+
+# The rows of the work array, which has a column a unit: this step's bounds, how unwilling the unit
+# is to move, a generator's state, and a store's energy.
+_LOW, _HIGH, _RELUCTANCE, _ON, _WAS_ON, _HOURS, _BEFORE, _LEVEL = range(8)
+
+
+@kernel(inner=True)
+def _at_bus(kw: float, loss: float) -> float:
+    return kw - loss * abs(kw)
+
+
+@kernel(inner=True)
+def _lacking(plant: Plant, demand: float, kw: Floats) -> float:
+    for unit in range(len(plant.loss)):
+        demand -= _at_bus(kw[unit], plant.loss[unit])
+    return demand
+
+
+@kernel(inner=True)
+def _next_to_switch(plant: Plant, steps: Steps, t: int, work: Floats, on: bool) -> int:
+    """The cheapest generator at full power that may start, or the dearest that may stop, or -1."""
+    best, best_price = -1, np.inf
+    for unit in range(len(plant.generators)):
+        g = plant.generators[unit]
+        if (work[_ON, unit] > 0) != on and _may_be(plant, steps, t, work, unit, on):
+            price = steps.forward[t, unit, COST] / plant.hours + g["cost_per_hour"] / g["max_kw"]
+            price = (price + g["cost_per_kw2_hour"] * g["max_kw"]) * (1 if on else -1)
+            if price < best_price:
+                best, best_price = unit, price
+    return best
+
+
+@kernel(inner=True)
+def _may_be(plant: Plant, steps: Steps, t: int, work: Floats, unit: int, on: bool) -> bool:
+    g, available = plant.generators[unit], steps.upper[t, unit] > 0
+    if not available or g["switch"] < 0:
+        return bool(on == available)
+    if on == (work[_WAS_ON, unit] > 0):
+        return True
+    waited = work[_HOURS, unit] + _SLACK_HOURS >= (g["min_down_hours"] if on else g["min_up_hours"])
+    return bool(waited and (on or work[_BEFORE, unit] <= g["stop_kw"] + plant.tolerance / 2))
+
+
+@kernel(inner=True)
+def _set_state(plant: Plant, work: Floats, unit: int, on: bool) -> None:
+    g, before = plant.generators[unit], work[_BEFORE, unit]
+    low, high = g["min_kw"], g["max_kw"]
+    if work[_WAS_ON, unit] == 0:
+        high = min(high, g["start_kw"])
+    elif before >= 0:
+        low, high = max(low, before - g["ramp_down"]), min(high, before + g["ramp_up"])
+    for z in range(plant.zones.shape[1]):
+        start, end = plant.zones[unit, z, 0], plant.zones[unit, z, 1]
+        low, high = end if start < low < end else low, start if start < high < end else high
+    work[_ON, unit], work[_LOW, unit], work[_HIGH, unit] = on, low * on, max(low, high) * on
+
+
+@kernel(inner=True)
+def _bound_stores(plant: Plant, steps: Steps, t: int, work: Floats, floors: Floats) -> None:
+    for s in range(len(plant.stores)):
+        store = plant.stores[s]
+        unit = store["unit"]
+        for row, bound in ((_LOW, steps.ceiling[t, s]), (_HIGH, floors[t, s])):
+            above = work[_LEVEL, unit] - bound
+            kw = above / (store["drain"] if above > 0 else store["gain"])
+            work[row, unit] = min(max(kw, steps.lower[t, unit]), steps.upper[t, unit])
+
+
+@kernel(inner=True)
+def _commit(plant: Plant, steps: Steps, t: int, work: Floats) -> None:
+    """Stop generators while their minima are too much, then start them while power or reserve
+    lacks."""
+    while _lacking(plant, steps.demand[t], work[_LOW]) < -plant.tolerance:
+        switched = _next_to_switch(plant, steps, t, work, False)
+        if switched < 0:
+            break
+        _set_state(plant, work, switched, False)
+    while True:
+        lacking, reserve = _lacking(plant, steps.demand[t], work[_HIGH]), steps.reserve[t]
+        above_least = reserve
+        for unit in range(len(plant.generators)):
+            reserve -= (steps.upper[t, unit] - work[_HIGH, unit]) * work[_ON, unit]
+            above_least -= (steps.upper[t, unit] - work[_LOW, unit]) * work[_ON, unit]
+        if max(lacking + max(reserve, 0.0), above_least) <= plant.tolerance / 2:
+            break
+        switched = _next_to_switch(plant, steps, t, work, True)
+        if switched < 0:
+            break
+        _set_state(plant, work, switched, True)
+
+
+@kernel(inner=True)
+def _place(plant: Plant, work: Floats, kw: Floats, unit: int) -> None:
+    """Clip a unit's power, and say how unwilling it is to be moved again.
+
+    What a search has put on a bound or a valve point is probably meant to be there.
+    """
+    low, high = work[_LOW, unit], work[_HIGH, unit]
+    power = min(max(kw[unit], low), high)
+    slack = min(power - low, high - power) / (high - low) if high > low else 0.0
+    if unit < len(plant.generators) and plant.generators[unit]["valve_cost"] > 0 and high > low:
+        g = plant.generators[unit]
+        apart = math.pi / g["valve_rad"]
+        nearest = g["min_kw"] + np.rint((power - g["min_kw"]) / apart) * apart
+        nearest = high if high - power < abs(nearest - power) else min(max(nearest, low), high)
+        slack = abs(power - nearest) / apart
+        power = nearest if slack < _VALVE_PULL else power
+    if unit < len(plant.generators):
+        power = _outside_zones(plant, unit, power, 0.0)
+    kw[unit], work[_RELUCTANCE, unit] = power, 1 - slack
+
+
+@kernel(inner=True)
+def _outside_zones(plant: Plant, unit: int, kw: float, lean: float) -> float:
+    """The edge of any zone that it is in: the upper if `lean` is positive, the nearest if 0."""
+    for z in range(plant.zones.shape[1]):
+        start, end = plant.zones[unit, z, 0], plant.zones[unit, z, 1]
+        if start < kw < end:
+            return float(end if (lean if lean != 0 else 2 * kw - start - end) > 0 else start)
+    return kw
+
+
+@kernel(inner=True)
+def _balance(
+    plant: Plant, demand: float, work: Floats, kw: Floats, last: int, lean: float
+) -> float:
+    """Move the units up to `last`, the most willing first, until they meet the demand.
+
+    A generator that would land in a zone stops short of it, or with `lean` 1 goes through.
+    """
+    lacking, floor = _lacking(plant, demand, kw), -np.inf
+    while abs(lacking) > 1e-3 * plant.tolerance:
+        best, least = -1, np.inf
+        for unit in range(last):
+            turn = work[_RELUCTANCE, unit] + 1e-12 * unit
+            if floor < turn < least:
+                best, least = unit, turn
+        if best < 0:
+            break
+        floor, loss = least, plant.loss[best]
+        wanted = _at_bus(kw[best], loss) + lacking
+        power = wanted / (1 - loss if wanted > 0 else 1 + loss)
+        power = min(max(power, work[_LOW, best]), work[_HIGH, best])
+        if best < len(plant.generators):
+            power = _outside_zones(plant, best, power, lean * lacking)
+        kw[best], lacking = power, wanted - _at_bus(power, loss)
+    return lacking
+
+
+@kernel(inner=True)
+def _keep_reserve(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
+    """Lower the generators' upper bounds so that, together, they leave the reserve free."""
+    free, above, below = -steps.reserve[t], 0.0, 0.0
+    for unit in range(len(plant.generators)):
+        free += (steps.upper[t, unit] - kw[unit]) * work[_ON, unit]
+        above, below = above + work[_HIGH, unit] - kw[unit], below + kw[unit] - work[_LOW, unit]
+    for unit in range(len(plant.generators)):
+        if 0 <= free < above:
+            high = kw[unit] + (work[_HIGH, unit] - kw[unit]) * (free / above)
+        elif free < 0 < below:
+            high = kw[unit] - (kw[unit] - work[_LOW, unit]) * min(-free / below, 1.0)
+        else:
+            break
+        work[_HIGH, unit] = max(_outside_zones(plant, unit, high, -1.0), work[_LOW, unit])
+        kw[unit] = min(kw[unit], work[_HIGH, unit])
+
+
+@kernel(inner=True)
+def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
+    units, demand = len(plant.loss), steps.demand[t]
+    serving = units - (plant.shed >= 0)
+    for unit in range(units):
+        work[_LOW, unit], work[_HIGH, unit] = steps.lower[t, unit], steps.upper[t, unit]
+    for unit in range(len(plant.generators)):
+        switch = plant.generators[unit]["switch"]
+        on = switch < 0 or kw[switch] > 0
+        _set_state(plant, work, unit, on if _may_be(plant, steps, t, work, unit, on) else not on)
+    if plant.shed >= 0:
+        work[_HIGH, plant.shed] = 0.0
+    _bound_stores(plant, steps, t, work, steps.target)
+    _commit(plant, steps, t, work)
+    for unit in range(units):
+        _place(plant, work, kw, unit)
+    if plant.grid >= 0:
+        work[_RELUCTANCE, plant.grid] = -1.0
+    if steps.reserve[t] > 0:
+        _keep_reserve(plant, steps, t, work, kw)
+    lacking = _balance(plant, demand, work, kw, serving, -1.0)
+
+    # Then the last resorts, in turn: cross zones, shed load, and spend what stores keep for later.
+    if abs(lacking) > plant.tolerance / 2 and plant.zones.size:
+        _balance(plant, demand, work, kw, serving, 1.0)
+        lacking = _balance(plant, demand, work, kw, serving, -1.0)
+    if lacking > plant.tolerance / 2 and plant.shed >= 0:
+        work[_HIGH, plant.shed], work[_RELUCTANCE, plant.shed] = steps.upper[t, plant.shed], 2.0
+        lacking = _balance(plant, demand, work, kw, units, -1.0)
+    if lacking > plant.tolerance / 2:
+        _bound_stores(plant, steps, t, work, steps.floor)
+        _balance(plant, demand, work, kw, units, -1.0)
+
+
+@kernel(inner=True)
+def _bridge_short_stops(plant: Plant, design: Floats) -> None:
+    """A stop that is shorter than the minimum would block the start after it, so run through it."""
+    for unit in range(len(plant.generators)):
+        g = plant.generators[unit]
+        if g["switch"] < 0:
+            continue
+        last_on = -1 if g["initially_on"] else -len(design) - 2
+        for t in range(len(design)):
+            if design[t, g["switch"]] > 0:
+                if (
+                    last_on >= -1
+                    and (t - last_on - 1) * plant.hours < g["min_down_hours"] - _SLACK_HOURS
+                ):
+                    for between in range(last_on + 1, t):
+                        design[between, g["switch"]] = 1.0
+                last_on = t
+
+
+@kernel()
+def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
+    """In place. `designs` is designs by steps by variables."""
+    work = np.zeros((_LEVEL + 1, len(plant.loss)))
+    for row in range(len(designs)):
+        design = designs[row]
+        _bridge_short_stops(plant, design)
+        for unit in range(len(plant.generators)):
+            g = plant.generators[unit]
+            work[_WAS_ON, unit], work[_HOURS, unit] = g["initially_on"], g["hours_in_state"]
+            work[_BEFORE, unit] = g["initial_kw"]
+        for s in range(len(plant.stores)):
+            work[_LEVEL, plant.stores[s]["unit"]] = plant.stores[s]["start_kwh"]
+        for t in range(len(design)):
+            kw = design[t]
+            for s in range(len(plant.stores)):
+                work[_LEVEL, plant.stores[s]["unit"]] *= plant.stores[s]["retained"]
+            _step(plant, steps, t, work, kw)
+            for s in range(len(plant.stores)):
+                store = plant.stores[s]
+                power = kw[store["unit"]]
+                work[_LEVEL, store["unit"]] -= power * (
+                    store["drain"] if power > 0 else store["gain"]
+                )
+            for unit in range(len(plant.generators)):
+                on, switch = work[_ON, unit], plant.generators[unit]["switch"]
+                stayed = work[_HOURS, unit] if on == work[_WAS_ON, unit] else 0.0
+                work[_WAS_ON, unit], work[_HOURS, unit] = on, stayed + plant.hours
+                work[_BEFORE, unit] = kw[unit]
+                if switch >= 0:
+                    kw[switch] = on

@@ -1,0 +1,128 @@
+"""A schedule's metrics and the limits that it breaks, as numba kernels."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gridfront.models.dispatch.plant import COST, PEAK_IMPORT, Plant, Steps
+from gridfront.sdk import Floats, kernel
+
+# The kinds of breach. Times are in hours, and all else in kW or kWh.
+KINDS = 13
+(
+    SHORT, SURPLUS, RESERVE, BELOW_MIN, WHILE_OFF, ZONE, RAMP_UP, RAMP_DOWN, MIN_UP, MIN_DOWN,
+    OUTAGE, TOO_EMPTY, TOO_FULL,
+) = range(KINDS)  # fmt: skip
+
+_SLACK_HOURS = 1e-9
+
+
+@kernel(inner=True)
+def _start_cost(g: Any, hours_off: float) -> float:
+    if g["cooling_hours"] > 0:  # Eq. 4 of Lagouir et al.
+        cooled = -math.expm1(-hours_off / g["cooling_hours"])
+    else:
+        cooled = 1.0 if hours_off > g["hot_hours"] + _SLACK_HOURS else 0.0
+    return float(g["hot_cost"] + (g["cold_cost"] - g["hot_cost"]) * cooled)
+
+
+@kernel(inner=True)
+def _note(log: Floats, tolerance: float, kind: int, t: int, unit: int, amount: float) -> float:
+    if not amount > tolerance:
+        return 0.0
+    if len(log):
+        log[kind, t, unit] = amount
+    return amount
+
+
+@kernel(inner=True)
+def _generator(
+    plant: Plant, steps: Steps, unit: int, design: Floats, reserve: Floats, log: Floats
+) -> tuple[float, float]:
+    """Its costs that are not linear in its power, and its breaches. It lowers `reserve`."""
+    g, tol, cost, breach = plant.generators[unit], plant.tolerance, 0.0, 0.0
+    was_on, hours, before = g["initially_on"] > 0, g["hours_in_state"], g["initial_kw"]
+    for t in range(len(design)):
+        kw, available = design[t, unit], steps.upper[t, unit] > 0
+        on = design[t, g["switch"]] > 0 if g["switch"] >= 0 else available
+        if on != was_on:
+            cost += _start_cost(g, hours) if on else g["stop_cost"]
+            lacking = (g["min_down_hours"] if on else g["min_up_hours"] * available) - hours
+            early = _note(log, _SLACK_HOURS, MIN_DOWN if on else MIN_UP, t, unit, lacking)
+            breach, hours = breach + early * g["max_kw"], 0.0
+        if on:
+            cost += (g["cost_per_hour"] + g["cost_per_kw2_hour"] * kw * kw) * plant.hours
+            if g["valve_cost"] > 0:
+                ripple = math.sin(g["valve_rad"] * (g["min_kw"] - kw))
+                cost += g["valve_cost"] * abs(ripple) * plant.hours
+            reserve[t] -= steps.upper[t, unit] - kw
+            breach += _note(log, tol, BELOW_MIN, t, unit, g["min_kw"] - kw)
+            breach += _note(log, tol, OUTAGE, t, unit, 0.0 if available else g["max_kw"])
+            for z in range(plant.zones.shape[1]):
+                inside = min(kw - plant.zones[unit, z, 0], plant.zones[unit, z, 1] - kw)
+                breach += _note(log, tol, ZONE, t, unit, inside)
+        else:
+            breach += _note(log, tol, WHILE_OFF, t, unit, kw)
+        if before >= 0 and available:
+            rise = g["ramp_up"] if was_on else g["start_kw"]
+            fall = g["ramp_down"] if on else g["stop_kw"]
+            breach += _note(log, tol, RAMP_UP, t, unit, kw - before - rise)
+            breach += _note(log, tol, RAMP_DOWN, t, unit, before - kw - fall)
+        was_on, hours, before = on, hours + plant.hours, kw
+    return cost, breach
+
+
+@kernel()
+def score(
+    plant: Plant, steps: Steps, designs: Floats, log: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The metrics, the summed breaches, and the last design's further costs by unit.
+
+    `designs` is designs by steps by variables. Unless `log` is empty, it gets the breaches by kind,
+    step and unit.
+    """
+    count, units, metrics = steps.forward.shape
+    values, breaches = np.zeros((len(designs), metrics)), np.zeros(len(designs))
+    reserve, further, tol = np.empty(count), np.zeros(units), plant.tolerance
+    for row in range(len(designs)):
+        design, own, breach = designs[row], values[row], 0.0
+        further[:] = 0.0
+        for t in range(count):
+            reserve[t] = steps.reserve[t]
+        for unit in range(len(plant.generators)):
+            further[unit], broken = _generator(plant, steps, unit, design, reserve, log)
+            breach += broken
+        for s in range(len(plant.stores)):
+            store = plant.stores[s]
+            level, unit = store["start_kwh"], store["unit"]
+            for t in range(count):
+                kw = design[t, unit]
+                level = level * store["retained"] - kw * (
+                    store["drain"] if kw > 0 else store["gain"]
+                )
+                breach += _note(log, tol, TOO_EMPTY, t, unit, steps.floor[t, s] - level)
+                breach += _note(log, tol, TOO_FULL, t, unit, level - steps.ceiling[t, s])
+        for t in range(count):
+            lacking = steps.demand[t]
+            for unit in range(units):
+                kw = design[t, unit]
+                lacking -= kw - plant.loss[unit] * abs(kw)  # Eq. 8 of Lagouir et al.
+                for m in range(metrics):
+                    own[m] += kw * (
+                        steps.forward[t, unit, m] if kw > 0 else -steps.backward[t, unit, m]
+                    )
+            own[COST] += steps.fixed_cost[t]
+            if plant.grid >= 0:
+                own[PEAK_IMPORT] = max(own[PEAK_IMPORT], design[t, plant.grid])
+            if plant.shed >= 0:
+                critical = max(design[t, plant.shed] - steps.ordinary[t], 0.0)
+                further[plant.shed] += critical * plant.critical_premium * plant.hours
+            breach += _note(log, tol, SHORT, t, 0, lacking) + _note(
+                log, tol, SURPLUS, t, 0, -lacking
+            )
+            breach += _note(log, tol, RESERVE, t, 0, reserve[t])
+        for unit in range(units):
+            own[COST] += further[unit]
+        breaches[row] = breach
+    return values, breaches, further

@@ -1,0 +1,211 @@
+"""From the dispatch parameters to the plant's arrays."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridfront.models.dispatch import plant as p
+from gridfront.models.dispatch import storage
+from gridfront.models.dispatch.demand import respond
+from gridfront.models.dispatch.parameters import Connected, DispatchParameters, Generator
+from gridfront.models.dispatch.plant import Plant, Steps
+from gridfront.sdk import Fault, Floats, InputError, TimeAxis
+from gridfront.sdk.errors import way_out
+
+_TOLERANCE_KW, _TOLERANCE_SHARE = 1e-6, 1e-9
+
+
+@dataclass(frozen=True)
+class System:
+    """The whole period or, in a rolling run, the window that begins at the step `first`."""
+
+    parameters: DispatchParameters
+    time: TimeAxis
+    plant: Plant
+    steps: Steps
+    names: list[str]
+    """Of the units."""
+    pollutants: list[str]
+    notices: list[str]
+    first: int = 0
+
+    @property
+    def span(self) -> slice:
+        return slice(self.first, self.first + len(self.steps.demand))
+
+    def when(self, step: int) -> str:
+        return self.time.describe(self.first + step)
+
+
+def build(parameters: DispatchParameters, time: TimeAxis) -> System:
+    hours, grid = time.step_hours, parameters.grid
+    demand, incentives = respond(parameters, time)
+    critical = np.minimum(parameters.critical_load, demand)
+    named: list[Any] = [*parameters.generators, *parameters.renewables, *parameters.storage]
+    parts: list[Connected] = [*named, *([grid] if grid else [])]
+    names = [part.name for part in named] + ["grid"] * bool(grid)
+
+    # Each unit's least and most kW, and the price of a kWh into the bus and out of it.
+    units: list[tuple[Any, ...]] = [
+        (0, g.max_kw * g.available, g.cost_per_kwh + g.om_per_kwh, 0) for g in parameters.generators
+    ]
+    units += [
+        (r.available * (not r.curtailable), r.available, r.cost_per_kwh, 0)
+        for r in parameters.renewables
+    ]
+    for s in parameters.storage:
+        costs = s.discharge_cost_per_kwh, s.charge_cost_per_kwh
+        units.append((-s.charge_max_kw * s.available, s.discharge_max_kw * s.available, *costs))
+    if grid:
+        limits = -grid.export_max_kw * grid.available, grid.import_max_kw * grid.available
+        units.append((*limits, grid.buy_price, -grid.sell_price))
+    dearer = parameters.critical_shed_cost_per_kwh
+    sheds = parameters.shed_cost_per_kwh is not None
+    # With no unit at all, load that may not be shed still gives the space a variable.
+    if sheds or not units:
+        most = (demand - critical * (dearer is None)) * sheds
+        units.append((0, most, parameters.shed_cost_per_kwh or 0, 0))
+        names.append("unserved")
+    table = np.array([np.broadcast_arrays(demand, *unit)[1:] for unit in units], dtype=np.float64)
+    lower, upper, buy, sell = np.ascontiguousarray(table.transpose(1, 2, 0)) + 0.0
+
+    switches = np.cumsum([not g.must_run for g in parameters.generators]) + len(units) - 1
+    rows = [_generator(g, hours, s) for g, s in zip(parameters.generators, switches, strict=True)]
+    plant = Plant(
+        hours=float(hours),
+        tolerance=max(_TOLERANCE_KW, _TOLERANCE_SHARE * float(demand.max())),
+        generators=np.array(rows, dtype=p.GENERATOR),
+        zones=_zones(parameters.generators),
+        stores=storage.stores(parameters, hours),
+        loss=np.array([part.converter_loss for part in parts] + [0.0] * (len(units) - len(parts))),
+        grid=len(named) if grid else -1,
+        shed=len(parts) if len(units) > len(parts) else -1,
+        critical_premium=float((dearer or 0) - (parameters.shed_cost_per_kwh or 0))
+        if dearer
+        else 0.0,
+        width=len(units) + sum(not g.must_run for g in parameters.generators),
+    )
+    pollutants = _pollutants(parameters, parts)
+    forward, backward = _rates(parameters, parts, plant, pollutants, buy, sell)
+    reserve = parameters.reserve_kw + parameters.reserve_share * demand
+    empty = np.empty((time.steps, 0))
+    steps = Steps(
+        demand,
+        reserve,
+        demand - critical,
+        incentives,
+        lower,
+        upper,
+        forward,
+        backward,
+        *[empty] * 3,
+    )
+    steps, notices = storage.with_bands(parameters, plant, steps, time)
+    return System(parameters, time, plant, steps, names, pollutants, notices)
+
+
+def window(system: System, first: int, count: int, design: Floats) -> System:
+    """The steps from `first`, starting from the state in which `design` leaves the plant there."""
+    plant, past = system.plant, design.reshape(-1, system.plant.width)[:first]
+    generators, stores = plant.generators.copy(), plant.stores.copy()
+    for unit, generator in enumerate(generators if first else ()):
+        switch = generator["switch"]
+        on = past[:, switch] > 0 if switch >= 0 else system.steps.upper[:first, unit] > 0
+        changes = np.flatnonzero(np.diff(on, prepend=bool(generator["initially_on"])))
+        since = changes[-1] * plant.hours if len(changes) else -generator["hours_in_state"]
+        generator["hours_in_state"] = first * plant.hours - since
+        generator["initially_on"], generator["initial_kw"] = on[-1], past[-1, unit]
+    if first:
+        stores["start_kwh"] = storage.stored_kwh(plant, past)[-1]
+    plant = plant._replace(generators=generators, stores=stores)
+    steps = Steps(*(array[first : first + count].copy() for array in system.steps))
+    # Beyond the window nothing is planned, so leave enough for what must come.
+    if first + count < system.time.steps:
+        reachable = storage.reachable_kwh(plant, steps)[-1]
+        steps.floor[-1] = np.maximum(steps.floor[-1], np.minimum(steps.target[-1], reachable))
+    return replace(system, plant=plant, steps=steps, first=first, notices=[])
+
+
+def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
+    up = (given.ramp_kw_per_hour or np.inf) * hours
+    down = given.ramp_down_kw_per_hour * hours if given.ramp_down_kw_per_hour else up
+    on = (
+        given.must_run or bool(given.initial_kw)
+        if given.initially_on is None
+        else given.initially_on
+    )
+    valves, start = given.valve_points, given.start_cost
+    values = dict(given) | {
+        "valve_cost": valves.cost_per_hour if valves else 0,
+        "valve_rad": valves.rad_per_kw if valves else 0,
+        "hot_cost": start.hot,
+        "cold_cost": start.cold,
+        "hot_hours": start.hot_hours or 0,
+        "cooling_hours": start.cooling_hours or 0,
+        "min_up_hours": 0 if given.must_run else given.min_up_hours,
+        "min_down_hours": 0 if given.must_run else given.min_down_hours,
+        "ramp_up": up,
+        "ramp_down": down,
+        "start_kw": max(up, given.min_kw),
+        "stop_kw": max(down, given.min_kw),
+        "hours_in_state": np.inf if given.hours_in_state is None else given.hours_in_state,
+        # A measurement may lie a little outside the range, which must not make the ramp impossible.
+        "initial_kw": 0
+        if not on
+        else -1
+        if given.initial_kw is None
+        else np.clip(given.initial_kw, given.min_kw, given.max_kw),
+        "initially_on": on,
+        "switch": -1 if given.must_run else switch,
+    }
+    return tuple(values[name] for name in p.GENERATOR.names or ())
+
+
+def _zones(generators: list[Generator]) -> Floats:
+    zones = np.zeros(
+        (len(generators), max((len(g.prohibited_kw) for g in generators), default=0), 2)
+    )
+    for own, generator in zip(zones, generators, strict=True):
+        own[: len(generator.prohibited_kw)] = np.reshape(generator.prohibited_kw, (-1, 2))
+    return zones
+
+
+def _pollutants(parameters: DispatchParameters, parts: list[Connected]) -> list[str]:
+    names = sorted({name for part in parts for name in part.emissions_kg_per_kwh})
+    if unknown := sorted(set(parameters.emission_cost_per_kg) - set(names)):
+        raise InputError(
+            Fault(
+                "emission_cost_per_kg",
+                f"names {name!r}, which nothing emits; {way_out(name, names)}",
+            )
+            for name in unknown
+        )
+    return names
+
+
+def _rates(
+    parameters: DispatchParameters,
+    parts: list[Connected],
+    plant: Plant,
+    pollutants: list[str],
+    buy: Floats,
+    sell: Floats,
+) -> tuple[Floats, Floats]:
+    """All that is linear in a unit's power, either way."""
+    rates = np.zeros((2, *buy.shape, p.PEAK_IMPORT + 1 + len(pollutants)))
+    rates[..., p.COST] = buy, sell
+    rates[..., p.LOSS] = plant.loss
+    rates[..., p.LOSS_COST] = plant.loss * parameters.loss_cost_per_kwh
+    if plant.shed >= 0:
+        rates[0, :, plant.shed, p.UNSERVED] = 1
+    for unit, part in enumerate(parts):
+        for name, rate in part.emissions_kg_per_kwh.items():
+            both = np.array([rate, -rate * (unit in plant.stores["unit"])])
+            rates[:, :, unit, p.PEAK_IMPORT + 1 + pollutants.index(name)] = both
+            rates[:, :, unit, p.EMISSIONS] += both
+            rates[:, :, unit, p.EMISSION_COST] += both * parameters.emission_cost_per_kg.get(
+                name, 0
+            )
+    forward, backward = rates * plant.hours
+    return forward, backward

@@ -1,0 +1,189 @@
+"""A problem's mixed-integer linear form, for exact solvers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridfront.sdk.arrays import Floats, Indices, Mask
+from gridfront.sdk.errors import GridfrontError
+
+Term = tuple[ArrayLike, Indices]
+"""Coefficients, and the columns that they multiply. The two broadcast."""
+
+
+class NoFormError(GridfrontError):
+    """A problem has no linear form. The message says why, and goes on from "because"."""
+
+
+class Expressions(NamedTuple):
+    """Linear in the columns: each is its constant, plus its entries' values times their columns."""
+
+    rows: Indices
+    columns: Indices
+    values: Floats
+    constants: Floats
+
+    def at(self, solution: Floats) -> Floats:
+        products = self.values * solution[self.columns]
+        return self.constants + np.bincount(self.rows, products, len(self.constants))
+
+    def pick(
+        self, rows: Sequence[int], factors: ArrayLike, shifts: ArrayLike = 0.0
+    ) -> "Expressions":
+        """Those expressions, each times its factor and plus its shift."""
+        new, entries = np.nonzero(np.array(rows, dtype=np.intp)[:, None] == self.rows)
+        factors = np.asarray(factors, dtype=np.float64)
+        constants = self.constants[list(rows)] * factors + np.asarray(shifts)
+        return Expressions(
+            new, self.columns[entries], self.values[entries] * factors[new], constants
+        )
+
+    def dense(self, width: int) -> Floats:
+        """The coefficients, with a row an expression."""
+        matrix = np.zeros((len(self.constants), width))
+        np.add.at(matrix, (self.rows, self.columns), self.values)
+        return matrix
+
+
+@dataclass(frozen=True)
+class LinearForm:
+    """Every feasible design has a solution with its metrics, and every solution gives a feasible
+    design that is no worse. Make it with `FormBuilder`."""
+
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    constraints: Expressions
+    """Each is at least 0 and, where `equal`, at most 0."""
+    equal: Mask
+    design: Expressions
+    """One for each variable."""
+    metrics: Expressions
+    """One for each metric. A solution may state one worse than its design has it, never better."""
+    preferences: Expressions
+    """Minimised in turn among solutions that are equally good."""
+    squares: Indices
+    """Rows of three columns z, x and u, such that z >= x^2. u is 0 or 1, and x is 0 where u is."""
+    exclusive: Indices
+    """Rows of two bounded columns, from 0, of which at least one is 0."""
+    breach_weights: Floats
+    """Positive for a column that is held at 0 unless nothing is feasible. Their weighted sum then
+    measures how far the model's limits are broken."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """A form with a study's goals: `objectives` to minimise, and `limits` that must not exceed
+    0."""
+
+    form: LinearForm
+    objectives: Expressions
+    limits: Expressions
+
+
+class FormBuilder:
+    """Builds a `LinearForm` a whole array of columns or constraints at a time."""
+
+    def __init__(self, variables: int, metrics: int) -> None:
+        self._columns: list[Floats] = []
+        self._width = 0
+        self._constraints, self._preferences = _Sums(0), _Sums(0)
+        self._design, self._metrics = _Sums(variables), _Sums(metrics)
+        self._equal: list[bool] = []
+        self._squares, self._exclusive = [np.empty((0, 3), np.intp)], [np.empty((0, 2), np.intp)]
+
+    def columns(self, lower: ArrayLike, upper: ArrayLike, integer: bool = False) -> Indices:
+        """New columns, in the shape of their bounds."""
+        return self._add(lower, upper, integer, 0.0)
+
+    def breaches(self, weights: ArrayLike) -> Indices:
+        """New columns by which constraints may be broken when nothing is feasible."""
+        return self._add(0, np.inf, False, weights)
+
+    def require(
+        self, terms: Sequence[Term], sense: Literal["<=", "==", ">="], bound: ArrayLike
+    ) -> None:
+        """A constraint for each element of the first axis. A term's further axis is summed."""
+        count, sign = len(terms[0][1]), -1.0 if sense == "<=" else 1.0
+        rows = self._constraints.grow(-sign * np.broadcast_to(np.asarray(bound, float), count))
+        for coefficients, columns in terms:
+            own = rows.reshape(-1, *[1] * (columns.ndim - 1))
+            self._constraints.add(own, sign * np.asarray(coefficients), columns)
+        self._equal += [sense == "=="] * count
+
+    def design(self, variables: ArrayLike, coefficients: ArrayLike, columns: Indices) -> None:
+        """Add terms to the variables at those positions."""
+        self._design.add(variables, coefficients, columns)
+
+    def metric(self, metrics: ArrayLike, coefficients: ArrayLike, columns: Indices) -> None:
+        """Add terms to the metrics at those positions. For a constant, use a fixed column."""
+        self._metrics.add(metrics, coefficients, columns)
+
+    def prefer(self, terms: Sequence[Term]) -> None:
+        row = self._preferences.grow(np.zeros(1))[0]
+        for coefficients, columns in terms:
+            self._preferences.add(row, coefficients, columns)
+
+    def prefer_metric(self, metric: int) -> None:
+        """Call it once the metric has all its terms."""
+        terms = self._metrics.build()
+        own = terms.rows == metric
+        self.prefer([(terms.values[own], terms.columns[own])])
+
+    def square(self, x: Indices, on: Indices) -> Indices:
+        """New columns that are at least the squares of `x`, which is bounded and 0 where `on`
+        is."""
+        z = self.columns(np.zeros(x.shape), np.inf)
+        self._squares.append(np.column_stack([z.ravel(), x.ravel(), on.ravel()]))
+        return z
+
+    def exclude(self, first: Indices, second: Indices) -> None:
+        """Of each pair, at most one is above 0."""
+        self._exclusive.append(np.column_stack([first.ravel(), second.ravel()]))
+
+    def build(self) -> LinearForm:
+        lower, upper, integer, weights = np.concatenate(self._columns, axis=1)
+        return LinearForm(
+            lower=lower,
+            upper=upper,
+            integer=integer > 0,
+            constraints=self._constraints.build(),
+            equal=np.array(self._equal, dtype=bool),
+            design=self._design.build(),
+            metrics=self._metrics.build(),
+            preferences=self._preferences.build(),
+            squares=np.concatenate(self._squares),
+            exclusive=np.concatenate(self._exclusive),
+            breach_weights=weights,
+        )
+
+    def _add(self, *fields: ArrayLike) -> Indices:
+        table = np.array(np.broadcast_arrays(*fields), dtype=np.float64)
+        first, self._width = self._width, self._width + table[0].size
+        self._columns.append(table.reshape(len(fields), -1))
+        return np.arange(first, self._width).reshape(table[0].shape)
+
+
+class _Sums:
+    def __init__(self, count: int) -> None:
+        self._constants, self._count = [np.zeros(count)], count
+        self._entries = [np.empty((3, 0))]
+
+    def grow(self, constants: Floats) -> Indices:
+        self._constants.append(constants)
+        self._count += len(constants)
+        return np.arange(self._count - len(constants), self._count)
+
+    def add(self, rows: ArrayLike, values: ArrayLike, columns: Indices) -> None:
+        self._entries.append(
+            np.array(np.broadcast_arrays(rows, columns, values), float).reshape(3, -1)
+        )
+
+    def build(self) -> Expressions:
+        entries = np.concatenate(self._entries, axis=1)
+        rows, columns, values = entries[:, entries[2] != 0]
+        constants = np.concatenate(self._constants)
+        return Expressions(rows.astype(np.intp), columns.astype(np.intp), values, constants)

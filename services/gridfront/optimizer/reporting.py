@@ -1,0 +1,79 @@
+"""A run's counts and its result message."""
+
+from collections import Counter, defaultdict
+
+from gridfront.optimizer.plan import Plan
+from gridfront.optimizer.selection import front_table, select
+from gridfront.sdk import Floats, Population
+from gridfront.sdk.host import Host
+from gridfront.sdk.versions import versions
+from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire import structs, tables
+
+
+class Tally:
+    """Sums over a run's searches: one, or one a window."""
+
+    def __init__(self) -> None:
+        self.evaluations, self.algorithm, self.stopped_by = 0, "", "algorithm"
+        self.algorithms: set[str] = set()
+        self.failures: Counter[str] = Counter()
+        self.operators: defaultdict[str, Counter[str]] = defaultdict(Counter)
+
+    def add(self, host: Host) -> None:
+        self.evaluations += host.evaluations
+        self.algorithm = host.algorithm
+        if self.stopped_by != "seconds" or host.stopped_by == "cancel":
+            self.stopped_by = host.stopped_by
+        self.algorithms.update(host.algorithms)
+        self.failures.update(host.failures)
+        for name, counts in host.operators.items():
+            self.operators[name].update(vars(counts))
+
+    def failure_notice(self) -> str:
+        if not self.failures:
+            return ""
+        reasons = "; ".join(
+            f"{reason} ({count:,})" for reason, count in self.failures.most_common(3)
+        )
+        share = f"{self.failures.total():,} of {self.evaluations:,}"
+        return f"{share} designs could not be scored: {reasons}."
+
+
+def report(
+    result: pb.Result, plan: Plan, tally: Tally, gap: float | None, best: Population, values: Floats
+) -> None:
+    """Fills `result` in place, so that an evaluator that is lost at the end still leaves the
+    front."""
+    loaded, registry, selection = plan.problem.loaded, plan.registry, select(plan, best, values)
+    origins = [registry.algorithms.origins[name] for name in tally.algorithms]
+    origins += [registry.operators.origins[name] for name in tally.operators]
+    origins += [registry.rules.origins[plan.rule.name]]
+    result.CopyFrom(
+        pb.Result(
+            front=tables.pack(front_table(plan, selection)),
+            chosen=selection.chosen,
+            notices=filter(None, [*plan.notices, tally.failure_notice(), *selection.notices]),
+            variables=loaded.variables,
+            metrics=loaded.metrics,
+            study=structs.pack(plan.resolved()),
+            problem_id=loaded.problem_id,
+            algorithm=tally.algorithm,
+            evaluations=tally.evaluations,
+            failures=tally.failures,
+            gap=gap,
+            operators=[{"name": name, **counts} for name, counts in tally.operators.items()],
+            versions=_joined(versions(*origins), dict(loaded.versions)),
+        )
+    )
+    explanation = plan.problem.explain(selection.designs[selection.chosen])
+    result.tables.extend(explanation.tables)
+    result.notices.extend(explanation.notices)
+
+
+def _joined(own: dict[str, str], evaluator: dict[str, str]) -> dict[str, str]:
+    """Where the evaluator's version of a package differs, both are given."""
+    return own | {
+        name if own.get(name, version) == version else f"{name} (evaluator)": version
+        for name, version in evaluator.items()
+    }

@@ -1,0 +1,92 @@
+"""Small cases that other tools get wrong."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from gridfront.client import InfeasibleError, load_result, save_result
+from tests import toys
+from tests.models.dispatch.days import battery, grid, kazarlis, schedule, study, unit
+
+PV = [{"name": "pv", "available": [30, 30]}]
+
+
+def test_no_export_at_a_loss(client):
+    keys = {"storage": [battery(soc_start=1)], "grid": grid(export_max_kw=50, sell_price=-0.1)}
+    found = schedule(client, load=10, renewables=PV, **keys)
+    assert found[["grid_kw", "curtailed_kw"]].to_numpy() == approx(
+        pd.DataFrame([[0, 20]] * 2).to_numpy()
+    )
+
+
+def test_a_negative_price_burns_no_energy_in_the_battery(client):
+    lossy = battery(soc_start=1, charge_efficiency=0.9, discharge_efficiency=0.9)
+    result = client.run(study(load=[10], storage=[lossy], grid=grid(buy_price=-1)))
+    assert (result.chosen["cost"], result.gap) == (approx(-10), 0)
+
+
+def test_a_charge_below_the_band_returns_as_soon_as_it_can(client):
+    low = battery(soc_start=0.14, soc_min=0.15, charge_max_kw=0.6)
+    result = client.run(study(load=[5] * 3, storage=[low], grid=grid(buy_price=[9, 9, 1])))
+    assert result.tables["schedule"]["battery_soc"].tolist() == approx([0.146, 0.15, 0.15])
+    assert "returns as soon as it can: in step 1" in result.notices[0]
+
+
+def test_too_little_supply_names_the_step_and_the_power(client):
+    with pytest.raises(InfeasibleError, match=r"in step 1 \(hour 1 to 2\).* 5 kW is missing"):
+        client.run(study(load=[5, 10, 10], generators=[unit(max_kw=5)]))
+
+
+def test_a_battery_that_runs_empty_names_the_step_too(client):
+    small = battery(capacity_kwh=10, soc_start=1, soc_end_min=0)
+    with pytest.raises(
+        InfeasibleError, match=r"in step 2 \(hour 2 to 3\), 5 kW of the load is not"
+    ):
+        client.run(study(load=[10] * 3, generators=[unit(max_kw=5)], storage=[small]))
+
+
+def test_an_end_charge_out_of_reach(client):
+    slow = battery(charge_max_kw=5, soc_end_min=0.9)
+    with pytest.raises(
+        InfeasibleError, match=r"0\.9 \(soc_end_min\).*charge_max_kw of 5.* only 0\.6"
+    ):
+        client.run(study(load=[1, 1], storage=[slow], grid=grid()))
+
+
+def test_spare_pv_keeps_charging_past_the_end_floor(client):
+    found = schedule(client, load=10, renewables=PV, storage=[battery()])
+    assert found["battery_soc"].tolist() == approx([0.7, 0.9])
+
+
+def test_ramps_are_per_hour(client):
+    slow = unit(ramp_kw_per_hour=10, initial_kw=10, cost_per_kwh=0.1)
+    found = schedule(client, minutes=120, load=[90] * 3, generators=[slow], grid=grid())
+    assert found["unit_kw"].tolist() == approx([30, 50, 70])
+
+
+def test_a_minimum_down_time_carries_into_the_next_window(client):
+    keys = {"rolling": {"window_steps": 6, "advance_steps": 6}}
+    resting = unit(min_kw=5, min_down_hours=6, initially_on=True)
+    prices = [9] * 3 + [0] * 3 + [9] * 6
+    found = schedule(client, keys=keys, load=10, generators=[resting], grid=grid(buy_price=prices))
+    assert found["unit_on"].tolist() == [1] * 3 + [0] * 6 + [1] * 3
+
+
+def test_a_time_limit_gives_the_best_plan_with_its_gap(client, shared):
+    result = client.run(
+        kazarlis(shared, copies=4).replace({"search.seconds": 1, "search.options": None})
+    )
+    assert (result.algorithm, result.stopped_by) == ("exact", "seconds")
+    assert 0 < result.gap <= 1
+    assert result.chosen["cost"] * (1 - result.gap) <= 4 * 563_937.69
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2025-03-30", 23), ("2025-10-26", 25)])
+def test_a_day_with_a_clock_change(client, tmp_path, day, hours):
+    end = pd.Timestamp(day) + pd.Timedelta(days=1)
+    index = pd.date_range(day, end, freq="h", tz="Europe/Berlin", inclusive="left")
+    result = client.run(study(load=pd.Series(range(hours), index), grid=grid()))
+    save_result(result, tmp_path)
+    assert load_result(tmp_path).tables["schedule"]["start"].tolist() == index.tolist()
+    again, _ = toys.echo(client, folder=tmp_path, a={"file": "schedule.csv", "column": "grid_kw"})
+    assert again["a"].tolist() == approx(list(range(hours)))
