@@ -26,7 +26,8 @@ class FromPymoo(sdk.Problem):
         self.metrics = [sdk.Metric(f"f{k}") for k in range(problem.n_obj)]
 
     def evaluate(self, designs):
-        values, limits = self._problem.evaluate(designs, return_values_of=["F", "G"])
+        with np.errstate(divide="ignore"):  # such a row fails, as it should
+            values, limits = self._problem.evaluate(designs, return_values_of=["F", "G"])
         return sdk.Scores(values, np.maximum(limits, 0).sum(axis=1))
 
 

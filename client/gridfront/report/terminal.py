@@ -16,7 +16,7 @@ from gridfront.sdk import Metric, Variable
 from gridfront.sdk.errors import printable
 
 _MOST_VARIABLES = 24
-_MOST_ROWS = 25
+_MOST_ROWS, _MOST_COLUMNS = 25, 9
 _ENDINGS = {
     "seconds": " Its time ran out.",
     "cancel": " It was stopped early.",
@@ -123,6 +123,12 @@ def _frame(name: str, frame: pd.DataFrame) -> Table:
         [str(column), *(_cell(value, units.get(column, "")) for value in values)]
         for column, values in frame.items()
     ]
+    if (
+        len(frame) > _MOST_COLUMNS < len(columns)
+    ):  # a schedule: what is constant or minor is left out
+        varying = [column for column in columns[1:] if len(set(column[1:])) > 1]
+        varying.sort(key=lambda column: units.get(column[0]) != "kW")
+        columns = [c for c in columns if c is columns[0] or c in varying[: _MOST_COLUMNS - 1]]
     turned = len(columns) > len(frame)
     head, *rows = columns if turned else [list(row) for row in zip(*columns, strict=True)]
     table = grid([name if turned else head[0], *head[1:]], range(1, len(head)))
