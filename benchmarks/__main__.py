@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-NAMES = ("sizing", "search_speed", "search_quality", "cec2009")
+NAMES = ("sizing", "dispatch", "search_speed", "search_quality", "cec2009")
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or NAMES

@@ -2,7 +2,10 @@
 
 import statistics
 import time
+from importlib import resources
 from pathlib import Path
+
+from gridfront.client import load_study
 
 
 def interleaved(calls, rounds):
@@ -35,3 +38,7 @@ def reference_data(name):
     if not path.exists():
         print(f"Skipped: ../shared/{name}, which may not be redistributed, is not here.\n")
     return path if path.exists() else None
+
+
+def example(name):
+    return load_study(resources.files("gridfront.cli") / f"examples/{name}.toml")

@@ -44,6 +44,15 @@ def server(servers):
     return servers.start().address
 
 
+@pytest.fixture(params=["embedded", "server"])
+def either(request, client):
+    if request.param == "embedded":
+        yield client
+    else:
+        with Client(request.getfixturevalue("server")) as remote:
+            yield remote
+
+
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

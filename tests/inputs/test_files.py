@@ -64,6 +64,9 @@ def test_a_series_reads_back_from_any_dialect(
         ("Load_MW_avg\n2\n", {}, [2000]),
         ("clock,kWh\n23:45,25\n00:00,5\n", {}, [100, 20]),
         ("t\n32\n212\n", {"unit": "°F"}, [0, 100]),
+        ("Price [EUR/MWh]\n50\n-4\n", {}, [0.05, -0.004]),
+        ("tariff (ct/kWh)\n30\n12\n", {}, [0.3, 0.12]),
+        ("grid (gCO2eq/kWh)\n400\n50\n", {}, [0.4, 0.05]),
     ],
 )
 def test_values(client, tmp_path, text, keys, expected):

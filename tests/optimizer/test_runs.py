@@ -1,18 +1,9 @@
 import numpy as np
 import pytest
 
-from gridfront.client import Client, InfeasibleError, RunError, ServiceError
+from gridfront.client import InfeasibleError, RunError, ServiceError
 from gridfront.optimizer.runs import RUNNING_AT_ONCE
 from tests import toys
-
-
-@pytest.fixture(params=["embedded", "server"])
-def either(request, client):
-    if request.param == "embedded":
-        yield client
-    else:
-        with Client(request.getfixturevalue("server")) as remote:
-            yield remote
 
 
 def test_rows_that_are_not_finite_fail_and_the_run_goes_on(either):

@@ -39,6 +39,13 @@ _UNITS = {
     "kWh/kW": Unit("kW/kW", per_step=True),
     "Wh/kW": Unit("kW/kW", 1e-3, per_step=True),
     "%": Unit("kW/kW", 0.01),
+    "currency/kWh": Unit("currency/kWh"),
+    "currency/MWh": Unit("currency/kWh", 1e-3),
+    "ct/kWh": Unit("currency/kWh", 0.01),
+    "kg/kWh": Unit("kg/kWh"),
+    "g/kWh": Unit("kg/kWh", 1e-3),
+    "kg/MWh": Unit("kg/kWh", 1e-3),
+    "t/MWh": Unit("kg/kWh"),
 }
 _SPELLINGS = {
     "°c": "degC", "oc": "degC", "c": "degC", "celsius": "degC", "°f": "degF", "f": "degF",
@@ -50,6 +57,10 @@ _SPELLINGS = {
 _FOLDED = {name.casefold(): unit for name, unit in _UNITS.items()}
 _FOLDED |= {spelling: _UNITS[name] for spelling, name in _SPELLINGS.items()}
 
+_PRICE = re.compile(
+    r"(?:(?P<cents>(?:euro?|€)?(?:cents?|ct|c)|¢|p|øre|öre|ore)|(?!ton)[a-z]{3}|euros?|kr|zł|[a-z]{0,2}[€$£¥₹])"
+    r"(?:/|per)(?P<energy>[km]wh)"
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|w_m2|[^\s_,]+)", re.IGNORECASE)
 _JOINED = re.compile(r"(?<=[a-z]{2})[kKMG]Wh?$")
@@ -60,6 +71,10 @@ def find(text: str) -> Unit | None:
     if _OTHER.fullmatch(text.strip()):  # else mW would be read as MW
         return None
     folded = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text).casefold())
+    if price := _PRICE.fullmatch(folded):
+        kwh = _FOLDED[price["energy"]].factor
+        return Unit("currency/kWh", (0.01 if price["cents"] else 1) / kwh)
+    folded = re.sub(r"(?<=[gt])co2(eq?)?/", "/", folded)
     return _FOLDED.get(re.sub(r"wp$", "w", folded) if "/" in folded else folded)
 
 

@@ -11,6 +11,7 @@ from gridfront.sdk import Floats, GridfrontError, Search
 _GIVE = 1e-9
 # The form and the model must agree this nearly, as a share.
 _AGREEMENT = 1e-6
+_SAME = 1e-7
 
 
 class Proof:
@@ -23,6 +24,7 @@ class Proof:
         self._costs, self._offsets = program.objectives.dense(width), program.objectives.constants
         self._preferences = form.preferences.dense(width)
         self._worst_gap = 0.0
+        self._delivered: list[Floats] = []
 
         # One column lets every objective's cap move at once, and one lets each limit be broken.
         self._shift = np.array([solver.add_column(0, 0)])
@@ -122,8 +124,12 @@ class Proof:
         for cap in self._caps:
             self._solver.cap(cap, np.inf)
 
+        stated = self._program.objectives.at(solution)
+        for known in self._delivered:  # else rounding makes two points of one
+            if (np.abs(stated - known) <= _SAME * (1 + np.abs(known))).all():
+                return known
         scored = self._search.submit(self._design(solution))
-        stated, objectives = self._program.objectives.at(solution), scored.objectives[0]
+        objectives = scored.objectives[0]
         size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
         if scored.violation[0] > 0 or (objectives - stated > _AGREEMENT * size).any():
             raise GridfrontError(
@@ -131,7 +137,8 @@ class Proof:
                 f"{stated}, which the model scores at {objectives} with a violation of "
                 f"{scored.violation[0]:g}"
             )
-        return np.asarray(objectives)
+        self._delivered.append(objectives)
+        return self._delivered[-1]
 
     def _rounded(self, cost: Floats, offset: float) -> tuple[float, float]:
         """In case time runs out first: the value of the relaxed optimum as the model repairs it, or

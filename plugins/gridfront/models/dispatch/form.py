@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.models.dispatch.plant import COST, PEAK_IMPORT
-from gridfront.models.dispatch.reach import SLACK_HOURS
+from gridfront.models.dispatch.plant import COST, PEAK_IMPORT, SLACK_HOURS
 from gridfront.models.dispatch.system import System
 from gridfront.sdk import Floats, FormBuilder, Indices, LinearForm, NoFormError
 

@@ -34,6 +34,9 @@ STORE = np.dtype(
     ]
 )
 
+# Hours in a state are sums of steps, and may be off by rounding.
+SLACK_HOURS = 1e-9
+
 # The first metrics. Those of the pollutants follow.
 COST, EMISSIONS, EMISSION_COST, LOSS, LOSS_COST, UNSERVED, PEAK_IMPORT = range(7)
 

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from gridfront.models.dispatch.plant import Plant, Steps
+from gridfront.models.dispatch.plant import SLACK_HOURS, Plant, Steps
 from gridfront.sdk import Floats
-
-SLACK_HOURS = 1e-9
 
 
 def at_bus(plant: Plant, power: Floats) -> Floats:

@@ -8,10 +8,9 @@ import math
 
 import numpy as np
 
-from gridfront.models.dispatch.plant import COST, Plant, Steps
+from gridfront.models.dispatch.plant import COST, SLACK_HOURS, Plant, Steps
 from gridfront.sdk import Floats, kernel
 
-_SLACK_HOURS = 1e-9
 # A generator this near a valve point, as a share of their distance, is put on it.
 _VALVE_PULL = 0.35
 
@@ -53,7 +52,7 @@ def _may_be(plant: Plant, steps: Steps, t: int, work: Floats, unit: int, on: boo
         return bool(on == available)
     if on == (work[_WAS_ON, unit] > 0):
         return True
-    waited = work[_HOURS, unit] + _SLACK_HOURS >= (g["min_down_hours"] if on else g["min_up_hours"])
+    waited = work[_HOURS, unit] + SLACK_HOURS >= (g["min_down_hours"] if on else g["min_up_hours"])
     return bool(waited and (on or work[_BEFORE, unit] <= g["stop_kw"] + plant.tolerance / 2))
 
 
@@ -227,7 +226,7 @@ def _bridge_short_stops(plant: Plant, design: Floats) -> None:
             if design[t, g["switch"]] > 0:
                 if (
                     last_on >= -1
-                    and (t - last_on - 1) * plant.hours < g["min_down_hours"] - _SLACK_HOURS
+                    and (t - last_on - 1) * plant.hours < g["min_down_hours"] - SLACK_HOURS
                 ):
                     for between in range(last_on + 1, t):
                         design[between, g["switch"]] = 1.0

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.models.dispatch.plant import COST, PEAK_IMPORT, Plant, Steps
+from gridfront.models.dispatch.plant import COST, PEAK_IMPORT, SLACK_HOURS, Plant, Steps
 from gridfront.sdk import Floats, kernel
 
 # The kinds of breach. Times are in hours, and all else in kW or kWh.
@@ -15,15 +15,13 @@ KINDS = 13
     OUTAGE, TOO_EMPTY, TOO_FULL,
 ) = range(KINDS)  # fmt: skip
 
-_SLACK_HOURS = 1e-9
-
 
 @kernel(inner=True)
 def _start_cost(g: Any, hours_off: float) -> float:
     if g["cooling_hours"] > 0:  # Eq. 4 of Lagouir et al.
         cooled = -math.expm1(-hours_off / g["cooling_hours"])
     else:
-        cooled = 1.0 if hours_off > g["hot_hours"] + _SLACK_HOURS else 0.0
+        cooled = 1.0 if hours_off > g["hot_hours"] + SLACK_HOURS else 0.0
     return float(g["hot_cost"] + (g["cold_cost"] - g["hot_cost"]) * cooled)
 
 
@@ -49,7 +47,7 @@ def _generator(
         if on != was_on:
             cost += _start_cost(g, hours) if on else g["stop_cost"]
             lacking = (g["min_down_hours"] if on else g["min_up_hours"] * available) - hours
-            early = _note(log, _SLACK_HOURS, MIN_DOWN if on else MIN_UP, t, unit, lacking)
+            early = _note(log, SLACK_HOURS, MIN_DOWN if on else MIN_UP, t, unit, lacking)
             breach, hours = breach + early * g["max_kw"], 0.0
         if on:
             cost += (g["cost_per_hour"] + g["cost_per_kw2_hour"] * kw * kw) * plant.hours
