@@ -16,7 +16,7 @@ from gridfront.client.frames import frames
 from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
 from gridfront.client.study import Study, with_sources
-from gridfront.sdk import Fault, GridfrontError, InputError
+from gridfront.sdk import Fault, GridfrontError, InputError, Scores
 from gridfront.sdk.errors import show
 from gridfront.sdk.goals import Goals, limit_faults
 from gridfront.v1 import optimizer_pb2 as pb
@@ -128,12 +128,15 @@ class Client:
         problem, goals = self._problem(study)
         designs = given_designs.as_frame(designs, problem)
         _, scores = problem.evaluate(given_designs.as_matrix(designs, problem))
-        names = [metric.name for metric in problem.metrics]
-        result = pd.DataFrame(scores.values, index=designs.index, columns=names, copy=False)
-        result["feasible"] = goals.violation(scores) == 0
-        if scores.failures:
-            result["failure"] = [scores.failures.get(row, "") for row in range(len(result))]
-        return result
+        return _scored(scores, goals, designs.index)
+
+    def verify(self, study: Study, designs: Any) -> pd.DataFrame:
+        """As `evaluate`, by the model's thorough method: for a network, AC power flow at every
+        step. Further columns say where and when each design is nearest to its limits."""
+        problem, goals = self._problem(study)
+        designs = given_designs.as_frame(designs, problem)
+        scores, details = problem.verify(given_designs.as_matrix(designs, problem))
+        return _scored(scores, goals, designs.index).assign(**details)
 
     def explain(self, study: Study, design: Any) -> Evaluation:
         """Score and explain one design: a dict by variable, or a row of a front."""
@@ -147,7 +150,7 @@ class Client:
         return Evaluation(
             design=pd.Series(matrix[0], problem.space.names, dtype=np.float64),
             scores=pd.Series(scores.values[0], [metric.name for metric in problem.metrics]),
-            feasible=bool(goals.violation(scores)[0] == 0),
+            feasible=bool(goals.violation(scores)[0] == 0) and not violations,
             violations=(*scores.failures.values(), *violations),
             tables=frames(answer.tables) if answer else {},
             notices=(*study.notices, *problem.loaded.notices, *(answer.notices if answer else ())),
@@ -173,6 +176,15 @@ class Client:
                     raise InputError(faults)
                 self._problems[study] = problem, Goals(problem.metrics, (), limits)
         return self._problems[study]
+
+
+def _scored(scores: Scores, goals: Goals, index: "pd.Index[Any]") -> pd.DataFrame:
+    names = [metric.name for metric in goals.metrics]
+    result = pd.DataFrame(scores.values, index=index, columns=names, copy=False)
+    result["feasible"] = goals.violation(scores) == 0
+    if scores.failures:
+        result["failure"] = [scores.failures.get(row, "") for row in range(len(result))]
+    return result
 
 
 def _outcome(run: pb.Run, given: Any) -> Result:

@@ -81,7 +81,9 @@ def compare(
     true = _true_front(client, study, _ENUMERATION_EFFORT * budget * len(keys))
     if true is not None:
         true = true[pareto.ranks(goals.objectives(true)) == 0]
-    runs = scoring.indicators(fronts, keys, None if true is None else goals.objectives(true))
+    runs = scoring.indicators(
+        fronts, keys, None if true is None else goals.objectives(true), goals.logarithmic
+    )
     if len(names) == 1:
         runs.insert(0, "best", pd.Series({key: r.chosen[names[0]] for key, r in results.items()}))
     runs["designs"] = [len(fronts.get(key, ())) for key in keys]

@@ -30,12 +30,21 @@ def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
 
 
 def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
-    """Metrics are ignored, so a front can be scored again. Fixed variables may be left out."""
+    """Metrics are ignored, so a front can be scored again. Fixed variables may be left out, and
+    so may those of a network, which are then at their least."""
     space, columns = problem.space, designs.columns.tolist()
     known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
     unknown = [str(name) for name in columns if name not in known]
     faults = [Fault(name, f"is not a variable; {way_out(name, space.names)}") for name in unknown]
     meant = {nearest(name, space.names) for name in unknown}
+    if (
+        not faults
+        and columns[: len(space)] == list(space.names)
+        and len(set(columns)) == len(columns)
+    ):
+        own = designs.iloc[:, : len(space)]
+        if all(dtype in (np.int64, np.float64) for dtype in set(own.dtypes)):
+            return own.to_numpy(np.float64)
     matrix: Floats = np.full((len(designs), len(space)), space.decode(space.lower))
     for column, variable in enumerate(space.variables):
         name, expected = variable.name, f"expected {variable.expectation()}"
@@ -49,7 +58,7 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
                 faults.append(Fault(name, f"is {show(wrong.iloc[0])}; {expected}"))
             else:
                 matrix[:, column] = numbers
-        elif variable.lower < variable.upper and name not in meant:
+        elif variable.lower < variable.upper and not variable.nodes and name not in meant:
             faults.append(Fault(name, f"is missing; {expected}"))
     if not faults:
         return matrix  # the evaluator checks the values

@@ -105,7 +105,8 @@ def load_result(folder: StrPath) -> Result:
             tables=tables,
             notices=tuple(index["notices"]),
             variables=tuple(
-                Variable(**v | {"values": tuple(v["values"])}) for v in index["variables"]
+                Variable(**v | {key: tuple(v[key]) for key in ("values", "nodes")})
+                for v in index["variables"]
             ),
             metrics=tuple(Metric(**metric) for metric in index["metrics"]),
             **{name: index[name] for name in _PLAIN_FIELDS},

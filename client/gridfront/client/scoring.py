@@ -14,17 +14,24 @@ _REFERENCE = 1.1
 
 
 def indicators(
-    fronts: Mapping[Key, Floats], keys: Sequence[Key], true: Floats | None
+    fronts: Mapping[Key, Floats],
+    keys: Sequence[Key],
+    true: Floats | None,
+    logarithmic: Sequence[bool],
 ) -> pd.DataFrame:
     """A row for each key, with NaN where it has no front. Objectives are minimised.
 
     They are scaled to the true front or, without one, to the best of all fronts together.
+    Logarithmic ones count as their logarithms, but in the hyperarea.
     """
     index = pd.MultiIndex.from_tuples(keys, names=["algorithm", "seed"])
     best = np.concatenate(list(fronts.values())) if true is None else true
     if best.shape[1] == 1:
         behind = {key: (front.min() - best.min()) for key, front in fronts.items()}
         return pd.DataFrame({"behind": pd.Series(behind)}).reindex(index)
+    raw, best = fronts, pareto.spaced(best, logarithmic)
+    fronts = {key: pareto.spaced(front, logarithmic) for key, front in raw.items()}
+    true = None if true is None else best
     if true is None:
         best = best[pareto.worthwhile(best)]
     if not np.ptp(best, axis=0).all():  # one design is best in all, so it gives no scale
@@ -39,7 +46,7 @@ def indicators(
             row["igd"] = measures.igd(points, pareto.scaled(true, scale))
             row["igd_root"] = measures.igd(points, pareto.scaled(true, scale), "root")
         rows[key] = row | {
-            "hyperarea": measures.hyperarea(front) if front.min() >= 0 else np.nan,
+            "hyperarea": measures.hyperarea(raw[key]) if front.min() >= 0 else np.nan,
             "spread": measures.spread(points),
             "spacing": measures.spacing(points),
             "hole_relative_size": measures.hole_relative_size(points),

@@ -4,6 +4,7 @@ demandlib's own `ElecSlp` is not used: it turns every warning in the process int
 fails under pandas 3.1.
 """
 
+import datetime as dt
 import functools
 from importlib import metadata
 
@@ -24,15 +25,20 @@ _DYNAMIC = (-3.92e-10, 3.2e-7, -7.02e-5, 2.1e-3, 1.24)
 
 def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Timestamp) -> Signal:
     """Whole calendar years around the two moments, by their local clock, with no holidays."""
-    years = []
-    for year in range(first.year, last.year + 1):
-        clock = pd.date_range(f"{year}", f"{year + 1}", freq="15min", tz=first.tz)[:-1]
-        period = _FOLLOWING[np.searchsorted(_CHANGES, clock.month * 100 + clock.day, "right")]
-        shape = _typical_days(name)[period, clock.day_of_week, clock.hour * 4 + clock.minute // 15]
-        if name == "H0":
-            shape = shape * np.polyval(_DYNAMIC, clock.day_of_year.to_numpy())
-        years.append(shape * (4 * annual_kwh / shape.sum()))
-    return Signal(np.concatenate(years), "kW", 15, pd.Timestamp(first.year, 1, 1, tz=first.tz))
+    years = [_year(name, year, first.tz) for year in range(first.year, last.year + 1)]
+    start = pd.Timestamp(first.year, 1, 1, tz=first.tz)
+    return Signal(np.concatenate(years) * annual_kwh, "kW", 15, start)
+
+
+@functools.lru_cache(maxsize=32)
+def _year(name: str, year: int, zone: dt.tzinfo | None) -> Floats:
+    """The kW of 1 kWh a year."""
+    clock = pd.date_range(f"{year}", f"{year + 1}", freq="15min", tz=zone)[:-1]
+    period = _FOLLOWING[np.searchsorted(_CHANGES, clock.month * 100 + clock.day, "right")]
+    shape = _typical_days(name)[period, clock.day_of_week, clock.hour * 4 + clock.minute // 15]
+    if name == "H0":
+        shape = shape * np.polyval(_DYNAMIC, clock.day_of_year.to_numpy())
+    return np.asarray(shape * (4 / shape.sum()))
 
 
 @functools.cache

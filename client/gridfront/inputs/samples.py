@@ -10,7 +10,7 @@ import pandas as pd
 
 from gridfront.inputs.signal import COMMON_YEAR, Signal, fixed_zone
 
-_FILES = {"sand-point": "703165TY.csv"}
+_FILES = {"sand-point": "703165TY.csv", "greensboro": "723170TYA.CSV"}
 _UNITS = {"ghi": "W/m2", "dni": "W/m2", "dhi": "W/m2", "temp_air": "degC", "wind_speed": "m/s"}
 
 NAMES = tuple(_FILES)

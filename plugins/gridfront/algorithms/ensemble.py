@@ -20,6 +20,7 @@ from gridfront.sdk import (
 )
 
 _OPERATORS = ["difference", "jump", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
+_NETWORK_OPERATORS = ["resize-lines", "swap-line", "move-unit", "graft", "toggle-line"]
 # Limits tighten until here, so that early designs may cross infeasible ground.
 _STRICT_FROM = 0.5
 # From here the subproblems follow the front that was found, and are at least this many.
@@ -32,7 +33,8 @@ class Options(Parameters):
     population: Annotated[Whole, Field(ge=4, le=2000)] | None = None
     """How many subproblems. By default it grows with the budget, from 20 to 300 for two
     objectives."""
-    operators: list[OperatorChoice] = Field(default=_OPERATORS, min_length=1)
+    operators: Annotated[list[OperatorChoice], Field(min_length=1)] | None = None
+    """By default seven general ones or, for a network, the five network moves."""
 
 
 def ensemble(search: Search, options: Options) -> None:
@@ -40,9 +42,15 @@ def ensemble(search: Search, options: Options) -> None:
 
     size, several = options.population or population(search.task), len(search.task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
-    moves = [search.operator(choice) for choice in options.operators]
+    wired = any(len(variable.nodes) == 2 for variable in search.space.variables)
+    choices = options.operators or (_NETWORK_OPERATORS if wired else _OPERATORS)
+    moves = [search.operator(choice) for choice in choices]
     shares, unseen = Shares(len(moves)), Unseen(search) if search.space.size else None
-    first = search.evaluate(search.initial(size))
+
+    def spaced(found: Population) -> Population:
+        return Population(found.designs, search.task.spaced(found.objectives), found.violation)
+
+    first = spaced(search.evaluate(search.initial(size)))
     subproblems, slack, stage = (
         Subproblems(first, search.rng),
         first_tolerance(first.violation),
@@ -60,7 +68,7 @@ def ensemble(search: Search, options: Options) -> None:
                 subproblems.shrink(max(8, round(size * (1 - 0.85 * progress))))
             elif progress >= _FOLLOW_FROM and (front := search.best()) and not front.violation[0]:
                 subproblems.rescale(progress)
-                subproblems.follow(front, max(size, _FOLLOWERS))
+                subproblems.follow(spaced(front), max(size, _FOLLOWERS))
 
         designs, turn = subproblems.members.designs, shares.next()
         parents, mates = subproblems.mates(batch if several else len(designs))
@@ -68,7 +76,7 @@ def ensemble(search: Search, options: Options) -> None:
         children = search.evaluate(unseen.near(proposed) if unseen else proposed)
         if unseen:
             unseen.add(children.designs)
-        gains = subproblems.offer(children, parents)
+        gains = subproblems.offer(spaced(children), parents)
         moves[turn].feedback(gains > 0)
         shares.reward(turn, gains)
 

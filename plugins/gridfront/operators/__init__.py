@@ -5,6 +5,7 @@ from gridfront.operators import (
     group_roles,
     leader_perturbation,
     local_moves,
+    network_moves,
     substrates,
 )
 from gridfront.sdk import Operator, hookimpl
@@ -18,4 +19,5 @@ def gridfront_operators() -> list[Operator]:
         leader_perturbation.OPERATOR,
         *group_roles.OPERATORS,
         *local_moves.OPERATORS,
+        *network_moves.OPERATORS,
     ]

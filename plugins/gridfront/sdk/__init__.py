@@ -20,7 +20,7 @@ from gridfront.sdk.parameters import (
     Whole,
 )
 from gridfront.sdk.population import Population
-from gridfront.sdk.problem import Metric, Problem, Scores
+from gridfront.sdk.problem import Metric, Problem, Scores, Verification
 from gridfront.sdk.registry import Registry
 from gridfront.sdk.rule import Rule
 from gridfront.sdk.series import Series
@@ -67,6 +67,7 @@ __all__ = [
     "Task",
     "TimeAxis",
     "Variable",
+    "Verification",
     "Weights",
     "Whole",
     "checks",

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gridfront.sdk import pareto
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.errors import Fault
 from gridfront.sdk.linear import NoFormError, Program
@@ -28,6 +29,12 @@ class Task:
     front_size: int = 100
     program: Callable[[], Program] = no_program
     """Gives the problem's linear form with the study's goals, or raises `NoFormError`."""
+    logarithmic: tuple[bool, ...] = ()
+    """For each objective, whether its metric is."""
+
+    def spaced(self, objectives: Floats) -> Floats:
+        """The objectives in the same order, on the scales in which a front is to be even."""
+        return pareto.spaced(objectives, self.logarithmic)
 
 
 class Move(Protocol):

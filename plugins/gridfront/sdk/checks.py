@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from gridfront.sdk.errors import Fault
 from gridfront.sdk.parameters import Fraction
@@ -18,6 +18,7 @@ def _not_zero(value: float) -> float:
     return value
 
 
+Flag = Annotated[bool, Field(strict=True)]
 Efficiency = Annotated[Fraction, AfterValidator(_not_zero)]
 
 

@@ -60,6 +60,7 @@ class Goals:
         self.names = tuple(objectives)
         column = {metric.name: j for j, metric in enumerate(metrics)}
         self._columns = [column[name] for name in objectives]
+        self.logarithmic = tuple(metrics[j].logarithmic for j in self._columns)
         self._signs = np.array([1.0 if metrics[j].sense == "min" else -1.0 for j in self._columns])
         self._bounds = [
             (column[name], side, bound)

@@ -141,7 +141,11 @@ class _Scalarized(Handle):
         budget = outer.task.evaluations
         share = max(1, round(budget * (until - self._from))) if budget else None
         self.task = replace(
-            outer.task, objectives=("objective",), evaluations=share, program=no_program
+            outer.task,
+            objectives=("objective",),
+            evaluations=share,
+            program=no_program,
+            logarithmic=(),
         )
         self._best = self._nobody()
 

@@ -4,6 +4,8 @@ Of two designs the one with the smaller violation wins; at equal violation, Pare
 decides.
 """
 
+from collections.abc import Sequence
+
 import moocore
 import numpy as np
 
@@ -20,6 +22,7 @@ __all__ = [
     "order",
     "ranks",
     "scaled",
+    "spaced",
     "thin",
     "worthwhile",
 ]
@@ -81,6 +84,13 @@ def scaled(objectives: Floats, reference: Floats | None = None) -> Floats:
     least, span = reference.min(axis=0), np.ptp(reference, axis=0)
     result: Floats = (objectives - least) / np.where(span > 0, span, 1.0)
     return result
+
+
+def spaced(objectives: Floats, logarithmic: Sequence[bool]) -> Floats:
+    """With the logarithmic columns as their asinh: a logarithm that also takes 0 and less."""
+    if not any(logarithmic):
+        return objectives
+    return np.where(logarithmic, np.arcsinh(objectives), objectives)
 
 
 def crowding(objectives: Floats, rank: Indices | None = None) -> Floats:

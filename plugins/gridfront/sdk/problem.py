@@ -18,7 +18,8 @@ from gridfront.sdk.tables import Explanation
 class Metric:
     """A figure that a problem gives for every design. `sense` says which way is better.
 
-    `best` is the word for the design that does best in it, such as "cheapest".
+    `best` is the word for the design that does best in it, such as "cheapest". A `logarithmic`
+    metric spans decades, so fronts are spread evenly in its ratios and not in its differences.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Metric:
     sense: Literal["min", "max"] = "min"
     description: str = ""
     best: str = ""
+    logarithmic: bool = False
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):
@@ -61,6 +63,14 @@ class Scores:
         return cls(values, np.concatenate(violations), failures)
 
 
+@dataclass(frozen=True)
+class Verification:
+    """One design's scores by the thorough method, as one row. `details` say where and when."""
+
+    scores: Scores
+    details: Mapping[str, str | float] = field(default_factory=dict)
+
+
 class Problem(ABC):
     """A model with its parameters fixed. Do all that no design changes in ``__init__``.
 
@@ -75,12 +85,18 @@ class Problem(ABC):
     impossibilities: Sequence[str] = ()
     """In words, whatever is known to rule out every design. A run then ends at once, and says
     so."""
+    verifies_front: bool = False
+    """Whether a run must `verify` the designs of its front, and leave out those that fail."""
     block_rows: int = 1
     """Batches are spread over threads in multiples of this many rows."""
 
     @abstractmethod
     def evaluate(self, designs: Floats) -> Scores:
         """Score a matrix of designs. A row that is not finite counts as failed."""
+
+    def verify(self, design: Floats) -> Verification:
+        """Score one design by a method that is too slow for a search, if there is one."""
+        return Verification(self.evaluate(design[None]))
 
     def explain(self, design: Floats) -> Explanation:
         """The tables behind one design's scores."""
@@ -117,14 +133,23 @@ def score(problem: Problem, designs: Floats) -> Scores:
 
     A failed row's values and violation are NaN.
     """
-    scores = problem.evaluate(designs)
+    return _held(problem, problem.evaluate(designs), len(designs))
+
+
+def verify(problem: Problem, design: Floats) -> Verification:
+    """Verify, and treat the scores as `score` does."""
+    found = problem.verify(design.copy())
+    return Verification(_held(problem, found.scores, 1), found.details)
+
+
+def _held(problem: Problem, scores: Scores, rows: int) -> Scores:
     if not isinstance(scores, Scores):
         raise TypeError(f"evaluate returned {type(scores).__name__}; expected Scores")
     values = np.asarray(scores.values, dtype=np.float64)
-    if values.shape != (expected := (len(designs), len(problem.metrics))):
+    if values.shape != (expected := (rows, len(problem.metrics))):
         raise ValueError(f"evaluate returned values of shape {values.shape}; expected {expected}")
-    violation = np.maximum(np.zeros(len(designs)) + scores.violation, 0.0)
-    if violation.shape != (len(designs),):
+    violation = np.maximum(np.zeros(rows) + scores.violation, 0.0)
+    if violation.shape != (rows,):
         raise ValueError(f"evaluate returned a violation of shape {violation.shape}")
     if not scores.failures and np.isfinite(values).all() and np.isfinite(violation).all():
         return Scores(values, violation)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
-from gridfront.sdk.checks import ascending
+from gridfront.sdk.checks import Flag, ascending
 from gridfront.sdk.errors import Fault, InputError, show
 from gridfront.sdk.goals import Limit
 from gridfront.sdk.parameters import Parameters, Positive, Whole, validate
@@ -25,6 +25,7 @@ class SearchSettings(Parameters):
     front_size: Annotated[Whole, Field(ge=1, le=1_000_000)] = 100
     options: dict[str, Any] = Field(default_factory=dict)
     check_with: str | None = None
+    starting_designs: Flag = True
 
 
 class RollingSettings(Parameters):

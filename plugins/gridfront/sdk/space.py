@@ -24,6 +24,10 @@ class Variable:
     unit: str = ""
     step: int | None = None
     """The time step that it decides, from 0, if it belongs to one."""
+    nodes: tuple[str, ...] = ()
+    """In a network: the node at which it stands, or the two that it joins while it is above 0."""
+    pool: str = ""
+    """Variables of one pool share out a fixed total."""
 
     def __post_init__(self) -> None:
         if not -math.inf < self.lower <= self.upper < math.inf:
@@ -69,7 +73,15 @@ class Space:
         self.names = tuple(variable.name for variable in self.variables)
         if not self.names or len(set(self.names)) < len(self.names):
             raise ValueError("a space needs at least one variable, each with its own name")
-        self._listed = {j: np.array(v.values) for j, v in enumerate(self.variables) if v.values}
+        columns: dict[tuple[float, ...], list[int]] = {}
+        for j, variable in enumerate(self.variables):
+            columns.setdefault(variable.values, []).append(j)
+        # Columns with the same values are translated together. Neighbours make a cheap slice.
+        self._listed = [
+            (slice(js[0], js[-1] + 1) if js[-1] - js[0] < len(js) else js, np.array(values))
+            for values, js in columns.items()
+            if values
+        ]
         self._least, self._most = np.array([(v.lower, v.upper) for v in variables], float).T
         self._integer = np.array([v.kind == "integer" for v in self.variables])
         self.lower: Floats = self.encode(self._least)
@@ -104,14 +116,14 @@ class Space:
     def decode(self, designs: Floats) -> Floats:
         """Replace positions by the listed values."""
         decoded = designs.copy() if self._listed else designs
-        for j, values in self._listed.items():
+        for j, values in self._listed:
             decoded[..., j] = values[designs[..., j].astype(np.intp)]
         return decoded
 
     def encode(self, designs: Floats) -> Floats:
         """Replace listed values by their positions."""
         encoded = designs.copy() if self._listed else designs
-        for j, values in self._listed.items():
+        for j, values in self._listed:
             encoded[..., j] = np.searchsorted(values, designs[..., j])
         return encoded
 
@@ -123,8 +135,12 @@ class Space:
         valid = (designs >= self._least) & (designs <= self._most)
         if self._integer.any():
             valid &= ~self._integer | (designs == np.rint(designs))
-        for j, values in self._listed.items():
-            valid[:, j] &= np.isin(designs[:, j], values)
+        for columns, values in self._listed:
+            given = np.ascontiguousarray(designs[:, columns])
+            known = given == values[0]
+            for value in values[1:]:
+                known |= given == value
+            valid[:, columns] &= known
         if valid.all():
             return
         faults = []

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 TABLE_NAME = r"[a-z][a-z0-9_]{0,63}"
+_NEEDED = {"map": ("x_m", "y_m"), "links": ("from", "to")}
 
 
 @dataclass(frozen=True)
@@ -15,10 +16,13 @@ class Chart:
     """A hint to draw the columns `y` against the column `x`, or against time if `x` is empty.
 
     A ``stack`` is a stacked area, with the columns `lines` drawn over it. ``shares`` shows one
-    column's parts of its sum.
+    column's parts of its sum. A ``map`` places the rows, labelled by `x`, at their ``x_m`` and
+    ``y_m``: the first of `y` colours them, and the others are counts to mark. ``links`` are drawn
+    on the map of the same title, between the labels in ``from`` and ``to``: the first of `y` gives
+    the width, and the second is shown with it.
     """
 
-    kind: Literal["line", "stack", "bars", "shares"]
+    kind: Literal["line", "stack", "bars", "shares", "map", "links"]
     title: str
     y: Sequence[str]
     x: str = ""
@@ -45,6 +49,7 @@ class Table:
         if len({len(values) for values in self.columns.values()}) > 1:
             raise ValueError(f"the columns of table {self.name!r} differ in length")
         drawn = {name for chart in self.charts for name in (chart.x, *chart.y, *chart.lines)}
+        drawn |= {name for chart in self.charts for name in _NEEDED.get(chart.kind, ())}
         if unknown := drawn - {"", *self.columns}:
             raise ValueError(f"table {self.name!r} has no column {min(unknown)!r} to draw")
 

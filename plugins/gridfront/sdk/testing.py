@@ -26,7 +26,7 @@ from gridfront.sdk.model import Model, load
 from gridfront.sdk.operator import Operator
 from gridfront.sdk.options import OptionContext
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.problem import Metric, Problem, Scores, repair, score
+from gridfront.sdk.problem import Metric, Problem, Scores, repair, score, verify
 from gridfront.sdk.registry import Registry
 from gridfront.sdk.space import Space, Variable
 
@@ -77,6 +77,8 @@ def check_model(
             raise AssertionError(f"every design failed: {score(problem, designs).failures[0]}")
         with _failing_as("explain fails for a design that was scored"):
             problem.explain(designs[scored][-1].copy())
+        with _failing_as("verify fails for a design that was scored"):
+            verify(problem, designs[scored][-1])
 
 
 def check_algorithm(

@@ -43,7 +43,7 @@ class Stage(_message.Message):
     def __init__(self, first_step: _Optional[int] = ..., steps: _Optional[int] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LoadProblemResponse(_message.Message):
-    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities")
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities", "verifies_front")
     class VersionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -61,6 +61,7 @@ class LoadProblemResponse(_message.Message):
     VERSIONS_FIELD_NUMBER: _ClassVar[int]
     TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
     IMPOSSIBILITIES_FIELD_NUMBER: _ClassVar[int]
+    VERIFIES_FRONT_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
     metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
@@ -71,7 +72,8 @@ class LoadProblemResponse(_message.Message):
     versions: _containers.ScalarMap[str, str]
     true_front: _problem_pb2.Matrix
     impossibilities: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ...) -> None: ...
+    verifies_front: bool
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ..., verifies_front: _Optional[bool] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")
@@ -101,6 +103,22 @@ class EvaluateResponse(_message.Message):
     failures: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Failure]
     repaired: _problem_pb2.Matrix
     def __init__(self, metrics: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., violations: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., failures: _Optional[_Iterable[_Union[EvaluateResponse.Failure, _Mapping]]] = ..., repaired: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+
+class VerifyRequest(_message.Message):
+    __slots__ = ("problem_id", "designs")
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    designs: _problem_pb2.Matrix
+    def __init__(self, problem_id: _Optional[str] = ..., designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+
+class VerifyResponse(_message.Message):
+    __slots__ = ("scores", "details")
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
+    scores: EvaluateResponse
+    details: _problem_pb2.Table
+    def __init__(self, scores: _Optional[_Union[EvaluateResponse, _Mapping]] = ..., details: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
     __slots__ = ("problem_id", "design")

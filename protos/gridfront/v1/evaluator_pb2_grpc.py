@@ -54,6 +54,11 @@ class EvaluatorStub:
                 request_serializer=gridfront_dot_v1_dot_evaluator__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.EvaluateResponse.FromString,
                 _registered_method=True)
+        self.Verify = channel.unary_unary(
+                '/gridfront.v1.Evaluator/Verify',
+                request_serializer=gridfront_dot_v1_dot_evaluator__pb2.VerifyRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.VerifyResponse.FromString,
+                _registered_method=True)
         self.Explain = channel.unary_unary(
                 '/gridfront.v1.Evaluator/Explain',
                 request_serializer=gridfront_dot_v1_dot_evaluator__pb2.ExplainRequest.SerializeToString,
@@ -94,6 +99,14 @@ class EvaluatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Verify(self, request, context):
+        """Scores designs by the model's thorough method, which may be far slower: for a network, AC power
+        flow at every step. A model that has none answers as Evaluate does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Explain(self, request, context):
         """The tables behind one design's scores.
         """
@@ -125,6 +138,11 @@ def add_EvaluatorServicer_to_server(servicer, server):
                     servicer.Evaluate,
                     request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.EvaluateRequest.FromString,
                     response_serializer=gridfront_dot_v1_dot_evaluator__pb2.EvaluateResponse.SerializeToString,
+            ),
+            'Verify': grpc.unary_unary_rpc_method_handler(
+                    servicer.Verify,
+                    request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.VerifyRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_evaluator__pb2.VerifyResponse.SerializeToString,
             ),
             'Explain': grpc.unary_unary_rpc_method_handler(
                     servicer.Explain,
@@ -223,6 +241,33 @@ class Evaluator:
             '/gridfront.v1.Evaluator/Evaluate',
             gridfront_dot_v1_dot_evaluator__pb2.EvaluateRequest.SerializeToString,
             gridfront_dot_v1_dot_evaluator__pb2.EvaluateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Verify(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Evaluator/Verify',
+            gridfront_dot_v1_dot_evaluator__pb2.VerifyRequest.SerializeToString,
+            gridfront_dot_v1_dot_evaluator__pb2.VerifyResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -52,7 +52,7 @@ class Limit(_message.Message):
     def __init__(self, min: _Optional[float] = ..., max: _Optional[float] = ...) -> None: ...
 
 class Search(_message.Message):
-    __slots__ = ("algorithm", "evaluations", "seconds", "seed", "front_size", "options", "check_with")
+    __slots__ = ("algorithm", "evaluations", "seconds", "seed", "front_size", "options", "check_with", "starting_designs")
     ALGORITHM_FIELD_NUMBER: _ClassVar[int]
     EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +60,7 @@ class Search(_message.Message):
     FRONT_SIZE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     CHECK_WITH_FIELD_NUMBER: _ClassVar[int]
+    STARTING_DESIGNS_FIELD_NUMBER: _ClassVar[int]
     algorithm: str
     evaluations: int
     seconds: float
@@ -67,7 +68,8 @@ class Search(_message.Message):
     front_size: int
     options: _struct_pb2.Struct
     check_with: str
-    def __init__(self, algorithm: _Optional[str] = ..., evaluations: _Optional[int] = ..., seconds: _Optional[float] = ..., seed: _Optional[int] = ..., front_size: _Optional[int] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., check_with: _Optional[str] = ...) -> None: ...
+    starting_designs: bool
+    def __init__(self, algorithm: _Optional[str] = ..., evaluations: _Optional[int] = ..., seconds: _Optional[float] = ..., seed: _Optional[int] = ..., front_size: _Optional[int] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., check_with: _Optional[str] = ..., starting_designs: _Optional[bool] = ...) -> None: ...
 
 class Choose(_message.Message):
     __slots__ = ("rule", "limits", "options")

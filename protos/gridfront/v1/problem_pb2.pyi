@@ -105,7 +105,7 @@ class Matrix(_message.Message):
     def __init__(self, rows: _Optional[int] = ..., columns: _Optional[int] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "kind", "lower", "upper", "values", "unit", "step")
+    __slots__ = ("name", "kind", "lower", "upper", "values", "unit", "step", "nodes", "pool")
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         KIND_UNSPECIFIED: _ClassVar[Variable.Kind]
@@ -123,6 +123,8 @@ class Variable(_message.Message):
     VALUES_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    POOL_FIELD_NUMBER: _ClassVar[int]
     name: str
     kind: Variable.Kind
     lower: float
@@ -130,10 +132,12 @@ class Variable(_message.Message):
     values: _containers.RepeatedScalarFieldContainer[float]
     unit: str
     step: int
-    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ...) -> None: ...
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    pool: str
+    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., pool: _Optional[str] = ...) -> None: ...
 
 class Metric(_message.Message):
-    __slots__ = ("name", "unit", "sense", "description", "best")
+    __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic")
     class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         SENSE_UNSPECIFIED: _ClassVar[Metric.Sense]
@@ -147,9 +151,11 @@ class Metric(_message.Message):
     SENSE_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     BEST_FIELD_NUMBER: _ClassVar[int]
+    LOGARITHMIC_FIELD_NUMBER: _ClassVar[int]
     name: str
     unit: str
     sense: Metric.Sense
     description: str
     best: str
-    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ...) -> None: ...
+    logarithmic: bool
+    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ..., logarithmic: _Optional[bool] = ...) -> None: ...

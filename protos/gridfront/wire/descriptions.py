@@ -26,6 +26,8 @@ def pack_space(space: Space) -> list[pb.Variable]:
             values=v.values,
             unit=v.unit,
             step=v.step,
+            nodes=v.nodes,
+            pool=v.pool,
         )
         for v in space.variables
     ]
@@ -42,6 +44,8 @@ def unpack_space(variables: Iterable[pb.Variable]) -> Space:
                 tuple(v.values),
                 v.unit,
                 v.step if v.HasField("step") else None,
+                tuple(v.nodes),
+                v.pool,
             )
             for v in variables
         ]
@@ -56,6 +60,7 @@ def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
             sense=f"SENSE_{m.sense.upper()}",
             description=m.description,
             best=m.best,
+            logarithmic=m.logarithmic,
         )
         for m in metrics
     ]
@@ -63,7 +68,14 @@ def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
 
 def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
     return tuple(
-        Metric(m.name, m.unit, "max" if m.sense == m.SENSE_MAX else "min", m.description, m.best)
+        Metric(
+            m.name,
+            m.unit,
+            "max" if m.sense == m.SENSE_MAX else "min",
+            m.description,
+            m.best,
+            m.logarithmic,
+        )
         for m in metrics
     )
 

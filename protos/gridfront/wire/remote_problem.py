@@ -1,18 +1,21 @@
 """A problem that lives in an evaluator, for the client and the optimizer alike."""
 
+import functools
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridfront.sdk import Floats, LinearForm, NoFormError, Scores
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, forms, matrices
+from gridfront.wire import descriptions, forms, matrices, tables
 from gridfront.wire.errors import NotFoundError, ServiceError, UnimplementedError
 from gridfront.wire.services import Evaluator
 
 _BATCH_BYTES = 8 * 2**20
+_VERIFIED_ROWS = 256
 _RELOADS = 3
 
 T = TypeVar("T")
@@ -62,6 +65,22 @@ class RemoteProblem:
         parts = [self._evaluate(designs[i : i + self._batch_rows], repair) for i in starts]
         return np.concatenate([part[0] for part in parts]), Scores.join([part[1] for part in parts])
 
+    def verify(self, designs: Floats) -> tuple[Scores, dict[str, NDArray[Any]]]:
+        """The scores by the thorough method, and its details by column."""
+        scores, details = [], []
+        for part in np.array_split(
+            designs, 1 + len(designs) // min(self._batch_rows, _VERIFIED_ROWS)
+        ):
+            request = pb.VerifyRequest(problem_id=self.id)
+            matrices.pack(part, request.designs)
+            answer = self._reloading(functools.partial(self._evaluator.Verify, request))
+            scores.append(self._scores(answer.scores, len(part)))
+            details.append({c.name: tables.values(c) for c in answer.details.columns})
+        joined = {
+            name: np.concatenate([part[name] for part in details if part]) for name in details[0]
+        }
+        return Scores.join(scores), joined
+
     def explain(self, design: Floats) -> pb.ExplainResponse:
         request = pb.ExplainRequest(problem_id=self.id, design=design.tolist())
         return self._reloading(lambda: self._evaluator.Explain(request))
@@ -70,13 +89,15 @@ class RemoteProblem:
         request = pb.EvaluateRequest(problem_id=self.id, repair=repair)
         matrices.pack(designs, request.designs)
         answer = self._reloading(lambda: self._evaluator.Evaluate(request))
+        scored = matrices.unpack(answer.repaired) if answer.HasField("repaired") else designs
+        return scored, self._scores(answer, len(designs))
+
+    def _scores(self, answer: pb.EvaluateResponse, rows: int) -> Scores:
         values, violation = matrices.unpack(answer.metrics), matrices.unpack(answer.violations)
-        if values.shape != (len(designs), len(self.metrics)) or violation.size != len(designs):
-            raise ServiceError(f"the evaluator scored {len(designs):,} designs as {values.shape}")
-        if answer.HasField("repaired"):
-            designs = matrices.unpack(answer.repaired)
+        if values.shape != (rows, len(self.metrics)) or violation.size != rows:
+            raise ServiceError(f"the evaluator scored {rows:,} designs as {values.shape}")
         failures = {failure.row: failure.reason for failure in answer.failures}
-        return designs, Scores(values, violation.ravel(), failures)
+        return Scores(values, violation.ravel(), failures)
 
     def _reloading(self, call: Callable[[], T]) -> T:
         for _ in range(_RELOADS):

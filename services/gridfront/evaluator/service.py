@@ -14,7 +14,7 @@ import numpy as np
 
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
-from gridfront.sdk import Fault, InputError, NoFormError, Registry
+from gridfront.sdk import Fault, InputError, NoFormError, Registry, Scores
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.versions import versions
@@ -75,14 +75,18 @@ class EvaluatorService:
         entry.loaded.problem.space.check(designs)
         with _blaming(entry.model):
             scored, scores = entry.spreader.evaluate(designs, request.repair)
-        response = pb.EvaluateResponse(
-            failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()]
-        )
-        matrices.pack(scores.values, response.metrics)
-        matrices.pack(np.reshape(scores.violation, (-1, 1)), response.violations)
+        response = _pack(scores)
         if scored is not designs and not np.array_equal(scored, designs):
             matrices.pack(scored, response.repaired)
         return response
+
+    def Verify(self, request: pb.VerifyRequest) -> pb.VerifyResponse:
+        entry = self._find(request.problem_id)
+        designs = matrices.unpack(request.designs, "designs")
+        entry.loaded.problem.space.check(designs)
+        with _blaming(entry.model):
+            scores, details = entry.spreader.verify(designs)
+            return pb.VerifyResponse(scores=_pack(scores), details=tables.pack(details))
 
     def Explain(self, request: pb.ExplainRequest) -> pb.ExplainResponse:
         entry = self._find(request.problem_id)
@@ -90,9 +94,14 @@ class EvaluatorService:
         entry.loaded.problem.space.check(design[None])
         with _blaming(entry.model):
             explanation = entry.loaded.problem.explain(design)
-            names = ["front", *(table.name for table in explanation.tables)]
+            names = [
+                "front",
+                "verification",
+                "windows",
+                *(table.name for table in explanation.tables),
+            ]
             if len(set(names)) < len(names):
-                raise ValueError("each table needs a name of its own, other than 'front'")
+                raise ValueError(f"each table needs a name of its own, and none of {names[:3]}")
             return pb.ExplainResponse(
                 tables=[tables.pack(table, entry.loaded.time) for table in explanation.tables],
                 notices=explanation.notices,
@@ -172,9 +181,19 @@ class EvaluatorService:
                 parameters=structs.pack(without_series(loaded.parameters)),
                 versions=versions(self._registry.models.origins[model]),
                 impossibilities=problem.impossibilities,
+                verifies_front=problem.verifies_front,
             )
             matrices.pack(starts, response.starting_designs)
         return _Entry(model, loaded, Spreader(problem, self._pool, self._threads), response)
+
+
+def _pack(scores: Scores) -> pb.EvaluateResponse:
+    response = pb.EvaluateResponse(
+        failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()]
+    )
+    matrices.pack(scores.values, response.metrics)
+    matrices.pack(np.reshape(scores.violation, (-1, 1)), response.violations)
+    return response
 
 
 def _hash(message: problem_pb2.Problem | pb.Stage, parent: str = "") -> str:

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gridfront.sdk import Floats, Problem, Scores
-from gridfront.sdk.problem import repair, score
+from gridfront.sdk import Floats, Problem, Scores, Table
+from gridfront.sdk.problem import repair, score, verify
 
 # Waking a thread and joining the parts cost about a tenth of this.
 _LEAST_PART_SECONDS = 0.0005
@@ -42,6 +42,14 @@ class Spreader:
         parts = list(self._pool.map(self._part, np.split(designs, cuts), [repairs] * count))
         scored = np.concatenate([part[0] for part in parts]) if repairs else designs
         return scored, Scores.join([part[1] for part in parts])
+
+    def verify(self, designs: Floats) -> tuple[Scores, Table]:
+        """The thorough scores, and their details."""
+        found = list(self._pool.map(verify, [self._problem] * len(designs), designs))
+        if not found:
+            return self.evaluate(designs, False)[1], Table("details", {})
+        details = {name: [own.details[name] for own in found] for name in found[0].details}
+        return Scores.join([own.scores for own in found]), Table("details", details)
 
     def _parts(self, blocks: int) -> int:
         seconds = blocks * self._block_seconds

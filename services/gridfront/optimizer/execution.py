@@ -6,14 +6,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gridfront.optimizer import infeasibility, rolling
+from gridfront.optimizer import infeasibility, rolling, verification
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally, report
-from gridfront.sdk import Table
+from gridfront.optimizer.selection import Selection, select
+from gridfront.sdk import Floats, Population, Table
 from gridfront.sdk.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import tables
 from gridfront.wire.errors import ServiceError, describe
+
+# How long a cancelled run may go on verifying its front.
+_CANCEL_SECONDS = 2.0
 
 _log = logging.getLogger("gridfront")
 
@@ -76,6 +80,7 @@ class Execution:
         else:
             run.progress = 1.0
         if run.HasField("result"):
+            self._timings["explain"] -= self._timings.get("verify", 0)
             run.result.stopped_by = stopped_by
             run.result.timings.update(self._timings)
         return run
@@ -108,7 +113,10 @@ class Execution:
     def _conclude(self, run: pb.Run, plan: Plan, host: Host, context: str) -> None:
         found = host.archive.best()
         if found and found[0].violation[0] == 0:
-            report(run.result, plan, self._tally, host.gap, *found)
+            try:
+                report(run.result, plan, self._tally, host.gap, self._select(plan, *found))
+            except verification.NonePassed as error:
+                run.state, run.reason = pb.Run.STATE_INFEASIBLE, str(error)
         elif found or plan.problem.loaded.impossibilities:
             run.state = pb.Run.STATE_INFEASIBLE
             reason = infeasibility.reason(plan, host)
@@ -118,6 +126,19 @@ class Execution:
             run.reason = (
                 self._tally.failure_notice() or "The run ended before it scored any design."
             )
+
+    def _select(self, plan: Plan, best: Population, values: Floats) -> Selection:
+        if not plan.problem.loaded.verifies_front:
+            return select(plan, best, values)
+        began = time.monotonic()
+
+        def seconds_left() -> float:
+            end = min(plan.deadline, began + _CANCEL_SECONDS) if self._cancelled else plan.deadline
+            return end - time.monotonic()
+
+        selection = verification.select_verified(plan, best, values, seconds_left)
+        self._timings["verify"] = time.monotonic() - began
+        return selection
 
     def _check(self, result: pb.Result) -> None:
         """Solve the whole problem again with an algorithm that proves, and state the distance."""

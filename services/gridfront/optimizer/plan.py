@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import secrets
 import time
 from collections.abc import Iterator, Sequence
@@ -49,6 +50,8 @@ class Plan:
     registry: Registry
     seconds: float | None
     checker: tuple[Algorithm, Parameters] | None
+    deadline: float = math.inf
+    """By `time.monotonic`: when all that takes time must be over."""
 
     def on(self, problem: RemoteProblem) -> "Plan":
         """The same search on another problem with the same metrics."""
@@ -65,7 +68,9 @@ class Plan:
             self.registry,
             seed=self.seed,
             seconds=self.seconds,
-            starting_designs=problem.starting_designs(),
+            starting_designs=problem.starting_designs()
+            if settings.search.starting_designs
+            else None,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -149,14 +154,16 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
 
 
 def _task(problem: RemoteProblem, settings: RunSettings, evaluations: int | None) -> Task:
+    goals = Goals(problem.metrics, settings.objectives, {})
+
     @functools.cache
     def program() -> Program:
         return Goals(problem.metrics, settings.objectives, settings.limits).program(
             problem.formulate()
         )
 
-    objectives = tuple(settings.objectives)
-    return Task(problem.space, objectives, evaluations, settings.search.front_size, program)
+    size = settings.search.front_size
+    return Task(problem.space, goals.names, evaluations, size, program, goals.logarithmic)
 
 
 def _first_window(problem: RemoteProblem, settings: RunSettings) -> RemoteProblem:

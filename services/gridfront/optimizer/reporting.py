@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 
 from gridfront.optimizer.plan import Plan
-from gridfront.optimizer.selection import front_table, select
-from gridfront.sdk import Floats, Population
+from gridfront.optimizer.selection import Selection, front_table
 from gridfront.sdk.host import Host
 from gridfront.sdk.versions import versions
 from gridfront.v1 import optimizer_pb2 as pb
@@ -41,11 +40,11 @@ class Tally:
 
 
 def report(
-    result: pb.Result, plan: Plan, tally: Tally, gap: float | None, best: Population, values: Floats
+    result: pb.Result, plan: Plan, tally: Tally, gap: float | None, selection: Selection
 ) -> None:
     """Fills `result` in place, so that an evaluator that is lost at the end still leaves the
     front."""
-    loaded, registry, selection = plan.problem.loaded, plan.registry, select(plan, best, values)
+    loaded, registry = plan.problem.loaded, plan.registry
     origins = [registry.algorithms.origins[name] for name in tally.algorithms]
     origins += [registry.operators.origins[name] for name in tally.operators]
     origins += [registry.rules.origins[plan.rule.name]]
@@ -67,7 +66,7 @@ def report(
         )
     )
     explanation = plan.problem.explain(selection.designs[selection.chosen])
-    result.tables.extend(explanation.tables)
+    result.tables.extend([*explanation.tables, *map(tables.pack, selection.tables)])
     result.notices.extend(explanation.notices)
 
 

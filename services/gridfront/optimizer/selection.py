@@ -1,12 +1,13 @@
 """From everything non-dominated to the front that is shown and the design that is chosen."""
 
 import operator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from gridfront.optimizer.plan import Plan
-from gridfront.sdk import Floats, Population, Scores, Table, pareto
+from gridfront.sdk import Floats, Indices, Population, Scores, Table, pareto
 from gridfront.sdk.goals import Goals
 
 
@@ -14,10 +15,13 @@ from gridfront.sdk.goals import Goals
 class Selection:
     """`designs` and `values` are the front's, best first in the first objective."""
 
+    rows: Indices
+    """In the archive."""
     designs: Floats
     values: Floats
     chosen: int
     notices: list[str]
+    tables: tuple[Table, ...] = ()
 
 
 def choose(plan: Plan, best: Population, values: Floats) -> tuple[int, list[str]]:
@@ -39,18 +43,22 @@ def choose(plan: Plan, best: Population, values: Floats) -> tuple[int, list[str]
     ]
 
 
-def select(plan: Plan, best: Population, values: Floats) -> Selection:
+def select(plan: Plan, best: Population, values: Floats, keep: Iterable[int] = ()) -> Selection:
+    """The rows in `keep` stay on the front if there is room."""
     order = np.lexsort(best.objectives.T[::-1])
-    best, values = best[order], values[order]
+    best, values, place = best[order], values[order], order.argsort()
     chosen, notices = choose(plan, best, values)
-    rows = pareto.thin(best.objectives, plan.settings.search.front_size, np.array([chosen]))
+    size, kept = plan.settings.search.front_size, np.array([chosen, *place[list(keep)]])
+    rows = pareto.thin(plan.task.spaced(best.objectives), size, kept)
     if len(rows) < len(best):
         notices.append(
             f"The front shows {len(rows):,} of the {len(best):,} non-dominated designs found. "
             "Raise search.front_size to see more."
         )
     designs = plan.problem.space.decode(best.designs[rows])
-    return Selection(designs, values[rows], int(np.searchsorted(rows, chosen)), notices)
+    return Selection(
+        order[rows], designs, values[rows], int(np.searchsorted(rows, chosen)), notices
+    )
 
 
 def front_table(plan: Plan, selection: Selection) -> Table:

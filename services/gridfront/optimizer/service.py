@@ -19,6 +19,7 @@ from gridfront.wire.services import Evaluator
 _WATCH_SECONDS = 0.1
 _CLOSE_SECONDS = 5.0
 _RESERVE_SHARE, _RESERVE_SECONDS, _LEAST_SECONDS = 0.15, 0.05, 0.005
+_SHARE_BEFORE_VERIFYING = 0.4
 
 
 class OptimizerService:
@@ -57,8 +58,10 @@ class OptimizerService:
             # Answering takes about as long as loading did, and the search ends a batch late.
             spent = time.monotonic() - began
             left = request.seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
+            deadline = time.monotonic() + left
+            left *= _SHARE_BEFORE_VERIFYING if planned.problem.loaded.verifies_front else 1
             seconds = min(max(left, _LEAST_SECONDS), planned.seconds or math.inf)
-            planned = replace(planned, seconds=seconds)
+            planned = replace(planned, seconds=seconds, deadline=deadline)
         return Execution(uuid.uuid4().hex, planned).run()
 
     def StartRun(self, request: pb.StartRunRequest) -> pb.Run:

@@ -18,7 +18,7 @@ from gridfront.sdk import (
     Series,
     checks,
 )
-from gridfront.sdk.checks import Efficiency, Given
+from gridfront.sdk.checks import Efficiency, Flag, Given
 
 # Each would give two columns of a result the same name.
 _TAKEN = {"load", "base_load", "grid", "unserved", "curtailed", "loss", "reserve", "peak_import"}
@@ -47,7 +47,6 @@ Price = Annotated[Floats, Series("currency/kWh")]
 Switch = Annotated[
     Floats, Series("", minimum=0, maximum=1), BeforeValidator(_as_numbers), AfterValidator(_whole)
 ]
-Flag = Annotated[bool, Field(strict=True)]
 # Defaults are checked as values are, so these become series and tables.
 _ZERO: Any = 0
 _ONE: Any = 1

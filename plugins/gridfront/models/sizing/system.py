@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridfront.models.renewables.output import output_per_kw
 from gridfront.models.sizing import operation
 from gridfront.models.sizing.economics import annuity_factor, renewal_factors
 from gridfront.models.sizing.parameters import Battery, Diesel, Renewable, SizingParameters
-from gridfront.models.sizing.renewables import output_per_kw
 from gridfront.sdk import Fault, Floats, InputError, TimeAxis
 
 COSTS = ("capital", "replacement", "om", "fuel", "salvage")

@@ -4,7 +4,15 @@ import math
 
 import numpy as np
 
-from gridfront.models.sizing.parameters import Pv, Renewable, Tidal, Tide, Turbine, Weather, Wind
+from gridfront.models.renewables.parameters import (
+    Pv,
+    Renewable,
+    Tidal,
+    Tide,
+    Turbine,
+    Weather,
+    Wind,
+)
 from gridfront.sdk import Fault, Floats, InputError, TimeAxis
 
 _TIDE_SAMPLE_MINUTES = 5

@@ -1,0 +1,35 @@
+"""How to wire it: which lines, which cross-sections, and which generator where.
+
+After Jiménez-Fernández et al. (2019), doi:10.3390/su11010169. Equation numbers are that paper's.
+"""
+
+from gridfront.models.network.parameters import NetworkParameters
+from gridfront.sdk import Metric, Model, Problem, TimeAxis, hookimpl
+
+# In the order of grid.COST and those after it.
+METRICS = (
+    Metric("cost", "currency", "min", "New lines, laid", "cheapest", logarithmic=True),
+    Metric("losses_kwh", "kWh", "min", "In the lines", "least loss", logarithmic=True),
+    Metric("length_m", "m", "min", "All lines", "shortest"),
+    Metric("voltage_deviation", "fraction", "min", "The worst, either way", "steadiest"),
+    Metric("loading", "fraction", "min", "The worst current, as a share of its line's rating"),
+)
+
+
+def _build(parameters: NetworkParameters, time: TimeAxis) -> Problem:
+    # Late, so that listing the plugins does not load numba.
+    from gridfront.models.network.problem import NetworkProblem
+
+    return NetworkProblem(parameters, time, METRICS)
+
+
+@hookimpl
+def gridfront_models() -> list[Model]:
+    description = "How to wire it: lines, their cross-sections, and where the generators stand"
+    smallest = {
+        "nodes": [{"name": "a"}, {"name": "b", "load": 1}],
+        "distances_m": [[0, 1], [1, 0]],
+        "install_cost_per_m": 1,
+        "material_cost_per_m_mm2": 1,
+    }
+    return [Model("network", _build, NetworkParameters, description, METRICS, 8760, smallest)]

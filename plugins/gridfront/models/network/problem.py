@@ -1,0 +1,103 @@
+"""The network problem: a cross-section for every route, and a count at every site."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gridfront.models.network import flow, repairing, starts
+from gridfront.models.network.ac import NoFlowError, power_flow
+from gridfront.models.network.explain import explain
+from gridfront.models.network.grid import LOADING, LOSSES, VOLTAGE, work
+from gridfront.models.network.parameters import NetworkParameters
+from gridfront.models.network.system import System, build
+from gridfront.sdk import (
+    Explanation,
+    Fault,
+    Floats,
+    InputError,
+    Metric,
+    Problem,
+    Scores,
+    Space,
+    TimeAxis,
+    Variable,
+    Verification,
+)
+
+_DETAILS = ("voltage_node", "voltage_time", "loading_line", "loading_time")
+
+
+class NetworkProblem(Problem):
+    def __init__(
+        self, parameters: NetworkParameters, time: TimeAxis, metrics: Sequence[Metric]
+    ) -> None:
+        self._system = system = build(parameters, time)
+        self._grid, self.metrics, self.notices = system.grid, metrics, system.notices
+        variables = list(_variables(system))
+        name, count = Counter(variable.name for variable in variables).most_common(1)[0]
+        if count > 1:
+            raise InputError(Fault("nodes", f"give two variables the name {name!r}; rename one"))
+        self.space = Space(variables)
+        self.verifies_front = parameters.enforce_ratings
+
+    def evaluate(self, designs: Floats) -> Scores:
+        values, flaws = flow.score(self._grid, work(self._grid), np.ascontiguousarray(designs))
+        return Scores(values, flaws + self._breach(values))
+
+    def verify(self, design: Floats) -> Verification:
+        """By AC power flow at every step."""
+        system, layout = self._system, self._system.layout(design)
+        values, flaws = flow.score(self._grid, work(self._grid), design[None].copy())
+        try:
+            found = power_flow(system, layout)
+        except NoFlowError as error:
+            return Verification(
+                Scores(values, failures={0: str(error)}), dict.fromkeys(_DETAILS, "")
+            )
+        deviation, node, first = found.worst_voltage()
+        loading, line, second = found.worst_loading()
+        values[0, [LOSSES, VOLTAGE, LOADING]] = found.line_kwh.sum(), abs(deviation), loading
+        where = (
+            system.names[node],
+            system.time.describe(first),
+            system.line_name(layout.ends[line]),
+            system.time.describe(second),
+        )
+        scores = Scores(values, flaws + self._breach(values))
+        return Verification(scores, dict(zip(_DETAILS, where, strict=True)))
+
+    def repair(self, designs: Floats) -> Floats:
+        designs = np.array(designs, order="C")
+        repairing.repair(self._grid, work(self._grid), designs)
+        return designs
+
+    def starting_designs(self) -> Floats:
+        least = self.space.decode(self.space.lower[None])
+        spread = self.repair(least)[0, len(self._grid.routes.ends) :]
+        designs = self.repair(starts.trees(self._grid, spread))
+        return designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])]
+
+    def explain(self, design: Floats) -> Explanation:
+        return explain(self._system, design)
+
+    def _breach(self, values: Floats) -> Floats:
+        limits = self._grid.voltage_max, self._grid.loading_max
+        excess = np.maximum(values[:, VOLTAGE:] / limits - 1, 0)
+        return np.asarray((excess[:, 0] + excess[:, 1]) * self._grid.rated)
+
+
+def _variables(system: System) -> Iterator[Variable]:
+    routes, sites, names = system.grid.routes, system.grid.sites, system.names
+    offered = system.grid.cables.section[system.grid.cables.offered].tolist()
+    for ends, there, is_open in zip(
+        routes.ends, routes.existing.tolist(), routes.open, strict=True
+    ):
+        values = (there, *(section for section in offered if is_open and section > there))
+        nodes = names[ends[0]], names[ends[1]]
+        yield Variable(
+            system.line_name(ends), "listed", there, values[-1], values, "mm2", nodes=nodes
+        )
+    for generator, node, most in zip(*(column.tolist() for column in sites), strict=True):
+        pool, name = system.parameters.generators[generator].name, names[node]
+        yield Variable(f"{pool}_at_{name}", "integer", 0, most, nodes=(name,), pool=pool)
