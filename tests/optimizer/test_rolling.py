@@ -7,13 +7,26 @@ from tests.models.dispatch import days
 STEPWISE = {"rolling": {"window_steps": 1}}
 
 
-def test_a_window_that_is_stuck_is_named(client):
+def test_a_window_with_no_way_on_goes_back_and_says_so(client):
     """The first window stops the unit to save money, and the second cannot start it."""
     unit = days.unit(min_kw=5, cost_per_kwh=9, initially_on=True, min_down_hours=5)
     study = days.study(load=[10, 50], generators=[unit], grid=days.grid(import_max_kw=20))
-    assert client.run(study).chosen["unit_on[0]"] == 1
-    with pytest.raises(InfeasibleError, match=r"The window from step 1 is stuck.*30 kW"):
+    result = client.run(study.replace(STEPWISE))
+    assert result.tables["schedule"]["unit_on"].tolist() == [1, 1]
+    assert result.tables["windows"]["steps_redone"].tolist() == [0, 1]
+    assert "had no way on, the first from step 1" in result.notices[-1]
+
+
+def test_a_window_that_stays_stuck_is_named(client):
+    study = days.study(load=[50, 0, 50], generators=[days.unit(min_kw=40, min_down_hours=2)])
+    with pytest.raises(InfeasibleError, match=r"The window from step 2 is stuck.*40 kW"):
         client.run(study.replace(STEPWISE))
+
+
+def test_two_stores_do_not_count_on_each_other_to_recharge(client):
+    stores = [days.battery(name, charge_max_kw=50, discharge_max_kw=50) for name in "ab"]
+    study = days.study(load=[10] * 4, storage=stores, grid=days.grid(import_max_kw=30))
+    assert not client.run(study.replace(STEPWISE)).tables["windows"]["steps_redone"].any()
 
 
 def test_a_cancel_ends_it_between_windows(client):

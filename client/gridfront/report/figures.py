@@ -13,8 +13,12 @@ def figure(value: float, unit: str = "") -> str:
         # Never round to 0% or 100%: "all of the load is served" must be true.
         text = f"{100 * value:.3g}"
         if text == "100" and value != 1:
-            text = f"{100 * value:.10g}"
+            text = next(
+                t for n in range(4, 19) if (t := f"{100 * value:.{n}g}") != "100" or n == 18
+            )
         return "<0.0001%" if 0 < value < 1e-6 else f"{text}%"
+    if unit == "kW":  # a solver's last milliwatts
+        value = round(value, 5)
     return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value + 0.0:.4g}"
 
 

@@ -69,8 +69,9 @@ class Proof:
             )
             solution = solution if better.solution is None else better.solution
         objectives = self._deliver(solution)
-        self._prove(min(objectives[k], fallback), bound)
-        return objectives
+        if np.isfinite(value := min(objectives[k], fallback)):
+            self._prove(value, bound)
+        return objectives if np.isfinite(objectives).all() else None
 
     def _between(self, ends: Floats) -> None:
         """Epsilon-constraints on all objectives, moved together along the diagonal until they
@@ -104,6 +105,8 @@ class Proof:
                 scaled.sum(axis=0), self._gap, scale=1.0, start=solution
             ).solution
             objectives = self._deliver(solution if better is None else better)
+            if np.isinf(objectives).any():
+                return
             found.append((objectives - ideal) / extent)
             self._prove(1.0, 1 - (solution[self._shift[0]] - pushed.bound))
 
@@ -117,7 +120,7 @@ class Proof:
         for k in range(count):
             self._hold(k, solution)
         for row, preference in enumerate(self._preferences, count):
-            if not (self._costs == preference).all(axis=1).any():
+            if not ((self._costs == preference).all(axis=1).any() or self._solver.out_of_time):
                 preferred = self._solver.polish(solution, preference)
                 solution = solution if preferred is None else preferred
                 self._hold(row, solution)
@@ -131,6 +134,8 @@ class Proof:
         scored = self._search.submit(self._design(solution))
         objectives = scored.objectives[0]
         size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
+        if scored.violation[0] > 0 and self._solver.out_of_time:
+            return np.full(count, np.inf)  # its squares were rough, and broke a limit
         if scored.violation[0] > 0 or (objectives - stated > _AGREEMENT * size).any():
             raise GridfrontError(
                 f"the model and its linear form disagree: the form has a feasible design at "
@@ -141,16 +146,19 @@ class Proof:
         return self._delivered[-1]
 
     def _rounded(self, cost: Floats, offset: float) -> tuple[float, float]:
-        """In case time runs out first: the value of the relaxed optimum as the model repairs it, or
-        failing that of its least design, and a bound."""
+        """In case time runs out first: the best value of a few designs as the model repairs them,
+        and a bound. They are the least, the least with every switch on, and the relaxed optimum."""
         space, form = self._search.space, self._form
-        if (self._search.task.evaluations or 2) < 2:
+        if (self._search.task.evaluations or 4) < 4:
             return np.inf, -np.inf
+        designs = [space.lower, np.where(space.discrete, space.upper, space.lower)]
         relaxed = self._solver.relax(cost, offset)
-        design = space.lower[None] if relaxed.solution is None else self._design(relaxed.solution)
-        scored = self._search.submit(np.where(space.discrete, np.ceil(design - 1e-6), design), True)
+        if relaxed.solution is not None:
+            design = self._design(relaxed.solution)[0]
+            designs.append(np.where(space.discrete, np.ceil(design - 1e-6), design))
+        scored = self._search.submit(np.array(designs), repair=True)
         cheapest = np.where(cost > 0, form.lower, form.upper)[cost != 0] @ cost[cost != 0] + offset
-        value = scored.objectives[0, 0] if scored.violation[0] == 0 else np.inf
+        value = scored.objectives[scored.violation == 0, 0].min(initial=np.inf)
         return float(value), max(relaxed.bound, float(cheapest))
 
     def _nearest_miss(self) -> None:
@@ -176,8 +184,7 @@ class Proof:
                 f"the model and its linear form disagree: a design scores {value:.10g}, and the "
                 f"form allows no less than {bound:.10g}"
             )
-        gap = (
-            0.0 if value - bound < 1e-8 * (1 + abs(value)) else (value - bound) / (abs(value) or 1)
-        )
+        closed = value - bound < _AGREEMENT + 1e-8 * abs(value)
+        gap = 0.0 if closed else (value - bound) / (abs(value) or 1)
         self._worst_gap = max(self._worst_gap, gap)
         self._search.prove(self._worst_gap)

@@ -6,29 +6,19 @@ solution has broken one, since most never do.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from gridfront.algorithms._branching import Outcome, Status, branch, is_infeasible
 from gridfront.sdk import Floats, Indices, LinearForm
-
-Status = highspy.HighsModelStatus
 
 _FIRST_TANGENTS = 4
 _MOST_ROUNDS = 40
 # Tangents are added until squares are this exact, as a share of their largest value.
 _ROUGH, _FINE = 2e-4, 1e-9
 _ZERO = 1e-7
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`solution` is None if none was found. `bound` is infinite if there is none to find."""
-
-    solution: Floats | None
-    bound: float
 
 
 class Solver:
@@ -40,7 +30,6 @@ class Solver:
         highs.silent()
         for name, value in {"threads": 1, "mip_feasibility_tolerance": 1e-7}.items():
             highs.setOptionValue(name, value)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self.out_of_time))
         self._lower, self._upper = form.lower.copy(), np.where(form.breach_weights, 0.0, form.upper)
         self._integer = np.flatnonzero(form.integer)
         highs.addVars(len(form.lower), self._lower, self._upper)
@@ -116,14 +105,18 @@ class Solver:
         return Outcome(best, min(bound, value))
 
     def polish(self, solution: Floats, cost: Floats | None = None) -> Floats | None:
-        """The optimum with the solution's integers fixed, and its squares exact. It ignores the
-        clock."""
+        """The optimum with the solution's integers fixed, and its squares exact. It runs even
+        when time is out."""
         if cost is not None:
             self._aim(cost, 0.0)
         whole = self._integer
         fixed = np.rint(solution[whole])
         self._highs.changeColsBounds(len(whole), whole, fixed, fixed)
-        polished = self._linear(_FINE, timed=False).solution
+        late = self.out_of_time
+        polished = self._linear(_FINE, timed=False, rounds=1 if late else _MOST_ROUNDS).solution
+        if late and polished is not None:  # no time for tangents, so raise the squares themselves
+            z, x, _ = self._form.squares.T
+            polished[z] = np.maximum(polished[z], polished[x] ** 2)
         self._highs.changeColsBounds(len(whole), whole, self._lower[whole], self._upper[whole])
         return (
             None
@@ -140,23 +133,21 @@ class Solver:
     def _value(self, solution: Floats) -> float:
         return float(self._cost @ solution[: len(self._cost)]) + self._offset
 
-    def _run(self, timed: bool, mixed: bool) -> Status:
+    def _run(self, timed: bool) -> None:
         left = self._seconds_left() if timed else None
-        # A linear solve's limit counts from the model's first run, and a mixed one's from its own.
-        spent = 0.0 if mixed else self._highs.getRunTime()
-        self._highs.setOptionValue("time_limit", np.inf if left is None else spent + left)
+        # The limit counts from the model's first run.
+        limit = np.inf if left is None else self._highs.getRunTime() + left
+        self._highs.setOptionValue("time_limit", limit)
         self._highs.run()
-        status = self._highs.getModelStatus()
-        return Status.kInfeasible if status == Status.kUnboundedOrInfeasible else status
 
-    def _linear(self, precision: float, timed: bool = True) -> Outcome:
+    def _linear(self, precision: float, timed: bool = True, rounds: int = _MOST_ROUNDS) -> Outcome:
         found = Outcome(None, -np.inf)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             if timed and self.out_of_time:
                 break
-            status = self._run(timed, mixed=False)
-            if status != Status.kOptimal:
-                return Outcome(None, np.inf) if status == Status.kInfeasible else found
+            self._run(timed)
+            if self._highs.getModelStatus() != Status.kOptimal:
+                return Outcome(None, np.inf) if is_infeasible(self._highs) else found
             solution = np.array(self._highs.getSolution().col_value)
             found = Outcome(solution, self._value(solution))
             z, x, on = solution[self._form.squares].T
@@ -168,22 +159,9 @@ class Solver:
         return found
 
     def _mixed(self, start: Floats | None) -> Outcome:
-        highs, whole = self._highs, self._integer
         if self.out_of_time:
             return Outcome(None, -np.inf)
-        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        highs.clearSolver()
-        if start is not None:
-            known = whole[whole < len(start)]
-            highs.setSolution(len(known), known, np.rint(start[known]))
-        status, info = self._run(timed=True, mixed=True), highs.getInfo()
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        outcome = Outcome(
-            np.array(highs.getSolution().col_value) if found else None,
-            np.inf if status == Status.kInfeasible else info.mip_dual_bound,
-        )
-        highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
-        return outcome
+        return branch(self._highs, self._integer, start, self._seconds_left)
 
     def _is_fractional(self, solution: Floats) -> bool:
         values = solution[self._integer]

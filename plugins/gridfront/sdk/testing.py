@@ -174,6 +174,11 @@ def _check_run(run: Callable[[Scorer], Host], scorer: Scorer, evaluations: int) 
             raise AssertionError(
                 f"it gave up after {host.evaluations} of {evaluations} evaluations"
             )
+    if host.gap is not None and len(host.task.objectives) == 1 and (best := host.archive.best()):
+        drawn = scorer(host.space.decode(host.space.sample(2000, host.rng)), False)[1]
+        rival = drawn.values[drawn.violation == 0].min(initial=np.inf)
+        if best[1][0, 0] - rival > (host.gap + 1e-6) * abs(best[1][0, 0]):
+            raise AssertionError(f"it claims a gap of {host.gap:g}, and a random design beats that")
     entries = iter(journal)
 
     def replaying(designs: Floats, repair: bool) -> tuple[Floats, Scores]:

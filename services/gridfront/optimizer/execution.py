@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -60,13 +61,14 @@ class Execution:
                     self._search(plan, 0, 1)
             except rolling.Stuck as stuck:
                 subject, host, first = stuck.args
-                context = f"The window from step {first} is stuck. "
+                context = f"The window from step {first} is stuck, even with all steps before it. "
         stopped_by = "error" if self._error else self._tally.stopped_by
         with self._phase("explain", "choosing from the front"):
             if host is not None:
                 self._conclude(run, subject, host, context)
             if windows and run.HasField("result"):
                 run.result.tables.append(tables.pack(windows))
+                run.result.notices.extend(rolling.notices(windows))
         if plan.checker and run.HasField("result") and stopped_by not in ("cancel", "error"):
             with self._phase("check", f"the algorithm {plan.checker[0].name!r}"):
                 self._check(run.result)
@@ -144,7 +146,9 @@ class Execution:
         """Solve the whole problem again with an algorithm that proves, and state the distance."""
         plan, (name,) = self._plan, self._plan.task.objectives
         assert plan.checker
-        self._host = host = replace(plan, task=replace(plan.task, evaluations=None)).host()
+        left = max(min(plan.deadline - time.monotonic(), plan.seconds or math.inf), 1e-3)
+        task, seconds = replace(plan.task, evaluations=None), left if left < math.inf else None
+        self._host = host = replace(plan, task=task, seconds=seconds).host()
         host.run(*plan.checker)
         if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
             result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")

@@ -25,10 +25,12 @@ def reason(plan: Plan, host: Host) -> str:
     topped = [
         v.name
         for v, value in zip(space.variables, design, strict=True)
-        if v.lower < value == v.upper
+        if v.lower < value == v.upper and v.step is None
     ]
     if topped and named:
         text += f" At the top of their range: {', '.join(topped)}."
+    if host.stopped_by == "seconds" and host.gap != 0:
+        text = f"The time ran out, so a feasible design may yet exist. {text}"
     return text
 
 

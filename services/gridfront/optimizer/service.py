@@ -19,7 +19,7 @@ from gridfront.wire.services import Evaluator
 _WATCH_SECONDS = 0.1
 _CLOSE_SECONDS = 5.0
 _RESERVE_SHARE, _RESERVE_SECONDS, _LEAST_SECONDS = 0.15, 0.05, 0.005
-_SHARE_BEFORE_VERIFYING = 0.4
+_SHARE_BEFORE_CHECKS = 0.4
 
 
 class OptimizerService:
@@ -59,7 +59,8 @@ class OptimizerService:
             spent = time.monotonic() - began
             left = request.seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
             deadline = time.monotonic() + left
-            left *= _SHARE_BEFORE_VERIFYING if planned.problem.loaded.verifies_front else 1
+            if planned.checker or planned.problem.loaded.verifies_front:
+                left *= _SHARE_BEFORE_CHECKS
             seconds = min(max(left, _LEAST_SECONDS), planned.seconds or math.inf)
             planned = replace(planned, seconds=seconds, deadline=deadline)
         return Execution(uuid.uuid4().hex, planned).run()

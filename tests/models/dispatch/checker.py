@@ -77,8 +77,11 @@ def _generator(unit, hours, powers, on, available):
     least, cost = unit.get("min_kw", 0), 0
     ramp = (unit.get("ramp_kw_per_hour") or math.inf) * hours
     was_on, before = unit["initially_on"], unit.get("initial_kw") if unit["initially_on"] else 0
+    off = 0 if was_on else unit.get("hours_in_state", math.inf)
     for power, now, up in zip(powers, on, available, strict=True):
-        assert now <= up and (now == up or not unit.get("must_run"))  # noqa: PT018
+        rested = was_on or off >= unit.get("min_down_hours", 0) - EPS
+        assert now <= up and (now == (up and rested) or not unit.get("must_run"))  # noqa: PT018
+        off = 0 if now else off + hours
         assert least * now - EPS <= power <= unit["max_kw"] * now + EPS
         assert not any(a + EPS < power < b - EPS for a, b in unit.get("prohibited_kw", []))
         if up and before is not None:

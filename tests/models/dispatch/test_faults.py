@@ -90,3 +90,32 @@ def test_a_day_with_a_clock_change(client, tmp_path, day, hours):
     assert load_result(tmp_path).tables["schedule"]["start"].tolist() == index.tolist()
     again, _ = toys.echo(client, folder=tmp_path, a={"file": "schedule.csv", "column": "grid_kw"})
     assert again["a"].tolist() == approx(list(range(hours)))
+
+
+def test_the_way_back_to_the_band_respects_a_minimum_output(client):
+    big = {"generators": [unit(min_kw=40)]}
+    low, high = battery(soc_start=0.14, soc_min=0.15), battery(soc_start=0.99, soc_max=0.9)
+    found = schedule(client, load=[0, 60, 60], storage=[low], **big)
+    assert found["battery_soc"].tolist() == approx([0.14, 0.15, 0.15])
+    found = schedule(client, load=[45] * 3, storage=[high], shed_cost_per_kwh=100, **big)
+    assert found["battery_kw"].tolist() == approx([5, 4, 0], abs=1e-5)
+
+
+def test_a_unit_that_must_run_still_rests(client):
+    resting = unit(must_run=True, min_kw=5, min_down_hours=3, available=[1, 0, 1, 1, 1])
+    found = schedule(client, load=10, generators=[resting], grid=grid())
+    assert found["unit_on"].tolist() == [1, 0, 0, 0, 1]
+
+
+def test_a_surplus_names_the_limits_that_cause_it(client):
+    stiff = unit(min_kw=40, min_down_hours=2)
+    words = "step 1.*40 kW has nowhere to go, while unit is at its min_kw and bound by its min_down"
+    with pytest.raises(InfeasibleError, match=words):
+        client.run(study(load=[50, 0, 50], generators=[stiff]))
+
+
+def test_a_deadline_too_short_for_the_solver_still_gives_a_plan(client, shared):
+    long = kazarlis(shared)
+    long = long.replace({"parameters.load": long.to_dict()["parameters"]["load"].repeat(12)})
+    result = client.solve(long.replace({"time.step_minutes": 5}), seconds=0.2)
+    assert (result.stopped_by, result.gap > 0) == ("seconds", True)

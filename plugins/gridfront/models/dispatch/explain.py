@@ -21,7 +21,9 @@ def explain(system: System, design: Floats) -> Explanation:
     table, notices = _schedule(system, schedule), []
     if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
-    return Explanation([table, _totals(system, schedule, further)], notices, breaches(system, log))
+    return Explanation(
+        [table, _totals(system, schedule, further)], notices, breaches(system, schedule, log)
+    )
 
 
 def _schedule(system: System, schedule: Floats) -> Table:

@@ -6,10 +6,11 @@ import numpy as np
 
 from gridfront.models.dispatch import scoring as s
 from gridfront.models.dispatch.reach import at_bus, extremes
-from gridfront.models.dispatch.storage import reachable_kwh
+from gridfront.models.dispatch.storage import reachable_kwh, stored_kwh
 from gridfront.models.dispatch.system import System
 from gridfront.sdk import Floats
 
+_MOST_NAMED = 6
 _WORDS = {
     s.SHORT: "{kw} of the load is not served",
     s.SURPLUS: "{kw} has nowhere to go",
@@ -27,7 +28,7 @@ _WORDS = {
 }
 
 
-def breaches(system: System, log: Floats) -> list[str]:
+def breaches(system: System, schedule: Floats, log: Floats) -> list[str]:
     """For each kind of breach and each unit, its first step. The earliest comes first."""
     found = []
     for kind, unit in zip(*np.nonzero(log.any(axis=1)), strict=True):
@@ -39,8 +40,46 @@ def breaches(system: System, log: Floats) -> list[str]:
             kw=_kw(amount),
             floor=_last_floor(system) if is_last else "soc_min",
         )
-        found.append((steps[0], f"in {system.when(steps[0])}, {words}{_more(steps)}"))
+        words += _more(steps)
+        if kind in (s.SHORT, s.SURPLUS):
+            held = list(_holding(system, schedule, steps[0], rising=bool(kind == s.SHORT)))
+            words += f", while {', '.join(held[:_MOST_NAMED])}" * bool(held)
+        found.append((steps[0], f"in {system.when(steps[0])}, {words}"))
     return [words for _, words in sorted(found)]
+
+
+def _holding(system: System, schedule: Floats, t: int, rising: bool) -> Iterator[str]:
+    """The limits that keep the units from giving more at that step, or less."""
+    plant, steps, kw = system.plant, system.steps, schedule[t]
+
+    def at(value: float, limit: float) -> bool:
+        return bool(abs(value - limit) < 100 * plant.tolerance)
+
+    for unit, g in enumerate(plant.generators):
+        name, off = system.names[unit], kw[g["switch"]] == 0 if g["switch"] >= 0 else False
+        times = [key for key in ("min_up_hours", "min_down_hours") if g[key] > plant.hours]
+        waits = f" and bound by its {' and '.join(times)}" * bool(times)
+        if steps.upper[t, unit] == 0 or off:
+            if rising:
+                bar = waits or f", with a min_kw of {g['min_kw']:g}"
+                yield f"{name} is off{bar}" if steps.upper[t, unit] else f"{name} is not available"
+        elif at(kw[unit], g["max_kw" if rising else "min_kw"]):
+            yield f"{name} is at its {'max_kw' if rising else f'min_kw{waits}'}"
+        elif any(at(kw[unit], edge) for edge in plant.zones[unit, :, int(not rising)]):
+            yield f"{name} is at the edge of its prohibited_kw"
+        elif min(g["ramp_up"], g["ramp_down"]) < g["max_kw"]:
+            yield f"{name} is held by its ramp"
+    for store, (unit, kwh) in enumerate(
+        zip(plant.stores["unit"], stored_kwh(plant, schedule)[t], strict=True)
+    ):
+        if at(kw[unit], (steps.upper if rising else steps.lower)[t, unit]):
+            yield f"{system.names[unit]} is at its {'dis' * rising}charge_max_kw"
+        elif at(kwh, (steps.floor if rising else steps.ceiling)[t, store]):
+            yield f"{system.names[unit]} is at its {'lowest' if rising else 'highest'} charge"
+    if plant.grid >= 0 and at(
+        kw[plant.grid], (steps.upper if rising else steps.lower)[t, plant.grid]
+    ):
+        yield f"the grid is at its {'import' if rising else 'export'}_max_kw"
 
 
 def impossibilities(system: System) -> Iterator[str]:

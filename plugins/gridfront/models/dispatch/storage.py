@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gridfront.models.dispatch.parameters import DispatchParameters, Storage
 from gridfront.models.dispatch.plant import STORE, Plant, Steps
-from gridfront.models.dispatch.reach import at_bus, extremes
+from gridfront.models.dispatch.reach import Supply, at_bus, extremes
 from gridfront.sdk import Floats, TimeAxis
 
 
@@ -65,10 +65,9 @@ def with_bands(
     # What all but the optimized stores can spare, or take up.
     fixed = steps.lower == steps.upper
     counted = ~np.isin(np.arange(len(plant.loss)), [*plant.stores["unit"], plant.shed]) | fixed
-    least, most = ((at_bus(plant, kw) * counted).sum(axis=1) for kw in extremes(plant, steps))
-    spare, room = most - steps.demand - steps.reserve, steps.demand - least
+    supply = Supply(plant, steps, counted)
     for s, (given, store) in enumerate(zip(parameters.storage, plant.stores, strict=True)):
-        floor[:, s], ceiling[:, s] = _band(given, store, steps, spare, room)
+        floor[:, s], ceiling[:, s] = _band(given, store, steps, supply)
         if not given.soc_min <= given.soc_start <= given.soc_max:
             notices.append(_outside(given, floor[:, s], ceiling[:, s], time))
         end = given.soc_end_min
@@ -98,21 +97,19 @@ def _follow_rule(given: Storage, store: Any, steps: Steps, lacking: Floats) -> N
         lacking[t] -= power - loss * abs(power)
 
 
-def _band(given: Storage, store: Any, steps: Steps, spare: Floats, room: Floats) -> Floats:
-    """The band, widened for as long as the store cannot be inside it. What returning takes comes
-    off `spare` or `room`."""
+def _band(given: Storage, store: Any, steps: Steps, supply: Supply) -> Floats:
+    """The band, widened for as long as the store cannot be inside it."""
     unit, loss = store["unit"], given.converter_loss
     low, high = given.soc_min * given.capacity_kwh, given.soc_max * given.capacity_kwh
     floor, ceiling, band = min(store["start_kwh"], low), max(store["start_kwh"], high), []
     if given.control == "self_consumption":
-        return np.repeat([[0.0], [ceiling]], len(spare), axis=1)
-    for t in range(len(spare)):
+        return np.repeat([[0.0], [ceiling]], len(steps.demand), axis=1)
+    for t in range(len(steps.demand)):
         floor, ceiling = floor * store["retained"], ceiling * store["retained"]
-        charge = min((low - floor) / store["gain"], -steps.lower[t, unit], spare[t] / (1 + loss))
-        drain = min((ceiling - high) / store["drain"], steps.upper[t, unit], room[t] / (1 - loss))
-        charge, drain = max(charge, 0), max(drain, 0)
-        spare[t] -= charge * (1 + loss)
-        room[t] -= drain * (1 - loss)
+        wanted = (low - floor) / store["gain"] * (1 + loss)
+        charge = supply.take(t, wanted, -steps.lower[t, unit] * (1 + loss), 1) / (1 + loss)
+        wanted = (ceiling - high) / store["drain"] * (1 - loss)
+        drain = supply.take(t, wanted, steps.upper[t, unit] * (1 - loss), -1) / (1 - loss)
         floor, ceiling = floor + charge * store["gain"], max(ceiling - drain * store["drain"], high)
         band.append((floor, ceiling))
     return np.array(band).T
@@ -134,12 +131,18 @@ def _outside(given: Storage, floor: Floats, ceiling: Floats, time: TimeAxis) -> 
 
 def _best_changes(plant: Plant, steps: Steps, shedding: bool) -> Floats:
     """By step and store: the most kWh that it can gain, with all else at its most. Load is shed to
-    charge it only with `shedding`, but always before it is drained."""
+    charge it only with `shedding`, but always before it is drained. Without `shedding` it is a plan
+    and not a bound: the reserve is kept, and the stores share what is spare or lacking."""
     units = plant.stores["unit"]
     most = at_bus(plant, extremes(plant, steps)[1])
     spare = (most.sum(axis=1) - steps.demand)[:, None] - most[:, units]
-    if plant.shed >= 0 and not shedding:
-        spare = np.maximum(spare - most[:, [plant.shed]], np.minimum(spare, 0))
+    if not shedding:
+        free = steps.lower[:, units] < steps.upper[:, units]
+        spare = (most.sum(axis=1) - steps.demand - (most[:, units] * free).sum(axis=1))[:, None]
+        held = steps.reserve + most[:, plant.shed] * (plant.shed >= 0)
+        spare = np.maximum(spare - held[:, None], np.minimum(spare, 0))
+        sizes = np.where(spare > 0, -steps.lower[:, units], steps.upper[:, units]) * free
+        spare = spare * sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)
     power = -spare / (1 + np.sign(spare) * plant.loss[units])
     power = np.clip(power, steps.lower[:, units], steps.upper[:, units])
     return np.asarray(change_kwh(plant.stores, power))

@@ -48,7 +48,8 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
 
     # Each unit's least and most kW, and the price of a kWh into the bus and out of it.
     units: list[tuple[Any, ...]] = [
-        (0, g.max_kw * g.available, g.cost_per_kwh + g.om_per_kwh, 0) for g in parameters.generators
+        (0, g.max_kw * _available(g, hours), g.cost_per_kwh + g.om_per_kwh, 0)
+        for g in parameters.generators
     ]
     units += [
         (r.available * (not r.curtailable), r.available, r.cost_per_kwh, 0)
@@ -125,6 +126,20 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
         reachable = storage.reachable_kwh(plant, steps)[-1]
         steps.floor[-1] = np.maximum(steps.floor[-1], np.minimum(steps.target[-1], reachable))
     return replace(system, plant=plant, steps=steps, first=first, notices=[])
+
+
+def _available(given: Generator, hours: float) -> Floats:
+    """A unit that must run has no choice, so its min_down_hours only lengthen its outages."""
+    if not (given.must_run and given.min_down_hours):
+        return given.available
+    available, off = given.available.copy(), None
+    if given.initially_on is False:
+        off = np.inf if given.hours_in_state is None else given.hours_in_state
+    for t in range(len(available)):
+        if off is not None and off < given.min_down_hours - p.SLACK_HOURS:
+            available[t] = 0
+        off = None if available[t] else (off or 0) + hours
+    return available
 
 
 def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
