@@ -13,7 +13,7 @@ demo: install ## Size the example island
 
 install: $(VENV)/.has-gridfront
 
-test: $(VENV)/.has-test
+test: $(VENV)/.has-test $(VENV)/pandapower/.done
 	"$(BIN)/pytest" $(ARGS)
 
 lint: $(VENV)/.has-lint
@@ -50,6 +50,12 @@ $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"gridfront needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+# pandapower needs pandas 2, so it gets a folder of its own, which its tests put first on the path.
+$(VENV)/pandapower/.done: $(VENV)/pyvenv.cfg constraints-pandapower.txt
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-deps --upgrade \
+		--target $(@D) --requirement constraints-pandapower.txt
+	@touch $@
 
 $(VENV)/.has-%: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt \

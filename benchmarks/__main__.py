@@ -5,7 +5,18 @@ import os
 import platform
 import sys
 
-NAMES = ("sizing", "dispatch", "search_speed", "search_quality", "cec2009")
+# Peers get one thread, as we do.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+NAMES = (
+    "sizing",
+    "dispatch",
+    "network",
+    "network_search",
+    "search_speed",
+    "search_quality",
+    "cec2009",
+)
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or NAMES

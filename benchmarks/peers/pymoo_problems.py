@@ -36,7 +36,7 @@ def gridfront_models():
     return [sdk.Model("pymoo", FromPymoo, PymooParameters)]
 
 
-def nsga2(problem, evaluations, seed, integers=False):
+def nsga2(problem, evaluations, seed, integers=False, **more):
     """The feasible front of pymoo's NSGA-II, set up as its manual advises. It may be empty."""
     settings = {}
     if integers:
@@ -46,7 +46,7 @@ def nsga2(problem, evaluations, seed, integers=False):
             "crossover": SBX(**rounded),
             "mutation": PM(**rounded),
         }
-    found = minimize(problem, NSGA2(100, **settings), ("n_eval", evaluations), seed=seed).F
+    found = minimize(problem, NSGA2(100, **settings | more), ("n_eval", evaluations), seed=seed).F
     return np.empty((0, problem.n_obj)) if found is None else np.atleast_2d(found)
 
 

@@ -1,12 +1,12 @@
 """``gridfront evaluate``"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from gridfront.cli import output
-from gridfront.cli.options import Json, Server, StudyFile
+from gridfront.cli.options import Export, Json, Server, StudyFile
 
 
 def evaluate(
@@ -16,16 +16,24 @@ def evaluate(
         list[str] | None,
         Option("--set", metavar="NAME=VALUE", help="The variables, as in --set pv=30 wind=2."),
     ] = None,
+    from_: Annotated[
+        Path | None,
+        Option("--from", metavar="DIR", help="Begin with the chosen design of a result folder."),
+    ] = None,
+    row: Annotated[int | None, Option(help="Or with this row of its front, from 0.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Save its tables there.")] = None,
+    export: Export = None,
     server: Server = None,
     json: Json = False,
 ) -> None:
     """Score and explain one design."""
-    from gridfront.client import Client, load_study
+    from gridfront.client import Client, export_network, load_study
+    from gridfront.client.export import check_export
     from gridfront.client.folder import save_tables
     from gridfront.report.terminal import evaluation_view
 
-    design = _design([*(set_ or ()), *(more or ())])
+    design = _stored(from_, row) | _design([*(set_ or ()), *(more or ())])
+    exports = list(map(check_export, export or ()))
     with Client(server) as client:
         evaluation = client.explain(load_study(study), design)
     if json:
@@ -43,6 +51,23 @@ def evaluate(
     if out:
         save_tables(evaluation.tables, out)
         output.say(f"Saved in {out}")
+    for path in exports:
+        export_network(evaluation, path)
+
+
+def _stored(folder: Path | None, row: int | None) -> dict[str, Any]:
+    from gridfront.client import load_result
+    from gridfront.sdk.errors import Fault, InputError
+
+    if folder is None:
+        if row is not None:
+            raise InputError(Fault("--row", "needs --from, the result folder"))
+        return {}
+    result = load_result(folder)
+    if row is not None and not 0 <= row < len(result.front):
+        raise InputError(Fault("--row", f"is {row}; expected 0 to {len(result.front) - 1:,}"))
+    design = result.chosen if row is None else result.front.iloc[row]
+    return {variable.name: design[variable.name] for variable in result.variables}
 
 
 def _design(pairs: list[str]) -> dict[str, str]:

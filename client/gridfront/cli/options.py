@@ -16,3 +16,7 @@ Threads = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, not tables.")]
 Jobs = Annotated[int | None, Option(help="Runs at a time. By default one a core.")]
+Export = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="Write a network as .geojson, or as .json for pandapower."),
+]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from gridfront.cli import output
-from gridfront.cli.options import Json, Server, StudyFile, Threads
+from gridfront.cli.options import Export, Json, Server, StudyFile, Threads
 
 if TYPE_CHECKING:
     from gridfront.client import Result, Study
@@ -21,6 +21,7 @@ def run(
     seed: Annotated[int | None, Option(help="Instead of the study's.")] = None,
     evaluations: Annotated[int | None, Option(help="The most designs to score.")] = None,
     seconds: Annotated[float | None, Option(help="The longest to search.")] = None,
+    export: Export = None,
     server: Server = None,
     threads: Threads = None,
     json: Json = False,
@@ -30,11 +31,13 @@ def run(
     --evaluations and --seconds together replace the study's budget. Ctrl-C keeps the front so far.
     """
     from gridfront.cli.progress import follow
-    from gridfront.client import Client, RunError
+    from gridfront.client import Client, RunError, export_network
+    from gridfront.client.export import check_export
     from gridfront.client.folder import check_writable
 
     loaded = _load(study, algorithm, seed, {"evaluations": evaluations, "seconds": seconds})
     check_writable(out or output.new_folder(study, "result"))
+    exports = list(map(check_export, export or ()))
     with Client(server, threads=threads) as client:
         try:
             result = follow(client, loaded)
@@ -43,6 +46,8 @@ def run(
                 _deliver(error.result, out or output.new_folder(study, "result"), json)
             raise
     _deliver(result, out or output.new_folder(study, "result"), json)
+    for path in exports:
+        export_network(result, path)
 
 
 def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str, Any]) -> "Study":

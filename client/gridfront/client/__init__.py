@@ -3,6 +3,7 @@
 from gridfront.client.client import Client, Progress
 from gridfront.client.comparison import Comparison, compare
 from gridfront.client.errors import InfeasibleError, RunError
+from gridfront.client.export import export_network
 from gridfront.client.folder import load_result, save_result
 from gridfront.client.plugins import PluginInfo, PluginList
 from gridfront.client.result import Evaluation, Result
@@ -25,6 +26,7 @@ __all__ = [
     "ServiceError",
     "Study",
     "compare",
+    "export_network",
     "load_result",
     "load_study",
     "save_result",

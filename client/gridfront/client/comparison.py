@@ -58,7 +58,7 @@ def compare(
         raise InputError(Fault("seeds", "must be at least one, and none twice"))
     search = study._settings.search
     budget = evaluations if evaluations is not None else search.evaluations or DEFAULT_EVALUATIONS
-    base = {"evaluations": budget, "front_size": search.front_size}
+    base = {"evaluations": budget} | search.model_dump(include={"front_size", "starting_designs"})
     client.check(study.replace({"search": base}))
     entrants = _entrants(client, study, algorithms, base)
 

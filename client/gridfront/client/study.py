@@ -24,7 +24,8 @@ class Study:
 
     A series may also be a NumPy array or a pandas series, in its parameter's unit. One with a
     `DatetimeIndex` is laid on the time axis by its dates. A frame stands for a table of its
-    columns, as `weather` wants. Paths are relative to `folder`.
+    columns, as `weather` wants; one with a column ``name`` stands for a list, a table a row. Paths
+    are relative to `folder`.
     """
 
     def __init__(

@@ -2,13 +2,15 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from gridfront.inputs import layout, numbers, text, time_columns, timeline, units
+from gridfront.inputs import layout, numbers, records, text, time_columns, timeline, units
 from gridfront.inputs.signal import Signal
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
@@ -28,10 +30,25 @@ class TextTable:
 
     def __init__(self, path: Path, dialect: Dialect) -> None:
         self._dialect = dialect
-        rows, self._separator = text.split(text.read_text(path), dialect.decimal)
-        self._layout = layout.find(rows)
-        self._times = time_columns.find(self._layout)
-        self.notices = self._layout.notices
+        self._rows, self._separator = text.split(text.read_text(path), dialect.decimal)
+
+    @cached_property
+    def _layout(self) -> layout.Layout:
+        return layout.find(self._rows)
+
+    @cached_property
+    def _times(self) -> time_columns.Times | None:
+        return time_columns.find(self._layout)
+
+    @property
+    def notices(self) -> list[str]:
+        return self._layout.notices
+
+    def records(self, ignore: Sequence[str]) -> list[dict[str, Any]] | None:
+        """A table for each row, if the rows have names."""
+        if (first := records.header_row(self._rows)) is None:
+            return None
+        return records.read(self._rows[first:], self._separator, self._dialect.decimal, ignore)
 
     @cached_property
     def _timeline(self) -> timeline.Timeline | None:
@@ -62,6 +79,8 @@ class TextTable:
             return choices[0]
         names = [self._layout.names[column] for column in self._layout.columns("number")]
         hint = '; or set decimal = "," if it is one column' if self._may_be_decimals() else ""
+        if self._times is None and self._layout.columns("text"):
+            hint += ". A list of nodes or other components needs a column headed `name`"
         raise InputError(Fault("column", f"is missing; {way_out('', names)}{hint}"))
 
     def _may_be_decimals(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import profiles
+from gridfront.inputs import profiles, records
 from gridfront.inputs.align import align, resample
 from gridfront.inputs.axis import Axis, settle
 from gridfront.inputs.signal import Signal
@@ -72,6 +72,8 @@ class _Resolver:
         with self._at(place):
             if is_source(value):
                 found = self._reader.read(value, place)
+                if isinstance(found, list):
+                    return self._plain(found, place, depth + 1)
                 if not isinstance(found, dict):
                     return self._refer(place, place, found)
                 return {
@@ -86,6 +88,9 @@ class _Resolver:
         return 1.0
 
     def _plain(self, value: Any, place: str, depth: int) -> Any:
+        if isinstance(value, pd.DataFrame) and "name" in value:
+            rows = enumerate(value.astype({"name": str}).iterrows(), 1)
+            value = [records.nested(row.dropna().items(), line) for line, (_, row) in rows]
         if isinstance(value, Mapping | pd.DataFrame):
             return {
                 str(key): self._walk(item, join_place(place, str(key)), depth)

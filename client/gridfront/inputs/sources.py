@@ -41,6 +41,8 @@ class FileSource(Parameters):
     timezone: Zone | None = None
     decimal: Literal[".", ","] | None = None
     day_first: Annotated[bool, Field(strict=True)] | None = None
+    ignore: list[str] = []
+    """In a table of named components: the columns to leave out."""
 
 
 class ProfileSource(Parameters):
@@ -62,6 +64,10 @@ _KINDS: dict[str, type[Parameters]] = {
 }
 
 
+Found = Signal | ProfileSource | dict[str, Signal | float] | list[dict[str, Any]]
+"""A signal; a profile, which waits for the time axis; a site's whole weather; or components."""
+
+
 def is_source(value: object) -> bool:
     if isinstance(value, pd.Series):
         return isinstance(value.index, pd.DatetimeIndex)
@@ -76,8 +82,7 @@ class Reader:
         self._tables: dict[tuple[str, Dialect], TextTable] = {}
         self.notices: list[str] = []
 
-    def read(self, source: Any, place: str) -> Signal | ProfileSource | dict[str, Signal | float]:
-        """A signal; a profile, which waits for the time axis; or a site's whole weather."""
+    def read(self, source: Any, place: str) -> Found:
         if isinstance(source, pd.Series):
             return self._series(source)
         kind = next(key for key in _KINDS if isinstance(source.get(key), str))
@@ -103,7 +108,7 @@ class Reader:
             raise problem(f"is {values[wrong[0]]} at {index[wrong[0]]}{more}; expected a number")
         return Signal(values[line.order], step_minutes=line.step_minutes, start=line.start)
 
-    def _file(self, source: FileSource, place: str) -> Signal:
+    def _file(self, source: FileSource, place: str) -> Signal | list[dict[str, Any]]:
         faults: list[Fault] = []
         unit = None
         try:
@@ -111,7 +116,11 @@ class Reader:
         except InputError as error:
             faults += error.faults
         try:
-            signal, header = self._table(source).column(source.column)
+            table = self._table(source)
+            if source.column is None and (named := table.records(source.ignore)) is not None:
+                return named
+            signal, header = table.column(source.column)
+            self.notices += [f"{show(source.file)} {notice}." for notice in table.notices]
             headed = units.split_header(header)[1] if source.unit else units.of_header(header)
         except InputError as error:
             faults += [
@@ -131,8 +140,7 @@ class Reader:
     def _table(self, source: FileSource) -> TextTable:
         dialect = Dialect(source.timezone or self._timezone, source.decimal, source.day_first)
         if (key := (source.file, dialect)) not in self._tables:
-            self._tables[key] = table = TextTable(self._folder / source.file, dialect)
-            self.notices += [f"{show(source.file)} {notice}." for notice in table.notices]
+            self._tables[key] = TextTable(self._folder / source.file, dialect)
         return self._tables[key]
 
 

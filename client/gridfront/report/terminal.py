@@ -29,7 +29,9 @@ def result_view(result: Result) -> Iterator[RenderableType]:
     yield _designs(designs, result.variables, result.metrics, result.objectives)
     if len(result.variables) > _MOST_VARIABLES:  # too many to list, so the tables stand for them
         yield from (
-            _frame(n, table) for n, table in result.tables.items() if len(table) <= _MOST_ROWS
+            _frame(n, table)
+            for n, table in result.tables.items()
+            if len(table) <= _MOST_ROWS and n != "verification"
         )
     count = len(result.front)
     proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."

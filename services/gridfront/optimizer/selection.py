@@ -1,7 +1,7 @@
 """From everything non-dominated to the front that is shown and the design that is chosen."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,13 +43,14 @@ def choose(plan: Plan, best: Population, values: Floats) -> tuple[int, list[str]
     ]
 
 
-def select(plan: Plan, best: Population, values: Floats, keep: Iterable[int] = ()) -> Selection:
+def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = ()) -> Selection:
     """The rows in `keep` stay on the front if there is room."""
     order = np.lexsort(best.objectives.T[::-1])
     best, values, place = best[order], values[order], order.argsort()
     chosen, notices = choose(plan, best, values)
-    size, kept = plan.settings.search.front_size, np.array([chosen, *place[list(keep)]])
-    rows = pareto.thin(plan.task.spaced(best.objectives), size, kept)
+    size, points = plan.settings.search.front_size, plan.task.spaced(best.objectives)
+    ends = points.argmin(axis=0) if keep else ()
+    rows = pareto.thin(points, size, np.array([chosen, *ends, *place[list(keep)]]))
     if len(rows) < len(best):
         notices.append(
             f"The front shows {len(rows):,} of the {len(best):,} non-dominated designs found. "

@@ -105,7 +105,7 @@ def _nodes(system: System, layout: Layout, flow: Flow | None) -> Table:
         "lowest_v": (system.grid.voltage * (1 - flow.drop.each) if flow else unknown, "V"),
         "highest_v": (system.grid.voltage * (1 + flow.rise.each) if flow else unknown, "V"),
         "voltage_deviation": (
-            np.maximum(flow.drop.each, flow.rise.each) if flow else unknown,
+            np.maximum(flow.drop.each, flow.rise.each).round(12) if flow else unknown,
             "fraction",
         ),
         "pcc": (np.arange(len(nodes)) == system.grid.pcc, ""),

@@ -1,0 +1,91 @@
+"""A table with a row for each named thing, such as nodes or cables, as a list of tables of keys."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gridfront.inputs import numbers, units
+from gridfront.inputs.text import Row, problem
+from gridfront.sdk.errors import show
+
+_HEADER_WITHIN = 20
+_USUAL = {
+    "lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude", "x": "x_m",
+    "y": "y_m", "easting": "x_m", "northing": "y_m",
+}  # fmt: skip
+_FLAGS = {"true": True, "false": False}
+
+
+def header_row(rows: list[Row]) -> int | None:
+    """Where the table begins, if it has a column `name` whose cells mostly differ."""
+    for index, row in enumerate(rows[:_HEADER_WITHIN]):
+        if "name" in (keys := [cell.casefold() for cell in row.cells]):
+            column = keys.index("name")
+            names = [r.cells[column] for r in rows[index + 1 :] if any(r.cells[column:][:1])]
+            return index if len(set(names)) > len(names) / 2 else None
+    return None
+
+
+def read(
+    rows: list[Row], separator: str, decimal: str | None, ignore: Sequence[str]
+) -> list[dict[str, Any]]:
+    """`rows` begin with the header. A heading such as ``load.profile`` makes a table within."""
+    header, *body = [row for row in rows if any(row.cells) and not row.cells[0].startswith("#")]
+    ignored = {_key(name)[0] for name in ignore}
+    keys = [_key(cell) for cell in header.cells]
+    for key, _ in keys:
+        if key and key not in ignored and [own for own, _ in keys].count(key) > 1:
+            raise problem(f"has two columns for {show(key)}; rename one")
+    for row in body:
+        if any(cell and not (keys[c:][:1] or [("", 1)])[0][0] for c, cell in enumerate(row.cells)):
+            raise problem(f"has a value under no heading in line {row.line:,}")
+
+    columns = [[(row.cells[c:] or [""])[0] for row in body] for c in range(len(keys))]
+    records: list[dict[str, Any]] = [{} for _ in body]
+    for (key, factor), cells in zip(keys, columns, strict=True):
+        if not key or key in ignored:
+            continue
+        textual = key == "name" or key.endswith((".file", ".column", ".sheet"))
+        others = (cell for column in columns for cell in column)
+        mark = "" if textual else decimal or numbers.decimal_mark(cells, others, separator)
+        for record, row, cell in zip(records, body, cells, strict=True):
+            if cell:
+                _put(record, key, _value(cell, mark, factor), row.line)
+    return records
+
+
+def nested(flat: Iterable[tuple[Any, Any]], line: int) -> dict[str, Any]:
+    """One row of a frame, whose keys may be dotted."""
+    record: dict[str, Any] = {}
+    for key, value in flat:
+        _put(record, str(key), value, line)
+    return record
+
+
+def _key(heading: str) -> tuple[str, float]:
+    """The key that a heading stands for, and the factor that makes its powers kW."""
+    name, unit = units.split_header(heading)
+    factor = 1.0
+    if unit and unit.canonical == "kW" and not unit.per_step and heading.endswith((")", "]")):
+        heading, factor = name, unit.factor
+    key = re.sub(r"[^\w.]+", "_", heading.casefold().replace("²", "2")).strip("_")
+    return _USUAL.get(key, key), factor
+
+
+def _value(cell: str, mark: str, factor: float) -> Any:
+    if not mark:
+        return cell
+    number = numbers.parse(cell, mark) * factor
+    if number != number:
+        return _FLAGS.get(cell.casefold(), cell)
+    return int(number) if number.is_integer() else number
+
+
+def _put(record: dict[str, Any], key: str, value: Any, line: int) -> None:
+    *parents, last = key.split(".")
+    table: Any = record
+    for parent in parents:
+        table = table.setdefault(parent, {}) if isinstance(table, dict) else None
+    if not isinstance(table, dict) or last in table:
+        raise problem(f"gives {show(key.split('.')[0])} in two ways in line {line:,}; keep one")
+    table[last] = value
