@@ -51,6 +51,8 @@ def read(
         for record, row, cell in zip(records, body, cells, strict=True):
             if cell:
                 _put(record, key, _value(cell, mark, factor), row.line)
+    if records and records[-1].get("name", "").casefold() in ("total", "sum"):
+        raise problem(f"has what looks like a total in line {body[-1].line:,}; delete or rename it")
     return records
 
 
