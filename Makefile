@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(abspath $(VENV))/bin
 STUBS := protos
 
-.PHONY: demo install test lint stubs check-stubs check-wheel bench constraints clean
+.PHONY: demo install test test-deploy lint stubs check-stubs check-wheel bench constraints clean
 
 demo: install ## Size the example island
 	@mkdir -p build/demo
@@ -14,7 +14,11 @@ demo: install ## Size the example island
 install: $(VENV)/.has-gridfront
 
 test: $(VENV)/.has-test $(VENV)/pandapower/.done
-	"$(BIN)/pytest" $(ARGS)
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile $(ARGS)
+
+test-deploy: $(VENV)/.has-test ## It needs Node.js and openssl
+	npm install --prefix examples/node --no-package-lock --no-audit --no-fund --silent
+	"$(BIN)/pytest" tests/deploy/test_*.py $(ARGS)
 
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .

@@ -13,6 +13,7 @@ NAMES = (
     "dispatch",
     "network",
     "network_search",
+    "services",
     "search_speed",
     "search_quality",
     "cec2009",

@@ -76,7 +76,7 @@ def scoring(client):
             [
                 name,
                 f"{1e6 * statistics.median(own):,.1f}",
-                *(f"{ratio(p, own):,.0f}" for p in peers),
+                *(f"{ratio(p, own):,.4g}" for p in peers),
             ]
             for name, own in each.items()
         ],

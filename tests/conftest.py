@@ -41,7 +41,7 @@ def servers(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(servers):
     """The address of both services, with the toy plugins, in a process of their own."""
-    return servers.start().address
+    return servers.start(lazy=False).address
 
 
 @pytest.fixture(params=["embedded", "server"])

@@ -8,6 +8,8 @@ import numpy as np
 from gridfront import sdk
 from gridfront.client import Study
 
+SLOW_EVALUATIONS = 3000
+
 
 class ToyParameters(sdk.Parameters):
     nan_above: float = 99
@@ -68,6 +70,35 @@ class Echo(sdk.Problem):
         return sdk.Explanation([sdk.Table("series", self.series, stepwise=True)])
 
 
+class SlowParameters(sdk.Parameters):
+    row_seconds: float
+    busy: bool = False
+
+
+class Slow(sdk.Problem):
+    """Its front shows every step of the search, and each row takes its time."""
+
+    space = sdk.Space([sdk.Variable.real(f"x{j}", 0, 1) for j in range(5)])
+    metrics = (sdk.Metric("f"), sdk.Metric("g"))
+
+    def __init__(self, parameters, axis):
+        self.given = parameters
+
+    def evaluate(self, designs):
+        seconds = self.given.row_seconds * len(designs)
+        end = time.thread_time() + seconds * self.given.busy
+        time.sleep(seconds * (not self.given.busy))
+        while time.thread_time() < end:
+            pass
+        values = np.column_stack([(designs**2).sum(axis=1), ((1 - designs) ** 2).sum(axis=1)])
+        values[designs[:, 0] > 0.9] = np.nan
+        return sdk.Scores(values)
+
+    def repair(self, designs):
+        designs[designs[:, 1] > 0.99, 1] = 0.99
+        return designs
+
+
 def crash(search, options):
     search.evaluate(search.initial(20))
     raise SystemExit("out of ideas")
@@ -75,7 +106,11 @@ def crash(search, options):
 
 @sdk.hookimpl
 def gridfront_models():
-    return [sdk.Model("toy", Toy, ToyParameters), sdk.Model("echo", Echo, EchoParameters)]
+    return [
+        sdk.Model("toy", Toy, ToyParameters),
+        sdk.Model("echo", Echo, EchoParameters),
+        sdk.Model("slow", Slow, SlowParameters),
+    ]
 
 
 @sdk.hookimpl
@@ -90,6 +125,12 @@ def study(**keys):
 
 def endless(**keys):
     return study(search={"evaluations": 10**9}, parameters={"sleep": 0.002}, **keys)
+
+
+def slow(row_seconds=0.001):
+    search = {"algorithm": "nsga2", "evaluations": SLOW_EVALUATIONS}
+    keys = {"objectives": ["f", "g"], "parameters": {"row_seconds": row_seconds}}
+    return study(model="slow", search=search, **keys)
 
 
 def echo(client, time=None, folder=".", **series):

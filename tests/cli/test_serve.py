@@ -1,10 +1,9 @@
-import signal
 import subprocess
 
 import numpy as np
 import pytest
 
-from gridfront.client import Client, RunError, ServiceError
+from gridfront.client import Client, ServiceError
 from tests import toys
 from tests.processes import COMMAND, gridfront
 
@@ -55,27 +54,10 @@ def test_an_evaluator_alone_runs_nothing(apart):
         client.run(toys.study())
 
 
-def test_losing_the_evaluator_fails_the_run_and_keeps_its_front(servers):
-    evaluator = servers.start("evaluator")
-    optimizer = servers.start("optimizer", "--evaluator", evaluator.address)
-    with Client(optimizer.address) as client, pytest.raises(RunError) as caught:
-        client.run(
-            toys.endless(), progress=lambda now: now.evaluations and evaluator.process.kill()
-        )
-    assert f"the evaluator at {evaluator.address} is unavailable" in caught.value.reason
-    assert len(caught.value.result.front) > 0
-
-    optimizer.process.send_signal(signal.SIGTERM)
-    assert optimizer.process.wait(30) == 0
-    gone = gridfront("plugins", "--server", optimizer.address)
-    assert (gone.returncode, gone.stderr.split(": ")[0]) == (
-        1,
-        f"the server at {optimizer.address} is unavailable",
-    )
-
-
 def test_a_port_in_use_is_not_shared(server):
-    done = subprocess.run([*COMMAND, "serve", "--listen", server], capture_output=True, timeout=60)
+    done = subprocess.run(
+        [*COMMAND, "serve", "--lazy", "--listen", server], capture_output=True, timeout=60
+    )
     assert done.returncode == 1
     assert b"the port is in use" in done.stderr
 
@@ -84,10 +66,3 @@ def test_a_port_in_use_is_not_shared(server):
 def test_an_optimizer_alone_needs_an_evaluator(arguments):
     done = gridfront("serve", *arguments)
     assert (done.returncode, done.stderr.split()[0]) == (2, "--evaluator")
-
-
-def test_an_open_address_must_be_asked_for(monkeypatch):
-    monkeypatch.setattr("gridfront.wire.transport.Server", None)  # so that nothing can listen
-    done = gridfront("serve", "--listen", "0.0.0.0:0")
-    assert done.returncode == 2
-    assert "needs --insecure" in done.stderr

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gridfront.client import InfeasibleError, RunError, ServiceError
-from gridfront.optimizer.runs import RUNNING_AT_ONCE
+from gridfront.wire.limits import Limits
 from tests import toys
 
 
@@ -78,7 +78,7 @@ def test_the_clock_ends_a_run(client):
 
 
 def test_runs_beyond_the_threads_wait_and_can_be_cancelled(client):
-    *running, waiting = (client.start(toys.endless()) for _ in range(RUNNING_AT_ONCE + 1))
+    *running, waiting = (client.start(toys.endless()) for _ in range(Limits.running + 1))
     for run_id in (waiting, *running):
         client.cancel(run_id)
     with pytest.raises(RunError, match="cancelled before it began"):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridfront.cli import compare, evaluate, example, plugins, run, serve
+from gridfront.cli import compare, evaluate, example, plugins, run, runs, serve
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +23,7 @@ for command in (
     serve.serve,
 ):
     app.command()(command)
+app.add_typer(runs.app, name="runs")
 
 
 def _print_version(asked: bool) -> None:

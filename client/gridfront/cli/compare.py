@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from gridfront.cli import output
-from gridfront.cli.options import Jobs, Json, Server, StudyFile
+from gridfront.cli.options import Dask, Jobs, Json, Server, StudyFile
 
 
 def compare(
@@ -28,6 +28,7 @@ def compare(
         Path | None, Option(metavar="DIR", help="Its folder. By default a new STUDY-comparison.")
     ] = None,
     jobs: Jobs = None,
+    dask: Dask = None,
     server: Server = None,
     json: Json = False,
 ) -> None:
@@ -48,6 +49,7 @@ def compare(
             seeds=seeds,
             evaluations=evaluations,
             jobs=jobs,
+            dask=dask,
             progress=progress,
         )
     tables = {"summary": found.summary.reset_index(), "runs": found.runs, "fronts": found.fronts}

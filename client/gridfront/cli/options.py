@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
 Server = Annotated[
     str | None,
@@ -16,6 +18,7 @@ Threads = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, not tables.")]
 Jobs = Annotated[int | None, Option(help="Runs at a time. By default one a core.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Or run them on a Dask scheduler.")]
 Export = Annotated[
     list[Path] | None,
     Option(metavar="FILE", help="Write a network as .geojson, or as .json for pandapower."),

@@ -18,11 +18,13 @@ def follow(client: Client, study: Study) -> Result:
             show(now.share, "Queued" if now.queued else f"{now.evaluations:,} designs")
 
         run_id = client.start(study)
+        if client._server:
+            output.say(f"The run is {run_id}")
         try:
             return client.wait(run_id, progress=update)
         except KeyboardInterrupt:
             client.cancel(run_id)
-            return client.wait(run_id)
+            return client.wait(run_id, reconnect_seconds=0)
 
 
 @contextlib.contextmanager

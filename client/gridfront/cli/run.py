@@ -43,9 +43,9 @@ def run(
             result = follow(client, loaded)
         except RunError as error:
             if error.result:
-                _deliver(error.result, out or output.new_folder(study, "result"), json)
+                deliver(error.result, out or output.new_folder(study, "result"), json)
             raise
-    _deliver(result, out or output.new_folder(study, "result"), json)
+    deliver(result, out or output.new_folder(study, "result"), json)
     for path in exports:
         export_network(result, path)
 
@@ -67,7 +67,10 @@ def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str,
     return study_from(keys, path)
 
 
-def _deliver(result: "Result", folder: Path, json: bool) -> None:
+def deliver(
+    result: "Result", folder: Path | None, json: bool, more: dict[str, Any] | None = None
+) -> None:
+    """Save the result and show it. `more` goes into the JSON."""
     import tempfile
 
     from gridfront.client import InputError, save_result
@@ -76,14 +79,15 @@ def _deliver(result: "Result", folder: Path, json: bool) -> None:
 
     refusal = None
     try:
-        save_result(result, folder)
+        if folder:
+            save_result(result, folder)
     except InputError as error:  # the search may have been long, so keep it somewhere
         refusal, folder = error, Path(tempfile.mkdtemp(prefix="gridfront-result-"))
         save_result(result, folder)
     if json:
         front = result.front.to_dict("records")
-        output.show_json(summary(result) | {"front": front, "folder": str(folder)})
+        output.show_json((more or {}) | summary(result) | {"front": front, "folder": folder})
     else:
-        output.show([*result_view(result), text(f"Saved in {folder}")])
+        output.show([*result_view(result), *([text(f"Saved in {folder}")] if folder else [])])
     if refusal:
         raise refusal

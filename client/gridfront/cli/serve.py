@@ -1,17 +1,13 @@
-"""``gridfront serve``"""
+"""``gridfront serve``: its flags, each of which is also an environment variable."""
 
-import contextlib
 import enum
-import logging
-import signal
-import threading
-from typing import Annotated
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from gridfront.cli.options import Threads
-
-_GRACE_SECONDS = 5.0
+from gridfront.cli.options import DEFAULT_ADDRESS
 
 
 class Role(enum.StrEnum):
@@ -19,50 +15,96 @@ class Role(enum.StrEnum):
     optimizer = "optimizer"
 
 
+class LogFormat(enum.StrEnum):
+    json = "json"
+    text = "text"
+
+
+class LogLevel(enum.StrEnum):
+    debug = "debug"
+    info = "info"
+    warning = "warning"
+    error = "error"
+
+
+def _flag(name: str, words: str, metavar: str | None = None, **more: Any) -> Any:
+    variable = f"GRIDFRONT_{name.upper().replace('-', '_')}"
+    return Option(f"--{name}", envvar=variable, help=words, metavar=metavar, **more)
+
+
+def _address(name: str, words: str) -> Any:
+    return _flag(name, words, "HOST:PORT")
+
+
+def _file(name: str, words: str) -> Any:
+    return _flag(name, words, "FILE", readable=False)
+
+
 def serve(
     role: Annotated[Role | None, Argument(help="Leave it out for both on one port.")] = None,
-    listen: Annotated[
-        str, Option(metavar="HOST:PORT", help="Port 0 takes a free one.")
-    ] = "127.0.0.1:50051",
+    listen: Annotated[str, _address("listen", "Port 0 takes a free one.")] = DEFAULT_ADDRESS,
+    store: Annotated[Path | None, _file("store", "Keeps runs through a restart.")] = None,
     evaluator: Annotated[
-        list[str] | None, Option(metavar="HOST:PORT", help="Where an optimizer scores designs.")
+        list[str] | None, _address("evaluator", "Where an optimizer scores designs. Repeatable.")
     ] = None,
-    threads: Threads = None,
+    threads: Annotated[
+        int | None, _flag("threads", "That score designs. By default one a core.", min=1, max=4096)
+    ] = None,
+    dask: Annotated[
+        str | None, _flag("dask", "A Dask scheduler for heavy batches.", "ADDRESS")
+    ] = None,
+    tls_cert: Annotated[Path | None, _file("tls-cert", "The server's certificate, as PEM.")] = None,
+    tls_key: Annotated[Path | None, _file("tls-key", "Its key.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, _file("tls-client-ca", "Callers need a certificate from this authority.")
+    ] = None,
+    token_file: Annotated[
+        Path | None, _file("token-file", "Callers need one of its lines as their bearer token.")
+    ] = None,
+    evaluator_ca: Annotated[
+        Path | None, _file("evaluator-ca", "The authority of the evaluators' certificates.")
+    ] = None,
+    evaluator_cert: Annotated[
+        Path | None, _file("evaluator-cert", "A client certificate to show them.")
+    ] = None,
+    evaluator_key: Annotated[Path | None, _file("evaluator-key", "Its key.")] = None,
+    evaluator_token_file: Annotated[
+        Path | None, _file("evaluator-token-file", "A bearer token to show them.")
+    ] = None,
     insecure: Annotated[
-        bool, Option("--insecure", help="Allow an address that other machines can reach.")
+        bool, _flag("insecure", "Allow other addresses than loopback without those.")
+    ] = False,
+    health_listen: Annotated[
+        str | None, _address("health-listen", "Also answer health checks there, without TLS.")
+    ] = None,
+    metrics_listen: Annotated[
+        str | None, _address("metrics-listen", "Serve Prometheus metrics there, over HTTP.")
+    ] = None,
+    log_format: Annotated[LogFormat, _flag("log-format", "Of standard error.")] = LogFormat.json,
+    log_level: Annotated[LogLevel, _flag("log-level", "The least to log.")] = LogLevel.info,
+    max_running: Annotated[int, _flag("max-running", "Runs at once.", min=1, max=256)] = 4,
+    max_queued: Annotated[int, _flag("max-queued", "Runs that may wait.", min=0)] = 256,
+    max_cached_problems: Annotated[
+        int, _flag("max-cached-problems", "Problems to keep loaded.", min=2)
+    ] = 64,
+    max_message_mib: Annotated[
+        int, _flag("max-message-mib", "The largest request.", min=1, max=256)
+    ] = 256,
+    evaluator_wait_seconds: Annotated[
+        float, _flag("evaluator-wait-seconds", "How long a run waits with no evaluator.", min=0)
+    ] = 60,
+    drain_seconds: Annotated[
+        float, _flag("drain-seconds", "How long work may go on after SIGTERM.", min=0)
+    ] = 20,
+    lazy: Annotated[
+        bool, _flag("lazy", "Listen at once, and load kernels at their first use.")
     ] = False,
 ) -> None:
-    """Serve the evaluator and the optimizer over gRPC, until Ctrl-C or SIGTERM."""
-    from gridfront.client.client import thread_count
-    from gridfront.client.embedded import Embedded
-    from gridfront.sdk import Fault, InputError
-    from gridfront.wire.addresses import Address
-    from gridfront.wire.transport import Connection, Server
+    """Serve the evaluator and the optimizer over gRPC, until Ctrl-C or SIGTERM.
 
-    address = Address.parse(listen, "--listen")
-    if not (address.is_loopback or insecure):
-        reason = "calls are neither encrypted nor authenticated, so this needs --insecure"
-        raise InputError(Fault("--listen", f"is {address}, which is not loopback; {reason}"))
-    if len(evaluator or ()) != (role == Role.optimizer):
-        raise InputError(Fault("--evaluator", "goes with `serve optimizer`, which needs it once"))
+    Tokens may also be given as GRIDFRONT_TOKEN and GRIDFRONT_EVALUATOR_TOKEN.
+    """
+    flags = SimpleNamespace(**locals())
+    from gridfront.cli.serving import serve_until_stopped
 
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    with contextlib.ExitStack() as stack:
-        remote = None
-        if evaluator:
-            connection = Connection(Address.parse(evaluator[0], "--evaluator"), "evaluator")
-            remote = stack.enter_context(contextlib.closing(connection)).evaluator
-        services = Embedded(thread_count(threads), evaluator=remote)
-        for error in services.registry.errors:
-            logging.warning("plugin %r was not loaded: %r", error.plugin, error.message)
-        services.warm_up()
-        optimizer = None if role == Role.evaluator else services.optimizer
-        server = Server(address, services.evaluator, optimizer)
-        stack.callback(server.stop, _GRACE_SECONDS)
-        stack.callback(services.close)  # first, so that watchers still get their front so far
-        print(f"Serving {role or 'evaluator and optimizer'} on {server.address}", flush=True)
-        while not stop.wait(1):
-            pass
+    serve_until_stopped(flags)

@@ -7,13 +7,16 @@ from gridfront.client.export import export_network
 from gridfront.client.folder import load_result, save_result
 from gridfront.client.plugins import PluginInfo, PluginList
 from gridfront.client.result import Evaluation, Result
+from gridfront.client.runs import RunStatus
 from gridfront.client.study import Study, load_study
 from gridfront.sdk import GridfrontError, InputError
 from gridfront.wire.errors import ServiceError
+from gridfront.wire.security import Credentials
 
 __all__ = [
     "Client",
     "Comparison",
+    "Credentials",
     "Evaluation",
     "GridfrontError",
     "InfeasibleError",
@@ -23,6 +26,7 @@ __all__ = [
     "Progress",
     "Result",
     "RunError",
+    "RunStatus",
     "ServiceError",
     "Study",
     "compare",

@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,17 +17,22 @@ from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.frames import frames
 from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
-from gridfront.client.study import Study, with_sources
+from gridfront.client.runs import RunStatus, list_runs, status_of
+from gridfront.client.study import StrPath, Study, with_sources
 from gridfront.sdk import Fault, GridfrontError, InputError, Scores
 from gridfront.sdk.errors import show
 from gridfront.sdk.goals import Goals, limit_faults
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.addresses import Address
+from gridfront.wire.errors import UnavailableError
 from gridfront.wire.remote_problem import RemoteProblem
+from gridfront.wire.security import Credentials, for_client
 
 if TYPE_CHECKING:
     from gridfront.client.embedded import Embedded
-    from gridfront.wire.transport import Connection
+    from gridfront.wire.connection import Connection
+
+_RECONNECT_SECONDS = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,32 +47,38 @@ class Progress:
 class Client:
     """With no `server`, the services run in this process. Safe to share between threads.
 
-    `threads` and `plugins` are for that case. `threads` scores batches: by default as many as
-    GRIDFRONT_THREADS says, or one a core. `plugins` are modules or objects with hooks, added to
-    those installed.
+    `credentials` are for a server, and by default come from the environment. The other arguments
+    are for this process. `threads` scores batches: by default as many as GRIDFRONT_THREADS says, or
+    one a core. `plugins` are modules or objects with hooks, added to those installed. `store` is a
+    file that keeps runs, and whose unfinished ones go on.
     """
 
     def __init__(
         self,
         server: str | None = None,
         *,
+        credentials: Credentials | None = None,
         threads: int | None = None,
         plugins: Iterable[object] = (),
+        store: StrPath | None = None,
     ) -> None:
         self._services: Embedded | Connection
         plugins = list(plugins)
         if server is None:
-            self._services = _embed(thread_count(threads), plugins)
-        elif threads is not None or plugins:
-            raise InputError(Fault("server", "has its own threads and plugins; leave them out"))
+            self._services = _embed(_thread_count(threads), plugins, store)
+        elif threads is not None or plugins or store:
+            reason = "has its own threads, plugins and store; leave them out"
+            raise InputError(Fault("server", reason))
         else:
-            from gridfront.wire import transport
+            from gridfront.wire import connection
 
-            self._services = transport.Connection(Address.parse(server, "server"))
+            address = Address.parse(server, "server")
+            secrets = for_client(address, credentials or Credentials.from_environment(), "server")
+            self._services = connection.Connection(address, secrets)
         self._problems: weakref.WeakKeyDictionary[Study, tuple[RemoteProblem, Goals]]
         self._problems = weakref.WeakKeyDictionary()
         self._server, self._plugins = server, plugins
-        self._parameters: dict[str, Any] = {}
+        self._started: weakref.WeakValueDictionary[str, Study] = weakref.WeakValueDictionary()
 
     def __enter__(self) -> Self:
         return self
@@ -74,7 +87,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        """Embedded runs are cancelled. Those on a server go on."""
+        """Embedded runs are cancelled, unless a store keeps them. Those on a server go on."""
         self._services.close()
 
     def run(self, study: Study, *, progress: Callable[[Progress], None] | None = None) -> Result:
@@ -92,7 +105,7 @@ class Client:
         does. The run is not queued, cannot be cancelled, and is not kept."""
         with _naming_source(study):
             request = pb.SolveRequest(study=study._message, seconds=seconds)
-            return _outcome(self._services.optimizer.Solve(request), study._data.get("parameters"))
+            return outcome(self._services.optimizer.Solve(request), study._data.get("parameters"))
 
     def check(self, study: Study) -> None:
         """Raise an `InputError` with every mistake in the study, without running it."""
@@ -101,19 +114,49 @@ class Client:
     def start(self, study: Study, *, request_id: str = "") -> str:
         """Queue a run and return its id. Repeating a `request_id` returns the same run."""
         run_id = self._start(study, request_id=request_id).run_id
-        self._parameters[run_id] = study._data.get("parameters", {})
+        self._started[run_id] = study
         return run_id
 
-    def wait(self, run_id: str, *, progress: Callable[[Progress], None] | None = None) -> Result:
+    def wait(
+        self,
+        run_id: str,
+        *,
+        progress: Callable[[Progress], None] | None = None,
+        reconnect_seconds: float = 120,
+    ) -> Result:
         """The result of a run, once it has ended. A cancelled run gives its front so far.
 
-        Raises `InfeasibleError` if no design kept the limits, and `RunError` if the run failed.
+        If the server is lost, it tries again for `reconnect_seconds`. Raises `InfeasibleError` if
+        no design kept the limits, and `RunError` if the run failed.
         """
-        for run in self._services.optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id)):
-            if progress:
-                queued = run.state == run.STATE_QUEUED
-                progress(Progress(share=run.progress, evaluations=run.evaluations, queued=queued))
-        return _outcome(run, self._parameters.pop(run_id, None))
+        study, lost_at = self._started.get(run_id), None
+        while True:
+            try:
+                for run in self._services.optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id)):
+                    lost_at, queued = None, run.state == run.STATE_QUEUED
+                    if progress:
+                        progress(
+                            Progress(share=run.progress, evaluations=run.evaluations, queued=queued)
+                        )
+                return outcome(run, study and study._data.get("parameters"))
+            except UnavailableError as error:
+                lost_at = lost_at or time.monotonic()
+                if not self._server or time.monotonic() >= lost_at + reconnect_seconds:
+                    raise UnavailableError(f"{error} (the run is {run_id})") from None
+                time.sleep(_RECONNECT_SECONDS)
+
+    def status(self, run_id: str) -> RunStatus:
+        """How a run stands now."""
+        request = pb.GetRunRequest(run_id=run_id, without_result=True)
+        return status_of(self._services.optimizer.GetRun(request))
+
+    def runs(self, state: str | None = None) -> Iterator[RunStatus]:
+        """All runs, or those in one state, the newest first."""
+        return list_runs(self._services.optimizer, state)
+
+    def delete(self, run_id: str) -> None:
+        """Remove a run that has ended, with its study and result."""
+        self._services.optimizer.DeleteRun(pb.DeleteRunRequest(run_id=run_id))
 
     def cancel(self, run_id: str) -> None:
         """Ask a run to end after its present batch."""
@@ -187,7 +230,7 @@ def _scored(scores: Scores, goals: Goals, index: "pd.Index[Any]") -> pd.DataFram
     return result
 
 
-def _outcome(run: pb.Run, given: Any) -> Result:
+def outcome(run: pb.Run, given: Any) -> Result:
     result = from_message(run.result) if run.HasField("result") else None
     if result and given:
         parameters = with_sources(result.study["parameters"], given)
@@ -199,7 +242,7 @@ def _outcome(run: pb.Run, given: Any) -> Result:
     return result
 
 
-def thread_count(threads: int | None) -> int | None:
+def _thread_count(threads: int | None) -> int | None:
     place, value = "threads", str(threads)
     if threads is None:
         place, value = "GRIDFRONT_THREADS", os.environ.get("GRIDFRONT_THREADS", "")
@@ -208,13 +251,15 @@ def thread_count(threads: int | None) -> int | None:
     return int(value) if value else None
 
 
-def _embed(threads: int | None, plugins: list[object]) -> "Embedded":
+def _embed(threads: int | None, plugins: list[object], store: StrPath | None) -> "Embedded":
     from gridfront.client.embedded import Embedded
 
-    services = Embedded(threads, plugins)
+    services = Embedded(threads, plugins, store=Path(store) if store else None)
     # A broken installed plugin is only listed, but the caller wants these ones.
     if refused := [error for error in services.registry.errors if not error.origin.package]:
+        services.close()
         raise InputError(Fault("plugins", f"has {show(e.plugin)}: {e.message}") for e in refused)
+    services.optimizer.resume()
     return services
 
 

@@ -46,9 +46,10 @@ def compare(
     seeds: int | Iterable[int] = 10,
     evaluations: int | None = None,
     jobs: int | None = None,
+    dask: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Run each algorithm with each seed, `jobs` at a time.
+    """Run each algorithm with each seed, `jobs` at a time or on the Dask scheduler at `dask`.
 
     An algorithm is a name, or a dict with ``name`` and its options. By default all that suit the
     study take part. A number of `seeds` counts from 1. The study's time limit does not apply.
@@ -64,7 +65,7 @@ def compare(
 
     keys = [(label, seed) for label in entrants for seed in seeds]
     studies = [study.replace({"search": entrants[label] | {"seed": seed}}) for label, seed in keys]
-    outcomes = dict(zip(keys, run_all(client, studies, jobs, progress), strict=True))
+    outcomes = dict(zip(keys, run_all(client, studies, jobs, dask, progress), strict=True))
     results = {key: found for key, found in outcomes.items() if isinstance(found, Result)}
     errors = Counter((key[0], type(e)) for key, e in outcomes.items() if key not in results)
     notices = list(study.notices)

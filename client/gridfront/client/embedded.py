@@ -1,10 +1,13 @@
 """The services' own code, in this process. No other module of the client imports it."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
-from gridfront.evaluator import EvaluatorService
+from gridfront.evaluator import EvaluatorService, OnDask
 from gridfront.optimizer import OptimizerService
 from gridfront.sdk import Registry
+from gridfront.wire.cluster import Cluster
+from gridfront.wire.limits import Limits
 from gridfront.wire.services import Evaluator
 
 
@@ -15,20 +18,29 @@ class Embedded:
         self,
         threads: int | None = None,
         plugins: Iterable[object] = (),
+        *,
         evaluator: Evaluator | None = None,
+        cluster: Cluster | None = None,
+        store: Path | None = None,
+        limits: Limits = Limits(),  # noqa: B008
     ) -> None:
         self.registry = Registry.installed()
         for plugin in plugins:
             self.registry.register(plugin)
-        self._own = EvaluatorService(self.registry, threads)
-        self.evaluator: Evaluator = evaluator or self._own
-        self.optimizer = OptimizerService(self.registry, self.evaluator)
+        self._own = None
+        if evaluator is None:
+            evaluator = self._own = EvaluatorService(self.registry, threads, limits.cached_problems)
+        if cluster:
+            evaluator = OnDask(evaluator, cluster, limits.cached_problems).evaluator
+        self.evaluator = evaluator
+        self.optimizer = OptimizerService(self.registry, evaluator, store, limits)
 
     def warm_up(self) -> None:
-        if self.evaluator is self._own:
+        if self._own:
             self._own.warm_up()
         self.optimizer.warm_up()
 
     def close(self) -> None:
         self.optimizer.close()
-        self._own.close()
+        if self._own:
+            self._own.close()

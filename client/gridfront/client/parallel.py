@@ -1,69 +1,107 @@
-"""Runs many studies at once."""
+"""Runs many studies at once: on threads, in processes or on a Dask cluster."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+import hashlib
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 
-from gridfront.client.client import Client
+from gridfront.client.client import Client, outcome
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.result import Result
 from gridfront.client.study import Study
 from gridfront.sdk import Fault, InputError
+from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire.cluster import Cluster, Shared
+from gridfront.wire.descriptions import given
+from gridfront.wire.security import Credentials
 
 Outcome = Result | InfeasibleError | RunError
+Ended = Generator[tuple[int, Outcome], None, None]
+Task = tuple[Shared, tuple[bytes, list[object]]]
+"""A problem; and the rest of a study, with the plugins that are not installed."""
 
 
 def run_all(
     client: Client,
     studies: Sequence[Study],
     jobs: int | None = None,
+    dask: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Outcome]:
     """Each study's result without its tables, or the error that its run ended with.
 
     `progress` gets how many are done, and of how many.
     """
-    import loky
-
     if jobs is not None and jobs < 1:
         raise InputError(Fault("jobs", f"is {jobs}; expected 1 or more"))
-    jobs = min(jobs or loky.cpu_count(), len(studies))
-    with _workers(client, jobs) as (executor, connect):
-        futures = [executor.submit(_run, connect, study) for study in studies]
-        for done, future in enumerate(as_completed(futures), 1):
-            future.result()
+    if dask and (jobs or client._server):
+        raise InputError(Fault("dask", "runs on all its workers, so leave out jobs and the server"))
+    ended = _on_dask(client, studies, dask) if dask else _here(client, studies, jobs)
+    outcomes = {}
+    with contextlib.closing(ended):
+        for number, found in ended:
+            outcomes[number] = found
             if progress:
-                progress(done, len(futures))
-        return [future.result() for future in futures]
+                progress(len(outcomes), len(studies))
+    return [outcomes[number] for number in range(len(studies))]
 
 
-Connect = Callable[[], contextlib.AbstractContextManager[Client]]
+def _on_dask(client: Client, studies: Sequence[Study], scheduler: str) -> Ended:
+    insecure = Credentials.from_environment().insecure
+    with contextlib.closing(Cluster(scheduler, "dask", insecure)) as cluster:
+        for number, data in cluster.run(_solve, _tasks(client, studies)):
+            yield number, _caught(outcome, pb.Run.FromString(data), None)
 
 
-@contextlib.contextmanager
-def _workers(client: Client, jobs: int) -> Iterator[tuple[Executor, Connect]]:
+def _here(client: Client, studies: Sequence[Study], jobs: int | None) -> Ended:
     """Algorithms hold the GIL, so embedded runs get processes. loky's are never forked, and need no
     ``__main__`` guard in the caller's script."""
     import loky
 
+    jobs = min(jobs or loky.cpu_count(), len(studies))
     if client._server or jobs == 1:
         threads = ThreadPoolExecutor(jobs)
         try:
-            yield threads, lambda: contextlib.nullcontext(client)
+            futures = {threads.submit(_caught, client.run, own): n for n, own in enumerate(studies)}
+            yield from ((futures[future], future.result()) for future in as_completed(futures))
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
     else:
-        processes, plugins = loky.ProcessPoolExecutor(jobs), client._plugins
+        processes = loky.ProcessPoolExecutor(jobs)
         try:
-            yield processes, lambda: Client(threads=1, plugins=plugins)
+            sent = {
+                processes.submit(_solve, *own): n for n, own in enumerate(_tasks(client, studies))
+            }
+            for done in as_completed(sent):
+                yield sent[done], _caught(outcome, pb.Run.FromString(done.result()), None)
         finally:
             processes.shutdown(kill_workers=True)
 
 
-def _run(connect: Connect, study: Study) -> Outcome:
-    with connect() as client:
-        try:
-            return replace(client.run(study), tables={})
-        except (InfeasibleError, RunError) as error:
-            return type(error)(error.reason)
+def _tasks(client: Client, studies: Sequence[Study]) -> list[Task]:
+    tasks, problems = [], dict[bytes, Shared]()
+    for study in studies:
+        data = study._message.problem.SerializeToString(deterministic=True)
+        shared = problems.setdefault(data, (f"study-{hashlib.sha256(data).hexdigest()}", data))
+        rest = pb.Study(**{k: v for k, v in given(study._message).items() if k != "problem"})
+        tasks.append((shared, (rest.SerializeToString(), client._plugins)))
+    return tasks
+
+
+def _solve(shared: Shared, task: tuple[bytes, list[object]]) -> bytes:
+    request = pb.SolveRequest()
+    request.study.ParseFromString(task[0])
+    request.study.problem.ParseFromString(shared[1])
+    with Client(threads=1, plugins=task[1]) as client:
+        run = client._services.optimizer.Solve(request)
+    if run.HasField("result"):
+        run.result.ClearField("tables")
+    return run.SerializeToString()
+
+
+def _caught(run: Callable[..., Result], *arguments: object) -> Outcome:
+    try:
+        return replace(run(*arguments), tables={})
+    except (InfeasibleError, RunError) as error:
+        return type(error)(error.reason)

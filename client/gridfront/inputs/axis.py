@@ -8,7 +8,8 @@ import pandas as pd
 
 from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone
 from gridfront.sdk import Fault, InputError
-from gridfront.sdk.time_axis import MAX_STEPS, YEAR_HOURS, TimeSettings, whole_year_step
+from gridfront.sdk.limits import MAX_STEPS
+from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings, whole_year_step
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,9 @@ from gridfront.inputs.sources import ProfileSource, Reader, is_source
 from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis
 from gridfront.sdk.errors import item_place, join_place, show
 from gridfront.sdk.time_axis import TimeSettings, whole_year_step
+from gridfront.wire.limits import MAX_DEPTH
 
 _TABLE = "series"
-# protobuf stops at 100 levels of messages, and a Struct takes three for each of ours.
-_MAX_DEPTH = 24
 
 
 @dataclass
@@ -82,8 +81,8 @@ class _Resolver:
                     else item
                     for key, item in found.items()
                 }
-            if depth > _MAX_DEPTH:
-                raise InputError(Fault("", f"is nested more than {_MAX_DEPTH} deep"))
+            if depth > MAX_DEPTH:
+                raise InputError(Fault("", f"is nested more than {MAX_DEPTH} deep"))
             return self._plain(value, place, depth + 1)
         return 1.0
 

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from gridfront.client import Comparison, Evaluation, Result
+from gridfront.client import Comparison, Evaluation, Result, RunStatus
 from gridfront.report.figures import figure, unit_label
 from gridfront.report.highlights import highlights
 from gridfront.sdk import Metric, Variable
@@ -80,6 +80,16 @@ def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
         "more than chance."
     )
     yield from _notes("Notice", comparison.notices)
+
+
+def runs_view(runs: Sequence[RunStatus]) -> Iterator[RenderableType]:
+    table = grid(["run", "model", "state", "progress", "evaluations", "accepted"], (3, 4))
+    table.columns[0].no_wrap = True
+    for run in runs:
+        figures = f"{run.progress:.0%}", f"{run.evaluations:,}"
+        accepted = f"{run.accepted_at.astimezone():%Y-%m-%d %H:%M}"
+        table.add_row(*map(text, (run.run_id, run.model, run.state, *figures, accepted)))
+    yield table if runs else text("There are no runs.")
 
 
 def text(words: object, style: str = "") -> Text:

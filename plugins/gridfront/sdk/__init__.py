@@ -1,6 +1,6 @@
 """All that a plugin needs. What is not named here is private to gridfront."""
 
-from gridfront.sdk import checks, indicators, pareto
+from gridfront.sdk import checks, indicators, limits, pareto
 from gridfront.sdk.algorithm import Algorithm, Move, Search, Task
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.errors import Fault, GridfrontError, InputError
@@ -74,5 +74,6 @@ __all__ = [
     "hookimpl",
     "indicators",
     "kernel",
+    "limits",
     "pareto",
 ]

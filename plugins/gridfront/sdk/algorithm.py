@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gridfront.sdk import pareto
+from gridfront.sdk import limits, pareto
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.errors import Fault
 from gridfront.sdk.linear import NoFormError, Program
@@ -124,5 +124,17 @@ class Algorithm:
             bound = f"at least {least} objectives" if count < least else f"at most {most}"
             reason = f"which takes {'one objective' if most == 1 else bound}; the study has {count}"
             yield Fault("search.algorithm", f"is {self.name!r}, {reason}")
+        elif (size := _population(options)) * len(task.space) > limits.MAX_VALUES:
+            reason = f"of {size:,} designs with {len(task.space):,} variables each"
+            yield Fault(
+                "search.options",
+                f"ask for a population {reason}; the limit is {limits.MAX_VALUES:,} values",
+            )
         elif self.check:
             yield from self.check(task, options)
+
+
+def _population(options: Parameters) -> int:
+    """By the usual names of that option. `Search.initial` holds any other to the limit."""
+    sizes = [getattr(options, name, None) for name in ("population", "cells")]
+    return max((size for size in sizes if isinstance(size, int)), default=0)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridfront.sdk import pareto
+from gridfront.sdk import limits, pareto
 from gridfront.sdk.algorithm import no_program
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.operator import Operator, Parents
@@ -85,6 +85,7 @@ class Handle:
         self._host.reported = share
 
     def initial(self, count: int) -> Floats:
+        limits.check("the population", count * len(self.space), "values", limits.MAX_VALUES)
         starts = self._host.starts[:count]
         return np.concatenate([starts, self.space.sample(count - len(starts), self.rng)])
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gridfront.sdk import limits
 from gridfront.sdk.errors import Fault, InputError
 from gridfront.sdk.parameters import Parameters, validate
 from gridfront.sdk.problem import Metric, Problem
 from gridfront.sdk.series import Lengths
-from gridfront.sdk.time_axis import MAX_STEPS, TimeAxis, TimeSettings, whole_year_step
+from gridfront.sdk.time_axis import TimeAxis, TimeSettings, whole_year_step
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,8 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
     with contextlib.suppress(InputError):
         validate(model.parameters, parameters, context=found)
     axis, notices = _settle_axis(settings, found, model.default_hours)
-    if axis.steps > MAX_STEPS:
-        raise InputError(Fault("time.steps", f"is {axis.steps:,}; expected at most {MAX_STEPS:,}"))
+    limits.check("time", axis.steps, "steps", limits.MAX_STEPS)
+    limits.check("parameters", axis.steps * found.series, "values in series", limits.MAX_VALUES)
     origin = "one for each step of the time axis" if settings.steps else "as the other series have"
     try:
         checked = validate(model.parameters, parameters, context=Lengths(axis.steps, origin))
@@ -71,6 +72,7 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
         faults.extend(error.under("parameters"))
     if faults:
         raise InputError(faults)
+    limits.check("parameters", len(problem.space), "variables", limits.MAX_VARIABLES)
     _check_names(problem)
     if isinstance(problem.notices, str):
         raise TypeError("a problem's notices must be a list of texts")
@@ -85,7 +87,7 @@ def _settle_axis(
     steps = settings.steps or (found.seen.most_common(1)[0][0] if found.seen else 0)
     minutes = settings.step_minutes or whole_year_step(steps) or 60.0
     notices = []
-    if found.any_series and steps and not settings.step_minutes:
+    if found.series and steps and not settings.step_minutes:
         notices.append(
             f"Nothing gives the step length, so the {steps:,} steps are taken as {minutes:g} "
             "minutes each. Set time.step_minutes to say so, or otherwise."

@@ -29,7 +29,7 @@ class Lengths:
     steps: int | None = None
     origin: str = ""
     seen: Counter[int] = field(default_factory=Counter)
-    any_series: bool = False
+    series: int = 0
     assumed_units: dict[str, str] = field(default_factory=dict)
     """By the name of each column that states none."""
 
@@ -63,7 +63,7 @@ class Series:
 
     def _validate(self, value: Any, info: ValidationInfo) -> Floats:
         lengths = info.context if isinstance(info.context, Lengths) else Lengths()
-        lengths.any_series = True
+        lengths.series += 1
         values = self._numbers(value, lengths)
         faults = self._out_of_range(values)
         if values.ndim == 0:

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field
 from gridfront.sdk.checks import Flag, ascending
 from gridfront.sdk.errors import Fault, InputError, show
 from gridfront.sdk.goals import Limit
+from gridfront.sdk.limits import MAX_FRONT
 from gridfront.sdk.parameters import Parameters, Positive, Whole, validate
 
 DEFAULT_EVALUATIONS = 20_000
@@ -22,7 +23,7 @@ class SearchSettings(Parameters):
     evaluations: Annotated[Whole, Field(ge=1, le=_EXACT)] | None = None
     seconds: Positive | None = None
     seed: Annotated[Whole, Field(le=_EXACT)] | None = None
-    front_size: Annotated[Whole, Field(ge=1, le=1_000_000)] = 100
+    front_size: Annotated[Whole, Field(ge=1, le=MAX_FRONT)] = 100
     options: dict[str, Any] = Field(default_factory=dict)
     check_with: str | None = None
     starting_designs: Flag = True

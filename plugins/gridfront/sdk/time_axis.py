@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from gridfront.sdk.errors import nearest
+from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.parameters import Parameters, Positive, Whole
 
-MAX_STEPS = 2_000_000
 YEAR_HOURS = (8760, 8784)
 
 

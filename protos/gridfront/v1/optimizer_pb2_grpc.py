@@ -29,7 +29,8 @@ class OptimizerStub:
     """Searches for fronts. It scores designs through an Evaluator, and knows no model itself.
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
-    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE.
+    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
     """
 
     def __init__(self, channel):
@@ -68,13 +69,24 @@ class OptimizerStub:
                 request_serializer=gridfront_dot_v1_dot_optimizer__pb2.CancelRunRequest.SerializeToString,
                 response_deserializer=gridfront_dot_v1_dot_optimizer__pb2.Run.FromString,
                 _registered_method=True)
+        self.ListRuns = channel.unary_unary(
+                '/gridfront.v1.Optimizer/ListRuns',
+                request_serializer=gridfront_dot_v1_dot_optimizer__pb2.ListRunsRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_optimizer__pb2.ListRunsResponse.FromString,
+                _registered_method=True)
+        self.DeleteRun = channel.unary_unary(
+                '/gridfront.v1.Optimizer/DeleteRun',
+                request_serializer=gridfront_dot_v1_dot_optimizer__pb2.DeleteRunRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_optimizer__pb2.DeleteRunResponse.FromString,
+                _registered_method=True)
 
 
 class OptimizerServicer:
     """Searches for fronts. It scores designs through an Evaluator, and knows no model itself.
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
-    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE.
+    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
     """
 
     def ListPlugins(self, request, context):
@@ -92,7 +104,7 @@ class OptimizerServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StartRun(self, request, context):
-        """Checks the whole study, queues a run and answers at once.
+        """Checks the whole study, stores and queues a run, and answers at once.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -106,6 +118,7 @@ class OptimizerServicer:
 
     def WatchRun(self, request, context):
         """The run now and then several times a second. The last message is the ended run.
+        After UNAVAILABLE, call it again: a stored run outlasts its optimizer.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -113,6 +126,22 @@ class OptimizerServicer:
 
     def CancelRun(self, request, context):
         """Asks a run to end after its present batch, with the front so far. No effect on an ended run.
+        The answer has no result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRuns(self, request, context):
+        """Runs without their results, the newest first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteRun(self, request, context):
+        """Removes a run with its study and result, and frees its request_id. FAILED_PRECONDITION if it
+        has not ended.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -151,6 +180,16 @@ def add_OptimizerServicer_to_server(servicer, server):
                     request_deserializer=gridfront_dot_v1_dot_optimizer__pb2.CancelRunRequest.FromString,
                     response_serializer=gridfront_dot_v1_dot_optimizer__pb2.Run.SerializeToString,
             ),
+            'ListRuns': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRuns,
+                    request_deserializer=gridfront_dot_v1_dot_optimizer__pb2.ListRunsRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_optimizer__pb2.ListRunsResponse.SerializeToString,
+            ),
+            'DeleteRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteRun,
+                    request_deserializer=gridfront_dot_v1_dot_optimizer__pb2.DeleteRunRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_optimizer__pb2.DeleteRunResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'gridfront.v1.Optimizer', rpc_method_handlers)
@@ -163,7 +202,8 @@ class Optimizer:
     """Searches for fronts. It scores designs through an Evaluator, and knows no model itself.
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
-    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE.
+    unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
     """
 
     @staticmethod
@@ -318,6 +358,60 @@ class Optimizer:
             '/gridfront.v1.Optimizer/CancelRun',
             gridfront_dot_v1_dot_optimizer__pb2.CancelRunRequest.SerializeToString,
             gridfront_dot_v1_dot_optimizer__pb2.Run.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRuns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Optimizer/ListRuns',
+            gridfront_dot_v1_dot_optimizer__pb2.ListRunsRequest.SerializeToString,
+            gridfront_dot_v1_dot_optimizer__pb2.ListRunsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Optimizer/DeleteRun',
+            gridfront_dot_v1_dot_optimizer__pb2.DeleteRunRequest.SerializeToString,
+            gridfront_dot_v1_dot_optimizer__pb2.DeleteRunResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -27,6 +27,18 @@ class ExhaustedError(ServiceError):
     status = "RESOURCE_EXHAUSTED"
 
 
+class PreconditionError(ServiceError):
+    status = "FAILED_PRECONDITION"
+
+
+class DeniedError(ServiceError):
+    status = "UNAUTHENTICATED"
+
+
+class DeadlineError(ServiceError):
+    status = "DEADLINE_EXCEEDED"
+
+
 class UnimplementedError(ServiceError):
     status = "UNIMPLEMENTED"
 

@@ -4,11 +4,16 @@ The services themselves and the stubs of remote ones both have these shapes, so 
 is the same code with no socket between.
 """
 
-from collections.abc import Iterator
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, Protocol, cast
 
 from gridfront.v1 import evaluator_pb2 as ev
 from gridfront.v1 import optimizer_pb2 as op
+
+EVALUATOR = ev.DESCRIPTOR.services_by_name["Evaluator"]
+OPTIMIZER = op.DESCRIPTOR.services_by_name["Optimizer"]
 
 
 class Evaluator(Protocol):
@@ -27,3 +32,18 @@ class Optimizer(Protocol):
     def GetRun(self, request: op.GetRunRequest) -> op.Run: ...
     def WatchRun(self, request: op.WatchRunRequest) -> Iterator[op.Run]: ...
     def CancelRun(self, request: op.CancelRunRequest) -> op.Run: ...
+    def ListRuns(self, request: op.ListRunsRequest) -> op.ListRunsResponse: ...
+    def DeleteRun(self, request: op.DeleteRunRequest) -> op.DeleteRunResponse: ...
+
+
+def evaluator_from(call: Callable[[str, Any], Any]) -> Evaluator:
+    """An evaluator whose every method passes its name and its request to `call`."""
+    return cast(Evaluator, _methods(EVALUATOR, call))
+
+
+def optimizer_from(call: Callable[[str, Any], Any]) -> Optimizer:
+    return cast(Optimizer, _methods(OPTIMIZER, call))
+
+
+def _methods(service: Any, call: Callable[[str, Any], Any]) -> SimpleNamespace:
+    return SimpleNamespace(**{own.name: partial(call, own.name) for own in service.methods})

@@ -1,6 +1,7 @@
 """Exceptions as gRPC statuses, and back."""
 
 import logging
+import re
 from typing import Any, cast
 
 import grpc
@@ -8,7 +9,13 @@ from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
 from gridfront.sdk import Fault, GridfrontError, InputError
-from gridfront.wire.errors import ServiceError, UnavailableError, UnimplementedError, describe
+from gridfront.wire.errors import (
+    ExhaustedError,
+    ServiceError,
+    UnavailableError,
+    UnimplementedError,
+    describe,
+)
 
 # A status travels in headers, which peers may refuse from 8 kB. The message counts twice, once
 # percent-encoded, and the details in base 64.
@@ -29,6 +36,9 @@ def from_error(error: Exception) -> grpc.Status:
         code = error.status
     else:
         _log.error("a call failed", exc_info=error)
+    status.details.add().Pack(error_details_pb2.ErrorInfo(reason=code, domain="gridfront"))
+    if isinstance(error, UnavailableError | ExhaustedError):
+        status.details.add().Pack(error_details_pb2.RetryInfo(retry_delay={"seconds": 1}))
     status.code = grpc.StatusCode[code].value[0]
     return rpc_status.to_status(status)
 
@@ -43,8 +53,13 @@ def to_error(error: grpc.RpcError, address: str) -> GridfrontError:
         faults = [Fault(v.field, v.description) for v in request.field_violations]
         return InputError(faults or Fault("", text))
     # A status of ours has details, and already says what is unavailable.
-    if code == grpc.StatusCode.UNAVAILABLE and not rpc_status.from_call(cast(Any, error)):
-        return UnavailableError(f"{address} is unavailable: {text}")
+    lost = code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+    if lost and not rpc_status.from_call(cast(Any, error)):
+        secured = re.search("Socket closed|handshake|TLS|SSL|reset by peer", text, re.IGNORECASE)
+        hint = " If it is running, check that both ends agree on TLS and certificates."
+        return UnavailableError(f"{address} is unavailable: {text}{f'.{hint}' if secured else ''}")
+    if code == grpc.StatusCode.UNAUTHENTICATED:
+        text = f"{address} refused the call: {text}"
     if code == grpc.StatusCode.UNIMPLEMENTED:
         return UnimplementedError(
             f"{address} does not serve this call. A run needs an optimizer: `gridfront serve` or "

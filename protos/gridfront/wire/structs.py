@@ -8,6 +8,7 @@ from google.protobuf.struct_pb2 import Struct, Value
 
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show
+from gridfront.wire.limits import MAX_DEPTH
 
 # Up to here a double holds every whole number.
 _EXACT = 2**53
@@ -24,22 +25,20 @@ def pack(data: Mapping[str, Any], place: str = "") -> Struct:
     return struct
 
 
-def unpack(struct: Struct) -> dict[str, Any]:
+def unpack(struct: Struct, depth: int = 0) -> dict[str, Any]:
     """A `Struct` has no integers, so whole numbers come back as such. Keys come back sorted."""
-    return {key: _plain(value) for key, value in sorted(struct.fields.items())}
+    return {key: _plain(value, depth + 1) for key, value in sorted(struct.fields.items())}
 
 
-def _plain(value: Value) -> Any:
-    match value.WhichOneof("kind"):
-        case "number_value":
-            number = value.number_value
-            return int(number) if number.is_integer() and abs(number) <= _EXACT else number
-        case "string_value":
-            return value.string_value
-        case "bool_value":
-            return value.bool_value
-        case "struct_value":
-            return unpack(value.struct_value)
-        case "list_value":
-            return [_plain(item) for item in value.list_value.values]
-    return None
+def _plain(value: Value, depth: int) -> Any:
+    kind = value.WhichOneof("kind")
+    if kind == "number_value":
+        number = value.number_value
+        return int(number) if number.is_integer() and abs(number) <= _EXACT else number
+    if kind not in ("struct_value", "list_value"):
+        return None if kind in (None, "null_value") else getattr(value, str(kind))
+    if depth > MAX_DEPTH:
+        raise InputError(Fault("the study", f"is nested more than {MAX_DEPTH} deep"))
+    if kind == "struct_value":
+        return unpack(value.struct_value, depth)
+    return [_plain(item, depth + 1) for item in value.list_value.values]

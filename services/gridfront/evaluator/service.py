@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import hashlib
-import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -14,18 +13,17 @@ import numpy as np
 
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
-from gridfront.sdk import Fault, InputError, NoFormError, Registry, Scores
+from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, limits
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, forms, matrices, structs, tables
+from gridfront.wire import descriptions, forms, matrices, structs, tables, telemetry
 from gridfront.wire.errors import NotFoundError, ServiceError, describe
 
-_CACHED_PROBLEMS = 64
-
-_log = logging.getLogger("gridfront")
+# As many as fit in an answer.
+_MOST_SCORES = 15_000_000
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,10 @@ class _Entry:
 class EvaluatorService:
     """Safe to call from many threads. The problems used least lately are forgotten first."""
 
-    def __init__(self, registry: Registry, threads: int | None = None) -> None:
-        self._registry = registry
+    def __init__(self, registry: Registry, threads: int | None = None, cached: int = 64) -> None:
+        self._registry, self._most_cached = registry, cached
         self._threads = threads or usable_cores()
-        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gridfront-evaluate")
+        self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "gridfront-evaluate")
         self._cache: OrderedDict[str, _Entry] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -70,9 +68,7 @@ class EvaluatorService:
         return response
 
     def Evaluate(self, request: pb.EvaluateRequest) -> pb.EvaluateResponse:
-        entry = self._find(request.problem_id)
-        designs = matrices.unpack(request.designs, "designs")
-        entry.loaded.problem.space.check(designs)
+        entry, designs = self._designs(request)
         with _blaming(entry.model):
             scored, scores = entry.spreader.evaluate(designs, request.repair)
         response = _pack(scores)
@@ -81,9 +77,7 @@ class EvaluatorService:
         return response
 
     def Verify(self, request: pb.VerifyRequest) -> pb.VerifyResponse:
-        entry = self._find(request.problem_id)
-        designs = matrices.unpack(request.designs, "designs")
-        entry.loaded.problem.space.check(designs)
+        entry, designs = self._designs(request)
         with _blaming(entry.model):
             scores, details = entry.spreader.verify(designs)
             return pb.VerifyResponse(scores=_pack(scores), details=tables.pack(details))
@@ -126,14 +120,23 @@ class EvaluatorService:
                     problem.evaluate(problem.repair(designs))
                     problem.explain(designs[0])
 
+    def _designs(self, request: pb.EvaluateRequest | pb.VerifyRequest) -> tuple[_Entry, Floats]:
+        entry, rows = self._find(request.problem_id), request.designs.rows
+        limits.check("designs", rows * len(entry.response.metrics), "scores", _MOST_SCORES)
+        designs = matrices.unpack(request.designs, "designs")
+        entry.loaded.problem.space.check(designs)
+        telemetry.DESIGNS.labels(entry.model).inc(rows)
+        return entry, designs
+
     def _cached(self, problem_id: str, make: Callable[[], _Entry]) -> _Entry:
         with contextlib.suppress(NotFoundError):
             return self._find(problem_id)
         entry = make()
         with self._lock:
             self._cache[problem_id] = entry
-            if len(self._cache) > _CACHED_PROBLEMS:
+            if len(self._cache) > self._most_cached:
                 self._cache.popitem(last=False)
+            telemetry.PROBLEMS.set(len(self._cache))
         return entry
 
     def _find(self, problem_id: str) -> _Entry:
@@ -210,5 +213,5 @@ def _blaming(model: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[
     except passing:
         raise
     except (Exception, SystemExit) as error:
-        _log.error("the model %r failed", model, exc_info=error)
+        telemetry.log.error("the model %r failed", model, exc_info=error)
         raise ServiceError(f"the model {model!r} failed: {describe(error)}") from error

@@ -3,12 +3,16 @@
 import math
 import os
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
 from gridfront.sdk import Floats, Problem, Scores, Table
 from gridfront.sdk.problem import repair, score, verify
+
+T = TypeVar("T")
 
 # Waking a thread and joining the parts cost about a tenth of this.
 _LEAST_PART_SECONDS = 0.0005
@@ -39,17 +43,32 @@ class Spreader:
         if count == 1:
             return self._part(designs, repairs)
         cuts = np.arange(1, count) * blocks // count * self._block
-        parts = list(self._pool.map(self._part, np.split(designs, cuts), [repairs] * count))
+        parts = self._map(lambda part: self._part(part, repairs), np.split(designs, cuts))
         scored = np.concatenate([part[0] for part in parts]) if repairs else designs
         return scored, Scores.join([part[1] for part in parts])
 
     def verify(self, designs: Floats) -> tuple[Scores, Table]:
         """The thorough scores, and their details."""
-        found = list(self._pool.map(verify, [self._problem] * len(designs), designs))
+        found = self._map(lambda design: verify(self._problem, design), list(designs))
         if not found:
             return self.evaluate(designs, False)[1], Table("details", {})
         details = {name: [own.details[name] for own in found] for name in found[0].details}
         return Scores.join([own.scores for own in found]), Table("details", details)
+
+    def _map(self, function: Callable[[Floats], T], parts: list[Floats]) -> list[T]:
+        """The caller's thread works too, from the last part back. So a pool that is busy with
+        another call's parts never holds this one up."""
+        if self._threads == 1:
+            return list(map(function, parts))
+        futures = [self._pool.submit(function, part) for part in parts]
+        try:
+            own = {
+                n: function(parts[n]) for n in reversed(range(len(parts))) if futures[n].cancel()
+            }
+            return [own[n] if n in own else future.result() for n, future in enumerate(futures)]
+        finally:
+            for future in futures:
+                future.cancel()
 
     def _parts(self, blocks: int) -> int:
         seconds = blocks * self._block_seconds

@@ -1,7 +1,6 @@
 """One run, from its plan to its last message."""
 
 import contextlib
-import logging
 import math
 import time
 from collections.abc import Iterator
@@ -11,16 +10,15 @@ from gridfront.optimizer import infeasibility, rolling, verification
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally, report
 from gridfront.optimizer.selection import Selection, select
-from gridfront.sdk import Floats, Population, Table
+from gridfront.sdk import Floats, InputError, Population, Table
 from gridfront.sdk.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import tables
 from gridfront.wire.errors import ServiceError, describe
+from gridfront.wire.telemetry import log
 
 # How long a cancelled run may go on verifying its front.
 _CANCEL_SECONDS = 2.0
-
-_log = logging.getLogger("gridfront")
 
 
 class Execution:
@@ -62,13 +60,13 @@ class Execution:
             except rolling.Stuck as stuck:
                 subject, host, first = stuck.args
                 context = f"The window from step {first} is stuck, even with all steps before it. "
-        stopped_by = "error" if self._error else self._tally.stopped_by
         with self._phase("explain", "choosing from the front"):
             if host is not None:
                 self._conclude(run, subject, host, context)
             if windows and run.HasField("result"):
                 run.result.tables.append(tables.pack(windows))
                 run.result.notices.extend(rolling.notices(windows))
+        stopped_by = "error" if self._error else self._tally.stopped_by
         if plan.checker and run.HasField("result") and stopped_by not in ("cancel", "error"):
             with self._phase("check", f"the algorithm {plan.checker[0].name!r}"):
                 self._check(run.result)
@@ -138,7 +136,13 @@ class Execution:
             end = min(plan.deadline, began + _CANCEL_SECONDS) if self._cancelled else plan.deadline
             return end - time.monotonic()
 
-        selection = verification.select_verified(plan, best, values, seconds_left)
+        try:
+            selection = verification.select_verified(plan, best, values, seconds_left)
+        except ServiceError as error:
+            self._error, selection = self._error or str(error), select(plan, best, values)
+            selection.notices.append(
+                "The front could NOT be verified, so designs may break limits."
+            )
         self._timings["verify"] = time.monotonic() - began
         return selection
 
@@ -167,9 +171,9 @@ class Execution:
         began = time.perf_counter()
         try:
             yield
-        except ServiceError as error:
+        except (ServiceError, InputError) as error:
             self._error = self._error or str(error)
         except BaseException as error:  # even a plugin's sys.exit ends only its own run
-            _log.error("run %s: %s failed", self._run_id, culprit, exc_info=error)
+            log.error("%s failed", culprit, exc_info=error)
             self._error = self._error or f"{culprit} failed: {describe(error)}"
         self._timings[name] = time.perf_counter() - began

@@ -5,7 +5,7 @@ import functools
 import math
 import secrets
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,12 +19,14 @@ from gridfront.sdk import (
     Registry,
     Rule,
     Task,
+    limits,
 )
 from gridfront.sdk.goals import Goals, limit_faults, unknown_metrics
 from gridfront.sdk.host import Host
 from gridfront.sdk.options import OptionContext
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
+from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import descriptions, structs, studies
@@ -72,6 +74,20 @@ class Plan:
             if settings.search.starting_designs
             else None,
         )
+
+    def versions(
+        self, algorithms: Iterable[str] = (), operators: Iterable[str] = ()
+    ) -> dict[str, str]:
+        """Of all that computes, with those plugins. Where the evaluator's differs, both are
+        given."""
+        registry = self.registry
+        origins = [registry.algorithms.origins[name] for name in (self.algorithm.name, *algorithms)]
+        origins += [registry.operators.origins[name] for name in operators]
+        own = versions(*origins, registry.rules.origins[self.rule.name])
+        return own | {
+            name if own.get(name, version) == version else f"{name} (evaluator)": version
+            for name, version in self.problem.loaded.versions.items()
+        }
 
     def resolved(self) -> dict[str, Any]:
         """The study as it runs, in the layout of a study file."""
@@ -131,6 +147,9 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
             else task
         )
         faults.extend(algorithm.faults(first, options))
+    with collecting():
+        values = min(search.front_size, evaluations or search.front_size) * len(problem.space)
+        limits.check("search.front_size", values, "values with its variables", limits.MAX_VALUES)
     with collecting():
         checker = _checker(search.check_with, task, context) if search.check_with else None
     if faults:

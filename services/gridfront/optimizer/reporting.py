@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, front_table
 from gridfront.sdk.host import Host
-from gridfront.sdk.versions import versions
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import structs, tables
 
@@ -44,10 +43,7 @@ def report(
 ) -> None:
     """Fills `result` in place, so that an evaluator that is lost at the end still leaves the
     front."""
-    loaded, registry = plan.problem.loaded, plan.registry
-    origins = [registry.algorithms.origins[name] for name in tally.algorithms]
-    origins += [registry.operators.origins[name] for name in tally.operators]
-    origins += [registry.rules.origins[plan.rule.name]]
+    loaded = plan.problem.loaded
     result.CopyFrom(
         pb.Result(
             front=tables.pack(front_table(plan, selection)),
@@ -62,17 +58,9 @@ def report(
             failures=tally.failures,
             gap=gap,
             operators=[{"name": name, **counts} for name, counts in tally.operators.items()],
-            versions=_joined(versions(*origins), dict(loaded.versions)),
+            versions=plan.versions(tally.algorithms, tally.operators),
         )
     )
     explanation = plan.problem.explain(selection.designs[selection.chosen])
     result.tables.extend([*explanation.tables, *map(tables.pack, selection.tables)])
     result.notices.extend(explanation.notices)
-
-
-def _joined(own: dict[str, str], evaluator: dict[str, str]) -> dict[str, str]:
-    """Where the evaluator's version of a package differs, both are given."""
-    return own | {
-        name if own.get(name, version) == version else f"{name} (evaluator)": version
-        for name, version in evaluator.items()
-    }

@@ -1,36 +1,63 @@
 """The Optimizer service."""
 
-import hashlib
-import logging
+import contextlib
 import math
+import threading
 import time
 import uuid
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from gridfront.optimizer.execution import Execution
-from gridfront.optimizer.plan import plan
+from gridfront.optimizer.job import Means
+from gridfront.optimizer.plan import Plan, plan
+from gridfront.optimizer.priority import Priority
 from gridfront.optimizer.runs import Runs
+from gridfront.optimizer.store import Store
 from gridfront.sdk import Fault, InputError, Registry
+from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import descriptions
+from gridfront.wire import calls, descriptions
+from gridfront.wire.errors import ExhaustedError, NotFoundError
+from gridfront.wire.limits import MAX_PAGE, MAX_REQUEST_ID, MAX_SOLVES, MAX_WATCHERS, Limits
 from gridfront.wire.services import Evaluator
+from gridfront.wire.telemetry import log
 
 _WATCH_SECONDS = 0.1
-_CLOSE_SECONDS = 5.0
+_PAGE = 50
 _RESERVE_SHARE, _RESERVE_SECONDS, _LEAST_SECONDS = 0.15, 0.05, 0.005
 _SHARE_BEFORE_CHECKS = 0.4
 
 
 class OptimizerService:
-    """Safe to call from many threads. Runs are held in memory."""
+    """Safe to call from many threads. Without a `store`, runs are held in memory."""
 
-    def __init__(self, registry: Registry, evaluator: Evaluator) -> None:
+    def __init__(
+        self,
+        registry: Registry,
+        evaluator: Evaluator,
+        store: Path | None = None,
+        limits: Limits = Limits(),  # noqa: B008
+    ) -> None:
         self._registry, self._evaluator = registry, evaluator
-        self._runs = Runs()
+        self._store, self._priority = Store(store), Priority()
+        wait = limits.evaluator_wait_seconds
+        self._runs = Runs(Means(registry, evaluator, self._store, self._priority, wait), limits)
+        self._solves = threading.Semaphore(MAX_SOLVES)
+        self._watchers = threading.Semaphore(MAX_WATCHERS)
+
+    def resume(self) -> None:
+        """Go on with the runs that the store holds unfinished."""
+        self._runs.resume()
+
+    def drain(self, seconds: float) -> None:
+        """Take no more runs, and end or suspend those there are. Results can still be read."""
+        self._runs.close(seconds)
 
     def close(self) -> None:
-        self._runs.close(_CLOSE_SECONDS)
+        self.drain(0)
+        self._store.close()
 
     def warm_up(self) -> None:
         """Load now what algorithms would load at their first run."""
@@ -39,7 +66,7 @@ class OptimizerService:
                 if algorithm.warm_up:
                     algorithm.warm_up()
             except Exception:
-                logging.getLogger("gridfront").exception("%r failed to warm up", algorithm.name)
+                log.exception("%r failed to warm up", algorithm.name)
 
     def ListPlugins(self, request: pb.ListPluginsRequest) -> pb.ListPluginsResponse:
         return pb.ListPluginsResponse(
@@ -50,42 +77,87 @@ class OptimizerService:
         )
 
     def Solve(self, request: pb.SolveRequest) -> pb.Run:
-        began = time.monotonic()
+        began, run_id = time.monotonic(), uuid.uuid4().hex
         if request.HasField("seconds") and not request.seconds > 0:
             raise InputError(Fault("seconds", f"is {request.seconds:g}; expected more than 0"))
-        planned = plan(request.study, self._registry, self._evaluator)
-        if request.HasField("seconds"):
-            # Answering takes about as long as loading did, and the search ends a batch late.
-            spent = time.monotonic() - began
-            left = request.seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
-            deadline = time.monotonic() + left
-            if planned.checker or planned.problem.loaded.verifies_front:
-                left *= _SHARE_BEFORE_CHECKS
-            seconds = min(max(left, _LEAST_SECONDS), planned.seconds or math.inf)
-            planned = replace(planned, seconds=seconds, deadline=deadline)
-        return Execution(uuid.uuid4().hex, planned).run()
+        seconds = min(request.seconds or math.inf, calls.current().seconds_left)
+        with (
+            _one_of(self._solves, f"{MAX_SOLVES} calls of Solve"),
+            self._priority.urgent(),
+            calls.within(run_id=run_id),
+        ):
+            planned = plan(request.study, self._registry, self._evaluator)
+            if seconds < math.inf:
+                planned = _in_time(planned, seconds, time.monotonic() - began)
+            execution = Execution(run_id, planned)
+            calls.current().when_over(execution.cancel)
+            run = execution.run()
+            run.model, run.seed = planned.model, planned.seed
+            log.debug("Solve has ended: %s", pb.Run.State.Name(run.state))
+            return run
 
     def StartRun(self, request: pb.StartRunRequest) -> pb.Run:
+        if len(request.request_id) > MAX_REQUEST_ID:
+            raise InputError(Fault("request_id", f"has more than {MAX_REQUEST_ID} characters"))
         if request.validate_only:
             plan(request.study, self._registry, self._evaluator)
             return pb.Run()
-        digest = hashlib.sha256(request.study.SerializeToString(deterministic=True)).hexdigest()
-        run = self._runs.repeated(request.request_id, digest) or self._runs.add(
-            plan(request.study, self._registry, self._evaluator), request.request_id, digest
-        )
-        return run.message()
+        if run := self._runs.repeated(request):
+            return run
+        self._runs.check_room()
+        return self._runs.add(request, plan(request.study, self._registry, self._evaluator))
 
     def GetRun(self, request: pb.GetRunRequest) -> pb.Run:
-        return self._runs.find(request.run_id).message()
+        return self._runs.find(request.run_id, not request.without_result)
 
     def WatchRun(self, request: pb.WatchRunRequest) -> Iterator[pb.Run]:
-        run = self._runs.find(request.run_id)
-        while (message := run.message()).state < pb.Run.STATE_DONE:
-            yield message
-            run.ended.wait(_WATCH_SECONDS)
-        yield message
+        with _one_of(self._watchers, f"{MAX_WATCHERS} watchers"):
+            while (run := self._runs.find(request.run_id)).state < pb.Run.STATE_DONE:
+                yield run
+                self._runs.wait(request.run_id, _WATCH_SECONDS)
+        yield run
+
+    def ListRuns(self, request: pb.ListRunsRequest) -> pb.ListRunsResponse:
+        token, size = request.page_token, min(request.page_size or _PAGE, MAX_PAGE)
+        if size < 0:
+            raise InputError(Fault("page_size", f"is {size}; expected 0 or more"))
+        if token and not (token.isascii() and token.isdecimal() and len(token) < 19):
+            raise InputError(Fault("page_token", f"is {show(token)}, which no answer gave"))
+        wanted = set(request.states or pb.Run.State.values())
+        # The store does not know which of the unfinished runs have a thread just now.
+        unfinished = {pb.Run.STATE_QUEUED, pb.Run.STATE_RUNNING}
+        rows = self._store.page(int(token or 2**62), size + 1, wanted | unfinished)
+        answer = pb.ListRunsResponse(next_page_token=str(rows[size - 1][0]) if rows[size:] else "")
+        for _, run in rows[:size]:
+            with contextlib.suppress(NotFoundError):
+                now = self._runs.find(run.run_id, False) if run.state in unfinished else run
+                answer.runs.extend([now] * (now.state in wanted))
+        return answer
 
     def CancelRun(self, request: pb.CancelRunRequest) -> pb.Run:
-        run = self._runs.find(request.run_id)
-        self._runs.cancel(run)
-        return run.message()
+        self._runs.cancel(request.run_id)
+        return self._runs.find(request.run_id, with_result=False)
+
+    def DeleteRun(self, request: pb.DeleteRunRequest) -> pb.DeleteRunResponse:
+        self._runs.delete(request.run_id)
+        return pb.DeleteRunResponse()
+
+
+def _in_time(planned: Plan, seconds: float, spent: float) -> Plan:
+    """Answering takes about as long as loading did, and the search ends a batch late."""
+    left = seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
+    deadline = time.monotonic() + left
+    if planned.checker or planned.problem.loaded.verifies_front:
+        left *= _SHARE_BEFORE_CHECKS
+    limit = min(max(left, _LEAST_SECONDS), planned.seconds or math.inf)
+    return replace(planned, seconds=limit, deadline=deadline)
+
+
+@contextlib.contextmanager
+def _one_of(places: threading.Semaphore, limit: str) -> Iterator[None]:
+    if not places.acquire(blocking=False):
+        raise ExhaustedError(f"there are {limit} at once already; try later")
+    try:
+        yield
+    finally:
+        places.release()

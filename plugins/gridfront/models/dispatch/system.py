@@ -10,7 +10,7 @@ from gridfront.models.dispatch import storage
 from gridfront.models.dispatch.demand import respond
 from gridfront.models.dispatch.parameters import Connected, DispatchParameters, Generator
 from gridfront.models.dispatch.plant import Plant, Steps
-from gridfront.sdk import Fault, Floats, InputError, TimeAxis
+from gridfront.sdk import Fault, Floats, InputError, TimeAxis, limits
 from gridfront.sdk.errors import way_out
 
 _TOLERANCE_KW, _TOLERANCE_SHARE = 1e-6, 1e-9
@@ -45,6 +45,10 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     named: list[Any] = [*parameters.generators, *parameters.renewables, *parameters.storage]
     parts: list[Connected] = [*named, *([grid] if grid else [])]
     names = [part.name for part in named] + ["grid"] * bool(grid)
+    pollutants = _pollutants(parameters, parts)
+    width = len(parts) + len(parameters.generators) + 1
+    limits.check("", time.steps * width, "variables", limits.MAX_VARIABLES)
+    limits.check("", 2 * time.steps * width * len(pollutants), "emission rates", limits.MAX_VALUES)
 
     # Each unit's least and most kW, and the price of a kWh into the bus and out of it.
     units: list[tuple[Any, ...]] = [
@@ -59,8 +63,8 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         costs = s.discharge_cost_per_kwh, s.charge_cost_per_kwh
         units.append((-s.charge_max_kw * s.available, s.discharge_max_kw * s.available, *costs))
     if grid:
-        limits = -grid.export_max_kw * grid.available, grid.import_max_kw * grid.available
-        units.append((*limits, grid.buy_price, -grid.sell_price))
+        bounds = -grid.export_max_kw * grid.available, grid.import_max_kw * grid.available
+        units.append((*bounds, grid.buy_price, -grid.sell_price))
     dearer = parameters.critical_shed_cost_per_kwh
     sheds = parameters.shed_cost_per_kwh is not None
     # With no unit at all, load that may not be shed still gives the space a variable.
@@ -87,7 +91,6 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         else 0.0,
         width=len(units) + sum(not g.must_run for g in parameters.generators),
     )
-    pollutants = _pollutants(parameters, parts)
     forward, backward = _rates(parameters, parts, plant, pollutants, buy, sell)
     reserve = parameters.reserve_kw + parameters.reserve_share * demand
     empty = np.empty((time.steps, 0))

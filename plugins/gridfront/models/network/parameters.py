@@ -112,9 +112,9 @@ class NetworkParameters(Parameters):
     nodes: Annotated[list[Node], Field(min_length=2, max_length=MAX_NODES)]
     pcc: Name | None = None
     """The node that holds the voltage and balances the rest. By default the first."""
-    generators: list[
-        Annotated[Generator, Field(discriminator="type"), BeforeValidator(_typed)]
-    ] = []
+    generators: list[Annotated[Generator, Field(discriminator="type"), BeforeValidator(_typed)]] = (
+        Field(default=[], max_length=100)
+    )
     voltage_v: Positive = 400
     """Between phases."""
     power_factor: Efficiency = 1

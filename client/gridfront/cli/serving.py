@@ -1,0 +1,124 @@
+"""A server's life, from its flags to its last answer."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from types import SimpleNamespace
+
+from gridfront.client.embedded import Embedded
+from gridfront.sdk import Fault, InputError
+from gridfront.wire import security, telemetry
+from gridfront.wire.addresses import Address
+from gridfront.wire.cluster import Cluster
+from gridfront.wire.limits import Limits
+from gridfront.wire.replicas import Replicas
+from gridfront.wire.server import Server
+from gridfront.wire.telemetry import log
+
+# Python's 5 ms would be paid many times over by a call that shares the interpreter with a run.
+_SWITCH_SECONDS = 0.001
+_LISTENERS = ("listen", "health_listen", "metrics_listen")
+
+
+def serve_until_stopped(flags: SimpleNamespace) -> None:
+    _check_role(flags)
+    secrets = security.for_server(
+        flags.tls_cert, flags.tls_key, flags.tls_client_ca, flags.token_file
+    )
+    addresses = _addresses(flags, may_be_open=secrets.authenticates or flags.insecure)
+    evaluators = _evaluators(flags)
+    limits = Limits(
+        flags.max_running, flags.max_queued, flags.max_cached_problems, flags.evaluator_wait_seconds
+    )
+    telemetry.start_logging(flags.log_level, flags.log_format == "json")
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    with contextlib.ExitStack() as stack:
+        remote = cluster = None
+        if evaluators:
+            replicas = Replicas(evaluators, limits.cached_problems)
+            remote = stack.enter_context(contextlib.closing(replicas)).evaluator
+        if flags.dask:
+            cluster = Cluster(flags.dask, "--dask", flags.insecure)
+            stack.callback(cluster.close)
+        services = Embedded(
+            flags.threads, evaluator=remote, cluster=cluster, store=flags.store, limits=limits
+        )
+        stack.callback(services.close)
+        for error in services.registry.errors:
+            log.warning("the plugin %r was not loaded: %s", error.plugin, error.message)
+        if flags.role != "evaluator" and flags.store is None:
+            log.warning("without --store, a restart loses every run")
+        if not flags.lazy:
+            services.warm_up()
+
+        stop = _stop_on_signals()
+        services.optimizer.resume()
+        optimizer = None if flags.role == "evaluator" else services.optimizer
+        server = Server(
+            addresses["listen"], secrets, services.evaluator, optimizer, flags.max_message_mib
+        )
+        stack.callback(server.stop, max(flags.drain_seconds, 1))
+        lines = [f"Serving {flags.role or 'evaluator and optimizer'} on {server.address}"]
+        if "health_listen" in addresses:
+            lines.append(f"Health on {server.serve_health(addresses['health_listen'])}")
+        if "metrics_listen" in addresses:
+            lines.append(f"Metrics on {telemetry.serve_metrics(addresses['metrics_listen'])}")
+        print("\n".join(lines), flush=True)
+        while not stop.wait(1):
+            pass
+        log.info("draining")
+        server.drain()
+        services.optimizer.drain(flags.drain_seconds)  # while watchers can still be answered
+
+
+def _check_role(flags: SimpleNamespace) -> None:
+    if bool(flags.evaluator) != (flags.role == "optimizer"):
+        raise InputError(Fault("--evaluator", "goes with `serve optimizer`, which needs it"))
+    if flags.store and flags.role == "evaluator":
+        raise InputError(Fault("--store", "is for an optimizer; an evaluator keeps nothing"))
+    if flags.dask and flags.role == "optimizer":
+        raise InputError(Fault("--dask", "is for an evaluator"))
+
+
+def _addresses(flags: SimpleNamespace, may_be_open: bool) -> dict[str, Address]:
+    addresses = {}
+    for name in _LISTENERS:
+        if (given := getattr(flags, name)) is not None:
+            addresses[name] = address = Address.parse(given, flag := f"--{name.replace('_', '-')}")
+            if not (address.is_loopback or may_be_open):
+                need = (
+                    "--tls-cert and --tls-key with --token-file or --tls-client-ca, or --insecure"
+                )
+                raise InputError(
+                    Fault(flag, f"is {address}, which is not loopback, so it needs {need}")
+                )
+    return addresses
+
+
+def _evaluators(flags: SimpleNamespace) -> dict[Address, security.Secrets]:
+    credentials = security.Credentials(
+        ca=flags.evaluator_ca,
+        cert=flags.evaluator_cert,
+        key=flags.evaluator_key,
+        token=os.environ.get("GRIDFRONT_EVALUATOR_TOKEN") or None,
+        token_file=flags.evaluator_token_file,
+        insecure=flags.insecure,
+    )
+    texts = [text.strip() for given in flags.evaluator or () for text in given.split(",")]
+    addresses = [Address.parse(text, "--evaluator") for text in texts if text]
+    return {own: security.for_client(own, credentials, "--evaluator") for own in addresses}
+
+
+def _stop_on_signals() -> threading.Event:
+    """A second signal ends the process at once."""
+    stop = threading.Event()
+
+    def handle(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        stop.set()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handle)
+    return stop

@@ -1,0 +1,127 @@
+"""Work on a Dask cluster, with what all its tasks share sent once to each worker."""
+
+import logging
+import queue
+import re
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from gridfront.sdk import Fault, InputError
+from gridfront.sdk.errors import show
+from gridfront.wire.addresses import Address
+from gridfront.wire.errors import ServiceError, UnavailableError, describe
+
+T = TypeVar("T")
+Shared = tuple[str, bytes]
+"""A hash, and the data that it stands for."""
+
+_CONNECT_SECONDS, _POLL_SECONDS = 15, 1.0
+_HELD = 64
+
+# In a worker: the shared data, by its hash.
+_held: OrderedDict[str, bytes] = OrderedDict()
+
+
+@dataclass(frozen=True)
+class _Lacking:
+    worker: str
+
+
+class Cluster:
+    """Dask runs any code that a peer sends it, so beyond loopback it takes tls:// or `insecure`."""
+
+    def __init__(self, scheduler: str, place: str, insecure: bool) -> None:
+        if not (match := re.fullmatch(r"(?:(tcp|tls)://)?([^/]+)", scheduler)):
+            expected = "expected a form such as tcp://127.0.0.1:8786"
+            raise InputError(Fault(place, f"is {show(scheduler)}; {expected}"))
+        scheme, address = match[1] or "tcp", Address.parse(match[2], place)
+        if not (address.is_loopback or scheme == "tls" or insecure):
+            need = "it needs tls://, or GRIDFRONT_INSECURE=1"
+            raise InputError(Fault(place, f"is {scheduler}, which is not loopback, so {need}"))
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(Fault(place, "needs Dask: install gridfront's extra `dask`")) from None
+        self._name, self._lock = f"the Dask scheduler at {address}", threading.Lock()
+        try:
+            self._client: Any = distributed.Client(
+                f"{scheme}://{address}", timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, RuntimeError, TypeError) as error:
+            raise UnavailableError(f"{self._name} is unavailable: {describe(error)}") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def threads(self) -> int:
+        """Of all workers. 0 while the scheduler cannot be reached."""
+        try:
+            return sum(self._client.nthreads().values()) if self._client.status == "running" else 0
+        except (OSError, RuntimeError, AttributeError):
+            return 0
+
+    def run(
+        self, function: Callable[[Shared, Any], T], tasks: Sequence[tuple[Shared, Any]]
+    ) -> Iterator[tuple[int, T]]:
+        """Each task's number and result, as it ends. Dask repeats the tasks of a worker that dies.
+
+        Raises `UnavailableError` when no worker is left.
+        """
+        import distributed
+
+        def submit(number: int, **where: Any) -> None:
+            (key, _), item = tasks[number]
+            future = self._client.submit(_task, function, key, item, pure=False, **where)
+            pending[future] = number
+            future.add_done_callback(ended.put)
+
+        pending: dict[Any, int] = {}
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        try:
+            for number in range(len(tasks)):
+                submit(number)
+            while pending:
+                try:
+                    future = ended.get(timeout=_POLL_SECONDS)
+                except queue.Empty:
+                    if not self.threads():
+                        raise UnavailableError(f"{self._name} has no workers") from None
+                    continue
+                number, result = pending.pop(future), future.result()
+                if isinstance(result, _Lacking):
+                    self._send(tasks[number][0], result.worker)
+                    submit(number, workers=[result.worker], allow_other_workers=True)
+                else:
+                    yield number, result
+        except distributed.KilledWorker:
+            raise ServiceError("one task has ended several Dask workers in turn") from None
+        except (OSError, distributed.CancelledError, distributed.client.ClosedClientError) as error:
+            raise UnavailableError(f"{self._name} is unavailable: {describe(error)}") from None
+
+    def _send(self, shared: Shared, worker: str) -> None:
+        with self._lock:
+            asking = {"workers": [worker], "on_error": "ignore"}
+            if self._client.run(_holds, shared[0], **asking).get(worker) is False:
+                self._client.run(_hold, *shared, **asking)
+
+
+def _holds(key: str) -> bool:
+    return key in _held
+
+
+def _hold(key: str, data: bytes) -> None:
+    logging.getLogger("distributed.worker").info("gridfront received the problem %s", key)
+    _held[key] = data
+    if len(_held) > _HELD:
+        _held.popitem(last=False)
+
+
+def _task(function: Callable[[Shared, Any], T], key: str, item: Any) -> T | _Lacking:
+    import distributed
+
+    if (data := _held.get(key)) is None:
+        return _Lacking(distributed.get_worker().address)
+    return function((key, data), item)

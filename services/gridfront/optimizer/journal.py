@@ -1,0 +1,67 @@
+"""What the evaluator has answered a run, so that the run can be replayed after a crash.
+
+The algorithm starts again with its seed. For as long as it asks what it asked before, it gets the
+recorded answers. Scores are pure, so whatever was not recorded is only scored again.
+"""
+
+import hashlib
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gridfront.optimizer.store import Store
+from gridfront.v1 import evaluator_pb2 as pb
+from gridfront.wire.errors import ServiceError
+from gridfront.wire.telemetry import log
+
+_ANSWERS: dict[str, Any] = {"Evaluate": pb.EvaluateResponse, "Verify": pb.VerifyResponse}
+_WRITE_SECONDS = 0.5
+_MOST_BYTES = 2**30
+
+
+class Journal:
+    def __init__(self, store: Store, run_id: str) -> None:
+        self._store, self._run_id, self._lock = store, run_id, threading.Lock()
+        self.replaying = self._recording = store.is_durable
+        self.diverged = False
+        self._position, self._bytes, self._written_at = 0, 0, time.monotonic()
+        self._unwritten: list[tuple[bytes, bytes]] = []
+
+    def call(self, name: str, request: Any, forward: Callable[[str, Any], Any]) -> Any:
+        if name not in _ANSWERS or not self._recording:
+            return forward(name, request)
+        question = hashlib.sha256(request.SerializeToString()).digest()
+        if self.replaying:
+            entry = self._store.journal_entry(self._run_id, self._position)
+            if entry and entry[0] == question:
+                self._position, self._bytes = self._position + 1, self._bytes + len(entry[1])
+                return _ANSWERS[name].FromString(entry[1])
+            self.replaying, self.diverged = False, entry is not None
+        answer = forward(name, request)
+        with self._lock:
+            self._unwritten.append((question, answer.SerializeToString()))
+        if time.monotonic() > self._written_at + _WRITE_SECONDS:
+            self._write()
+        return answer
+
+    def close(self) -> None:
+        """Write what is left, and record nothing more. Any thread may call it."""
+        self._write()
+        self._recording = False
+
+    def _write(self) -> None:
+        with self._lock:
+            entries, self._unwritten = self._unwritten, []
+            if not self._recording:
+                return
+            try:
+                first = 2**62 if self.replaying else self._position  # keep what is yet to replay
+                self._store.write_journal(self._run_id, first, entries)
+            except ServiceError as error:
+                log.error("the run goes on without a journal: %s", error)
+                self._recording = False
+            self._position += len(entries)
+            self._bytes += sum(len(answer) for _, answer in entries)
+            self._recording &= self._bytes < _MOST_BYTES
+            self._written_at = time.monotonic()

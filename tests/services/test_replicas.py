@@ -1,0 +1,70 @@
+import re
+import signal
+
+import pytest
+
+from gridfront.client import Client, RunError, compare
+from tests import toys
+from tests.models.network import grids
+from tests.processes import gridfront, metric, until
+
+
+def test_one_of_two_evaluators_dying_costs_nothing(own, client, undisturbed):
+    first, second = (own.start("evaluator", "--threads", 1) for _ in range(2))
+    optimizer = own.start("optimizer", "--evaluator", first.address, "--evaluator", second.address)
+    with Client(optimizer.address) as remote:
+        feeder, designs = grids.feeder([1, 200], 500), {"line_grid_farm": [630, 6, 0, 400]}
+        assert remote.verify(feeder, designs).equals(client.verify(feeder, designs))
+        run_id = remote.start(toys.slow())
+        until(
+            lambda: all(metric(e.metrics, "gridfront_designs_total") > 200 for e in (first, second))
+        )
+        first.kill()
+        until(lambda: metric(optimizer.metrics, "gridfront_healthy_evaluators") == 1)
+        # With none left, the run waits for one that knows nothing of its problem.
+        second.kill()
+        own.start("evaluator", listen=first.address)
+        assert remote.wait(run_id).front.equals(undisturbed)
+
+
+def test_with_no_evaluator_a_run_waits_then_fails_and_keeps_its_front(own):
+    evaluator = own.start("evaluator")
+    optimizer = own.start(
+        "optimizer", "--evaluator", evaluator.address, "--evaluator-wait-seconds", 1
+    )
+    with Client(optimizer.address) as client, pytest.raises(RunError) as caught:
+        client.run(toys.endless(), progress=lambda now: now.evaluations and evaluator.kill())
+    assert re.search(
+        rf"answered for \d+ s: the evaluator at {evaluator.address}", caught.value.reason
+    )
+    assert len(caught.value.result.front) > 0
+
+    optimizer.process.send_signal(signal.SIGTERM)
+    assert optimizer.process.wait(30) == 0
+    gone = gridfront("plugins", "--server", optimizer.address)
+    assert gone.returncode == 1
+    assert gone.stderr.startswith(f"the server at {optimizer.address} is unavailable")
+
+
+def test_dask(own, client, undisturbed):
+    scheduler = own.scheduler()
+    workers = own.workers(scheduler, 2)
+
+    def received(worker):
+        return worker.log.read_text().count("gridfront received the problem")
+
+    with Client() as plain:
+        keys = {"algorithms": ["nsga2", "random"], "seeds": 3, "evaluations": 300}
+        study = toys.study(model="cec2009", objectives=["f1", "f2"], parameters={"problem": "UF1"})
+        spread = compare(plain, study, dask=scheduler.address, **keys)
+        assert spread.fronts.equals(compare(plain, study, jobs=1, **keys).fronts)
+    assert list(map(received, workers)) == [1, 1]
+
+    with Client(own.start("--dask", scheduler.address, "--threads", 1).address) as remote:
+        run_id = remote.start(toys.slow(row_seconds=0.002))
+        until(lambda: remote.status(run_id).progress > 0.3)
+        workers[0].kill()
+        until(lambda: remote.status(run_id).progress > 0.7)
+        workers[1].kill()
+        assert remote.wait(run_id).front.equals(undisturbed)
+    assert list(map(received, workers)) == [2, 2]
