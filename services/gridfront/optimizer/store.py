@@ -50,6 +50,14 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
     ),
 )
 
+_SETTINGS = (
+    "page_size = 32768",  # a journal's entries are large
+    "journal_mode = WAL",
+    "journal_size_limit = 67108864",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "secure_delete = FAST",  # else some builds write a whole journal again to delete it
+)
 _KEPT_IN_MEMORY = 256
 
 
@@ -209,7 +217,7 @@ class Store:
         if version > len(MIGRATIONS):
             known = f"this gridfront knows up to {len(MIGRATIONS)}, so it needs a newer one"
             raise InputError(Fault(self._name, f"has version {version}; {known}"))
-        for setting in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        for setting in _SETTINGS:
             db.execute(f"PRAGMA {setting}")
         with db:  # it always writes, so that a file that cannot be written is refused now
             db.execute("BEGIN IMMEDIATE")
