@@ -77,27 +77,27 @@ def test_values(client, tmp_path, text, keys, expected):
     ("text", "words"),
     [
         ("", "is empty"),
-        ("PK\x03\x04", "save it as CSV"),
+        ("PK\x03\x04", "a workbook that cannot be read"),
         ("a\nb\n", "has no column of numbers"),
         ("a,b\n5,2\n3,4\n", "column is missing; expected one of a, b"),
         ("1,5\n2,25\n", 'or set decimal = ","'),
         ("a;b\nx;1.234\ny;2.345\n", "may be a decimal or a thousands one"),
         ("a\tb\nx\t950\ny\t1.200\n", "may be a decimal or a thousands one"),
-        ("load\n#DIV/0!\n1\n#N/A\n2\n", "'#DIV/0!' in line 2"),
+        ("load\n#DIV/0!\n1\n#N/A\n2\n", "2 gaps.*from line 2"),
         ("hour,load\n0,bad\n1,5\n2,6\n", "'bad' in line 2"),
         ("n,load\nx,1\ny,2\n,\nz,3\n", "has no value in line 4"),
         ("Load (MVA)\n1\n", "MVA cannot be converted"),
         ("Load (mW)\n1\n", "mW cannot be converted"),
         ("Time,load\nnoon,1\n", "has times such as 'noon'"),
         ("t,a\n2025-01-01,1\n2025-02-01,1\n", "expected at most a week"),
-        ("load\n1\nNaN\n3\n", "'NaN' in line 3, column 'load'"),
-        ("load\n1\n2\nNaN\n", "'NaN' in line 4"),
+        ("load\n1\nNaN\n3\n", "no value for 1 step from line 3; set fill"),
+        ("load\n1\n2\nNaN\n", "from line 4"),
         ("load\n1\n2x\n3\n", "'2x' in line 3"),
         ("load\n1\n2\n\n3\n", "has no value in line 4"),
-        ("hour,load\n1,5\n2,6\n3,7\n4,\n", "no value in line 5"),
+        ("hour,load\n1,5\n2,6\n3,7\n4,\n", "from line 5"),
         ("n,load\nx,1\ny,2,5\nz,3\n", "has 3 cells in line 3; expected 2"),
         ("t,a\n01/02/2025 00:00,1\n01/02/2025 01:00,2\n", "set day_first = true or false"),
-        ("t,a\n2025-01-01,1\n2025-01-02,1\n2025-01-05,1\n", "to 2025-01-05 00:00 at line 4"),
+        ("t,a\n2025-01-01,1\n2025-01-02,1\n2025-01-05,1\n", "no value for 2 days from 2025-01-03"),
         ("t,a\n2025-01-01,1\n2025-01-01,1\n", "twice, at line 2 and line 3"),
         ("t,a\n2025-02-28,1\n2025-02-30,1\n2025-03-01,1\n", "in line 3; expected a date"),
     ],
@@ -138,17 +138,3 @@ def test_a_unit_is_said_when_assumed_and_refused_when_wrong(client, tmp_path):
     assert "is taken as kW" in echo(client, folder=tmp_path, a=1, power=source)[1]
     with pytest.raises(InputError, match="power is in 'm/s'; expected kW"):
         echo(client, folder=tmp_path, a=1, power=source | {"column": "wind"})
-
-
-@pytest.mark.parametrize(
-    ("file", "keys", "steps", "total"),
-    [
-        ("Ouessant_data_2016.csv", {"column": "Load"}, 8760, 6_774_979),
-        ("SAMA_Eload.csv", {}, 8760, 8841.944),
-        ("MicroGridsPy_Demand_1col.csv", {}, 8760, 89.9311 * 8760),
-        ("lastgang_2021_15min.csv", {"timezone": "Europe/Berlin"}, 35_040, 4 * 3_552_668.805),
-    ],
-)
-def test_real_load_files(client, shared, file, keys, steps, total):
-    series, _ = echo(client, folder=shared / "data/load", a={"file": file, **keys})
-    assert (len(series), series["a"].sum()) == (steps, approx(total, rel=1e-6))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridfront.cli import compare, evaluate, example, plugins, run, runs, serve
+from gridfront.cli import compare, evaluate, example, inspect, plugins, run, runs, serve
 
 app = typer.Typer(
     add_completion=False,
@@ -18,6 +18,7 @@ for command in (
     example.example,
     run.run,
     evaluate.evaluate,
+    inspect.inspect,
     compare.compare,
     plugins.plugins,
     serve.serve,

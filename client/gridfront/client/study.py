@@ -12,7 +12,7 @@ import pandas as pd
 
 from gridfront.client import message
 from gridfront.inputs.sources import is_source
-from gridfront.inputs.text import problem, read_text
+from gridfront.inputs.text import decode, problem, read_bytes
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import item_place, show, way_out
 
@@ -88,7 +88,7 @@ def load_study(path: StrPath) -> Study:
 
 def read_keys(path: StrPath) -> dict[str, Any]:
     try:
-        text = read_text(Path(path), guess=False)
+        text = decode(read_bytes(Path(path)), guess=False)
         for number, line in enumerate(text.split("\n"), 1):
             if "\ufffd" in re.split(r"(?:^|\s)#", line)[0]:
                 raise problem(f"is not UTF-8 in line {number}; save it with that encoding")

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridfront.inputs import gaps
 from gridfront.inputs.axis import Axis
 from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
 from gridfront.inputs.text import problem
-from gridfront.sdk import Floats
+from gridfront.sdk import Floats, Indices
 from gridfront.sdk.time_axis import YEAR_HOURS
 
 _DAY_MINUTES = 1440
@@ -19,12 +20,14 @@ _SLACK = 1e-6
 def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     """One value a step, and notices that go on from the signal's place."""
     notices: list[str] = []
+    given = signal
     if signal.start is None:
         signal, axis = _dated(signal, axis, notices)
     assert signal.start is not None
     assert axis.start is not None
     start, minutes = signal.start, signal.step_minutes or axis.minutes
     values = signal.values / (minutes / 60 if signal.per_step else 1)
+    picked = np.arange(len(values))
     if start.tz is None and axis.start.tz is not None:
         start = start.tz_localize(standard_zone(axis.start))
         notices.append(
@@ -40,17 +43,31 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
             raise problem(f"covers {span}; expected {_period(axis)}")
         if not signal.typical:
             notices.append(f"covers {span}, and is laid on the study's dates by month and day")
-        values, lead = _by_calendar(values, start, minutes, axis, notices)
+        picked, lead = _by_calendar(picked, start, minutes, axis, notices)
     elif max(lead, spare) >= axis.minutes and not signal.typical:
         if not (axis.stated or axis.is_year_or_more):
             raise problem(
                 f"covers {span}; expected {_period(axis)}. Set time.steps to use a part of it"
             )
         notices.append(f"covers {span}, of which only the study's period is used")
+    first, end = lead / minutes + _SLACK, (lead + axis.steps * axis.minutes) / minutes - _SLACK
+    used = np.isin(np.arange(len(values)), picked[max(int(first), 0) : math.ceil(end)])
+    if (missing := np.isnan(values) & used).any():
+        cut = ", or choose another period with time.start and time.steps" * (
+            given.start is not None
+        )
+        raise problem(f"{gaps.describe(given, missing)}; {gaps.WAYS}{cut}")
+    values = np.where(used, values, values[used][0])[picked]
     if minutes != axis.minutes:
         change = "averaged to" if minutes < axis.minutes else "held over"
         notices.append(f"has steps of {minutes:g} minutes, {change} steps of {axis.minutes:g}")
-    if minutes < axis.minutes and values.min() < 0 < values.max() and signal.unit != "degC":
+    if minutes < axis.minutes and signal.unit == "m/s":
+        values = np.abs(values)  # or flood and ebb would cancel
+    if (
+        minutes < axis.minutes
+        and values.min() < 0 < values.max()
+        and signal.unit not in ("degC", "currency/kWh")
+    ):
         notices.append("has values of both signs, which cancel in the longer steps")
     return resample(values, minutes, lead, axis), notices
 
@@ -92,8 +109,8 @@ def _dated(signal: Signal, axis: Axis, notices: list[str]) -> tuple[Signal, Axis
 
 
 def _by_calendar(
-    values: Floats, start: pd.Timestamp, minutes: float, axis: Axis, notices: list[str]
-) -> tuple[Floats, float]:
+    values: Indices, start: pd.Timestamp, minutes: float, axis: Axis, notices: list[str]
+) -> tuple[Indices, float]:
     """The signal's days in the order of the axis's dates, and the minutes that lie before it."""
     assert axis.start is not None
     if start.tz is not None:

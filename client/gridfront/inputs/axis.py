@@ -33,11 +33,14 @@ class Axis:
 
 
 def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profiles: bool) -> Axis:
-    """What ``[time]`` leaves open: the period comes from the first series with real dates, else
-    from the first undated one, else it is a year. The step is the finest of the series'."""
+    """What ``[time]`` leaves open: the period comes from the load or the first series with real
+    dates, else from the first undated one, else it is a year. The step is the finest of the
+    series'."""
     dated = [(place, s) for place, s in signals if s.start is not None and not s.is_any_year]
+    dated.sort(key=lambda item: (item[0] != "parameters.load", item[1].is_sampled))
     undated = [(place, s) for place, s in signals if s.start is None]
-    steps = [s.step_minutes for _, s in signals if s.step_minutes]
+    steps = [s.step_minutes for _, s in signals if s.step_minutes and not s.is_sampled]
+    steps = steps or [s.step_minutes for _, s in signals if s.step_minutes]
     minutes = settings.step_minutes or min(steps, default=None)
 
     zones = [s.start for _, s in dated + list(signals) if s.start is not None and s.start.tz]

@@ -18,7 +18,7 @@ _DATE = re.compile(
 )
 _TIME = re.compile(
     r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?|(?= ?[ap]\.?m))"
-    r" ?(?:([ap])\.?m\.?)? ?([a-z]{1,4}|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?",
+    r" ?(?:([ap])\.?m\.?|uhr)? ?\(?([a-z]{1,4}|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
     re.ASCII,
 )
 # Only the abbreviations that mean one offset the world over.
@@ -26,7 +26,10 @@ _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez":
 _ZONE_HOURS |= {"mesz": 2, "eet": 2, "eest": 3, "edt": -4, "mdt": -6, "pdt": -7}
 _ZONE_HOURS |= {"est": -5, "mst": -7, "pst": -8}
 _OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
-_RANGE = re.compile(r" [-\u2013] ")
+_RANGE = re.compile(
+    r" (?:[-\u2013]|to|bis) |(?<=[z\d])/(?=\d{4}-)"
+    r"|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d))[-\u2013](?=\d\d?:\d\d$)"
+)
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 

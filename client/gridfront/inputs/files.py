@@ -1,6 +1,5 @@
-"""One column of a text file as a signal."""
+"""A user's file, read once, and its columns as signals."""
 
-import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,89 +9,89 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.inputs import layout, numbers, records, text, time_columns, timeline, units
+from gridfront.inputs import by_rule, json_tables, records, text, units, weather, workbooks
+from gridfront.inputs.contents import Column, Contents
+from gridfront.inputs.dialect import Dialect
 from gridfront.inputs.signal import Signal
+from gridfront.inputs.timeline import Timeline
+from gridfront.inputs.units import Unit
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
 
 
 @dataclass(frozen=True)
-class Dialect:
-    """What a file cannot always say about itself."""
+class Reading:
+    signal: Signal
+    by_row: Floats
+    """The values that the file has, in the signal's unit."""
+    notices: list[str]
+    """They go on from the file's name."""
 
-    timezone: str | None = None
-    decimal: str | None = None
-    day_first: bool | None = None
 
-
-class TextTable:
-    """A file that is read once, however many of its columns are asked for."""
-
+class DataFile:
     def __init__(self, path: Path, dialect: Dialect) -> None:
-        self._dialect = dialect
-        self._rows, self._separator = text.split(text.read_text(path), dialect.decimal)
+        self._dialect, self._text = dialect, ""
+        data = text.read_bytes(path)
+        if data.startswith(workbooks.MARKS):
+            self._cells = workbooks.rows(data, dialect.sheet), "\t"
+        elif dialect.sheet is not None:
+            raise InputError(Fault("sheet", "is given, and the file is no workbook"))
+        else:
+            self._text = text.decode(data)
 
     @cached_property
-    def _layout(self) -> layout.Layout:
-        return layout.find(self._rows)
+    def _cells(self) -> tuple[list[text.Row], str]:
+        if self._text.lstrip().startswith(("{", "[")) and (rows := json_tables.rows(self._text)):
+            return rows, ","
+        return text.split(self._text, self._dialect.decimal)
 
     @cached_property
-    def _times(self) -> time_columns.Times | None:
-        return time_columns.find(self._layout)
+    def contents(self) -> Contents:
+        plain = not (self._dialect.timezone or self._dialect.stamps)
+        known = (
+            weather.by_pvlib(self._text) if plain or self._text.startswith("LOCATION,") else None
+        )
+        return known or by_rule.read(*self._cells, self._dialect)
 
-    @property
-    def notices(self) -> list[str]:
-        return self._layout.notices
+    @cached_property
+    def timeline(self) -> Timeline:
+        return self.contents.timeline()
 
     def records(self, ignore: Sequence[str]) -> list[dict[str, Any]] | None:
         """A table for each row, if the rows have names."""
-        if (first := records.header_row(self._rows)) is None:
+        rows, separator = self._cells
+        if (first := records.header_row(rows)) is None:
             return None
-        return records.read(self._rows[first:], self._separator, self._dialect.decimal, ignore)
+        return records.read(rows[first:], separator, self._dialect.decimal, ignore)
 
-    @cached_property
-    def _timeline(self) -> timeline.Timeline | None:
-        if self._times is None:
-            self._layout.check_blank_lines()
-            return None
-        dialect = self._dialect
-        return timeline.of_rows(self._layout, self._times, dialect.timezone, dialect.day_first)
+    def weather(self) -> dict[str, Column]:
+        """The columns by their common names, if it is a weather file with several."""
+        columns = self.contents.columns
+        common = {column.common: column for column in columns if column.common}
+        several = sum(column.is_candidate for column in columns) > 1
+        return common if several and (self.contents.site or "ghi" in common) else {}
 
-    def column(self, name: str | None) -> tuple[Signal, str]:
-        """The values as written, and their header."""
-        column = self._only_column() if name is None else self._named_column(name)
-        values, header = self._values(column), self._layout.names[column]
-        if (line := self._timeline) is None:
-            return Signal(values), header
-        typical = self._times is not None and self._times.typical
-        return Signal(values[line.order], "", line.step_minutes, line.start, typical), header
-
-    def _choices(self) -> list[int]:
-        numeric = set(self._layout.columns("number")) - set(
-            self._times.columns if self._times else ()
+    def names(self) -> list[str]:
+        columns = self.contents.columns
+        return list(
+            dict.fromkeys([*(c.common for c in columns if c.common), *(c.header for c in columns)])
         )
-        return sorted({c for c in numeric if not self._layout.counts_rows(c)} or numeric)
 
-    def _only_column(self) -> int:
-        choices = self._choices()
-        if len(choices) == 1 and (self._layout.has_header or not self._may_be_decimals()):
-            return choices[0]
-        names = [self._layout.names[column] for column in self._layout.columns("number")]
-        hint = '; or set decimal = "," if it is one column' if self._may_be_decimals() else ""
-        if self._times is None and self._layout.columns("text"):
-            hint += ". A list of nodes or other components needs a column headed `name`"
-        raise InputError(Fault("column", f"is missing; {way_out('', names)}{hint}"))
-
-    def _may_be_decimals(self) -> bool:
-        return self._separator == "," and self._layout.kinds == ["number", "number"]
-
-    def _named_column(self, name: str) -> int:
-        """By its exact name, else in any case, else without its unit."""
-        names = self._layout.names
+    def column(self, name: str | None) -> Column:
+        """By its exact name, else in any case, else without its unit, else by its common name."""
+        columns = self.contents.columns
+        if name is None:
+            if len(found := [column for column in columns if column.is_candidate]) == 1:
+                return found[0]
+            expected = way_out("", self.names())
+            raise InputError(Fault("column", f"is missing; {expected}{self.contents.hint}"))
+        headers = [column.header for column in columns]
         spellings = (
-            (name, names),
-            (_folded(name), [_folded(own) for own in names]),
-            (_folded(name), [_folded(units.split_header(own)[0]) for own in names]),
+            (name, headers),
+            (_folded(name), [_folded(own) for own in headers]),
+            (_folded(name), [_folded(units.split_header(own)[0]) for own in headers]),
+            (_folded(name), [column.common for column in columns]),
+            (_bare(name), [_bare(own) for own in headers]),
         )
         for wanted, offered in spellings:
             if offered.count(wanted) > 1:
@@ -100,27 +99,45 @@ class TextTable:
                     f"is {show(name)}, which names {offered.count(wanted)} columns; rename one"
                 )
                 raise InputError(Fault("column", message))
-            if wanted in offered:
-                return offered.index(wanted)
-        expected = way_out(name, [names[column] for column in self._layout.columns("number")])
-        if not self._layout.has_header:
-            expected = f"the file has no header, so its columns go by number: {expected}"
+            if wanted and wanted in offered:
+                return columns[offered.index(wanted)]
+        expected = f"{way_out(name, self.names())}{self.contents.hint}"
         raise InputError(Fault("column", f"is {show(name)}, which the file lacks; {expected}"))
 
-    def _values(self, column: int) -> Floats:
-        cells, rows = self._layout.cells(column), self._layout.rows
-        others = (row.cells[c] for row in rows for c in self._layout.columns("number"))
-        mark = self._dialect.decimal or numbers.decimal_mark(cells, others, self._separator)
-        values = np.array([numbers.parse(cell, mark) for cell in cells])
-        if wrong := [row for row, value in enumerate(values.tolist()) if not math.isfinite(value)]:
-            cell, more = cells[wrong[0]], len(wrong) - 1
-            raise text.problem(
-                f"has {show(cell) if cell else 'no value'} in line {rows[wrong[0]].line:,}, column "
-                f"{show(self._layout.names[column])}{f' ({more:,} more like it)' if more else ''}; "
-                f"expected a number such as 12{mark}5"
+    def read(self, column: Column, stated: Unit | None = None, scale: float = 1) -> Reading:
+        """`stated` overrides the file's own unit."""
+        header, line = column.header, self.timeline
+        own = (units.split_header(header)[1] if stated else units.of_header(header)) or column.unit
+        notices = [*self.contents.notices, *line.notices, *(() if stated else column.notices)]
+        if stated and own and stated != own:
+            notices.append(f"has {show(header)} in another unit than is given, which is used")
+        unit = stated or own or Unit()
+        by_row = (column.read() * unit.factor + unit.offset) * scale
+        values = line.lay(by_row, unit.per_step)
+        if column.is_late:
+            values = np.roll(values, -1)
+            notices.append(
+                "stamps radiation at each step's end, so its last step takes its first row"
             )
-        return values
+        lines = np.zeros(0)
+        if len(self.contents.lines) and line.kind != "samples":
+            lines = np.nan_to_num(line.lay(np.array(self.contents.lines, dtype=np.float64)))
+        signal = Signal(
+            values,
+            unit.canonical,
+            line.step_minutes,
+            line.start,
+            line.typical,
+            unit.per_step,
+            is_sampled=line.kind == "samples",
+            lines=lines.astype(np.intp),
+        )
+        return Reading(signal, by_row[line.order], notices)
 
 
 def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _bare(name: str) -> str:
+    return _folded(units.split_header(name)[0])

@@ -23,12 +23,20 @@ class Layout:
     rows: list[Row]
     has_header: bool
     notices: list[str]
+    first_line: int
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 
     def columns(self, kind: Kind) -> list[int]:
         return [column for column, own in enumerate(self.kinds) if own == kind]
+
+    def is_named(self, column: int) -> bool:
+        return self.has_header and self.names[column] != str(column + 1)
+
+    def holds(self, row: Row) -> bool:
+        """Whether a row of the file is the table's, its header included."""
+        return self.first_line <= row.line <= self.rows[-1].line
 
     def counts_rows(self, column: int) -> bool:
         """Whether a column only numbers the rows, beside others."""
@@ -73,8 +81,11 @@ def find(rows: list[Row]) -> Layout:
     if below := padded[last + 1 :]:
         notices.append(f"ends at line {data[-1].line:,}; the {len(below):,} below were left out")
     names = _names(above, kinds)
-    labels = [name or str(column + 1) for column, name in enumerate(names or [""] * len(kinds))]
-    return Layout(labels, kinds, data, bool(names), notices)
+    labels = [
+        name or f"{'column ' * (str(number) in names)}{number}"
+        for number, name in enumerate(names or [""] * len(kinds), 1)
+    ]
+    return Layout(labels, kinds, data, bool(names), notices, (above[-1:] or data)[0].line)
 
 
 def kind_of(cell: str) -> Kind:

@@ -7,7 +7,22 @@ from collections.abc import Iterable
 from gridfront.inputs.text import problem
 from gridfront.sdk.errors import show
 
-_MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?", "err", "error"}
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "nan",
+    "na",
+    "n/a",
+    "n/e",
+    "n.a.",
+    "#n/a",
+    "null",
+    "none",
+    "?",
+    "err",
+    "error",
+}
 _SPREADSHEET_ERROR = re.compile(r"#(NV|[A-Z/0]{2,10}[!?])")
 _CLEAN = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _CLEAN |= {0xFEE0 + ord(c): c for c in "0123456789.,+-"}  # full-width forms

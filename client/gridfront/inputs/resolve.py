@@ -14,7 +14,7 @@ from gridfront.inputs import profiles, records
 from gridfront.inputs.align import align, resample
 from gridfront.inputs.axis import Axis, settle
 from gridfront.inputs.signal import Signal
-from gridfront.inputs.sources import ProfileSource, Reader, is_source
+from gridfront.inputs.sources import ProfileSource, Reader, Weather, is_source
 from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis
 from gridfront.sdk.errors import item_place, join_place, show
 from gridfront.sdk.time_axis import TimeSettings, whole_year_step
@@ -47,6 +47,8 @@ class _Resolver:
         self._out = Resolved(time=time)
         # By column name: the source's place, and what it gave.
         self._pending: dict[str, tuple[str, Signal | ProfileSource]] = {}
+        # The references to a weather's columns, by name. The model may not need them all.
+        self._optional: dict[str, dict[str, str]] = {}
 
     def resolve(self, parameters: Mapping[str, Any]) -> Resolved:
         out = self._out
@@ -70,17 +72,15 @@ class _Resolver:
     def _walk(self, value: Any, place: str, depth: int) -> Any:
         with self._at(place):
             if is_source(value):
-                found = self._reader.read(value, place)
+                found = self._reader.read(value)
                 if isinstance(found, list):
                     return self._plain(found, place, depth + 1)
-                if not isinstance(found, dict):
+                if not isinstance(found, Weather):
                     return self._refer(place, place, found)
-                return {
-                    key: self._refer(f"{place}.{key}", place, item)
-                    if isinstance(item, Signal)
-                    else item
-                    for key, item in found.items()
-                }
+                columns = found.columns.items()
+                references = {k: self._refer(f"{place}.{k}", place, own) for k, own in columns}
+                self._optional |= {own["column"]: own for own in references.values()}
+                return references | found.site | {"other_columns": found.others[:30]}
             if depth > MAX_DEPTH:
                 raise InputError(Fault("", f"is nested more than {MAX_DEPTH} deep"))
             return self._plain(value, place, depth + 1)
@@ -147,7 +147,7 @@ class _Resolver:
             with self._at(place):
                 if isinstance(found, Signal):
                     units[name] = found.unit
-                    columns[name], notices = align(found, axis)
+                    columns[name], notices = self._aligned(name, found, axis)
                     out.notices += [f"{place} {notice}." for notice in notices]
                 else:
                     columns[name] = _profile(found, axis)
@@ -157,6 +157,17 @@ class _Resolver:
         out.time = TimeSettings.model_construct(
             step_minutes=axis.step_minutes, steps=axis.steps, start=start, timezone=zone
         )
+
+    def _aligned(self, name: str, signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
+        """Gaps in one of a weather's columns are a mistake only if the model takes that column."""
+        try:
+            return align(signal, axis)
+        except InputError as error:
+            if name not in self._optional or not np.isnan(signal.values).any():
+                raise
+            self._optional[name].clear()
+            self._optional[name]["unusable"] = str(error)
+            return np.ones(axis.steps), []
 
 
 def _profile(source: ProfileSource, axis: Axis) -> Floats:

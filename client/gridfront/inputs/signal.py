@@ -1,12 +1,13 @@
 """A series as its source has it, before it is laid on the study's axis."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
-from gridfront.sdk import Floats
+from gridfront.sdk import Floats, Indices
 from gridfront.sdk.time_axis import YEAR_HOURS
 
 # Where nothing gives a date, typical years and standard profiles are laid on one of these.
@@ -15,7 +16,10 @@ COMMON_YEAR, LEAP_YEAR = 2025, 2024
 
 @dataclass(frozen=True)
 class Signal:
-    """Means over equal steps, in one of the canonical units or, if `unit` is empty, as found."""
+    """Means over equal steps, in one of the canonical units or, if `unit` is empty, as found.
+
+    A missing value is NaN.
+    """
 
     values: Floats
     unit: str = ""
@@ -26,6 +30,10 @@ class Signal:
     """Whether its year is only a nominal one."""
     per_step: bool = False
     """Whether the values are still amounts in a step, to be divided by its hours."""
+    is_sampled: bool = False
+    """Whether its step is only one that suits its uneven samples."""
+    lines: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    """Each step's line in its file, or 0. Empty if they are not known."""
 
     @property
     def hours(self) -> float:

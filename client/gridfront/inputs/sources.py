@@ -1,22 +1,32 @@
 """The forms in which a study can give a series, and what each yields."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import contextlib
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
-from gridfront.inputs import profiles, samples, timeline, units
-from gridfront.inputs.files import Dialect, TextTable
+from gridfront.inputs import gaps, profiles, timeline, units, zones
+from gridfront.inputs.contents import Column
+from gridfront.inputs.dialect import Dialect
+from gridfront.inputs.files import DataFile
 from gridfront.inputs.signal import Signal
 from gridfront.inputs.text import problem
 from gridfront.sdk import Fault, InputError, Number, Parameters, Positive
+from gridfront.sdk.checks import Flag
 from gridfront.sdk.errors import show, way_out
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import Zone
+
+# The typical years that ship with pvlib.
+_SAMPLES = {"sand-point": "703165TY.csv", "greensboro": "723170TYA.CSV"}
 
 
 def _among(names: tuple[str, ...]) -> AfterValidator:
@@ -33,16 +43,33 @@ def _number_as_name(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _way_to_fill(value: Any) -> Any:
+    if not (type(value) in (int, float) or value in get_args(gaps.Method)):
+        raise ValueError(gaps.WAYS.replace("set fill to", "expected"))
+    return value
+
+
+Label = Annotated[str, BeforeValidator(_number_as_name)]
+
+
 class FileSource(Parameters):
     file: str
-    column: Annotated[str, BeforeValidator(_number_as_name)] | None = None
+    column: Label | None = None
+    sheet: Label | None = None
     unit: str | None = None
     scale: Number = 1
+    fill: Annotated[gaps.Method | Number, BeforeValidator(_way_to_fill)] | None = None
     timezone: Zone | None = None
+    stamps: Literal["start", "end"] | None = None
     decimal: Literal[".", ","] | None = None
-    day_first: Annotated[bool, Field(strict=True)] | None = None
+    day_first: Flag | None = None
     ignore: list[str] = []
     """In a table of named components: the columns to leave out."""
+
+    def dialect(self, study_timezone: str | None) -> Dialect:
+        return Dialect(
+            self.sheet, self.decimal, self.day_first, self.stamps, self.timezone, study_timezone
+        )
 
 
 class ProfileSource(Parameters):
@@ -52,10 +79,23 @@ class ProfileSource(Parameters):
 
 
 class SampleSource(Parameters):
-    sample: Annotated[str, _among(samples.NAMES)]
+    sample: Annotated[str, _among(tuple(_SAMPLES))]
     column: str | None = None
     scale: Number = 1
 
+
+@dataclass(frozen=True)
+class Weather:
+    """A site's columns by their common names, of which a parameter takes what it needs."""
+
+    columns: dict[str, Signal]
+    site: dict[str, float]
+    others: list[str]
+    """The file's further columns."""
+
+
+Found = Signal | ProfileSource | Weather | list[dict[str, Any]]
+"""A profile waits for the time axis. A list is of named components."""
 
 _KINDS: dict[str, type[Parameters]] = {
     "file": FileSource,
@@ -64,33 +104,42 @@ _KINDS: dict[str, type[Parameters]] = {
 }
 
 
-Found = Signal | ProfileSource | dict[str, Signal | float] | list[dict[str, Any]]
-"""A signal; a profile, which waits for the time axis; a site's whole weather; or components."""
-
-
 def is_source(value: object) -> bool:
     if isinstance(value, pd.Series):
         return isinstance(value.index, pd.DatetimeIndex)
     return isinstance(value, Mapping) and any(isinstance(value.get(key), str) for key in _KINDS)
 
 
+@contextlib.contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Faults of the file as a whole get its name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            fault if fault.place else Fault("file", f"{show(file)} {fault.message}")
+            for fault in error.faults
+        ) from None
+
+
 class Reader:
-    """Reads one study's sources. `notices` go on from the place that the caller gives."""
+    """Reads one study's sources, and each file once."""
 
     def __init__(self, folder: Path, timezone: str | None) -> None:
         self._folder, self._timezone = folder, timezone
-        self._tables: dict[tuple[str, Dialect], TextTable] = {}
+        self._files: dict[tuple[str, Dialect], DataFile] = {}
         self.notices: list[str] = []
 
-    def read(self, source: Any, place: str) -> Found:
+    def read(self, source: Any) -> Found:
         if isinstance(source, pd.Series):
             return self._series(source)
         kind = next(key for key in _KINDS if isinstance(source.get(key), str))
         match validate(_KINDS[kind], source):
             case FileSource() as file:
-                return self._file(file, place)
+                return self._file(file)
             case SampleSource() as sample:
-                return _sample(sample)
+                keys = {"file": sample.sample, "column": sample.column, "scale": sample.scale}
+                return self._from(_sample(sample.sample), validate(FileSource, keys))
             case profile:
                 assert isinstance(profile, ProfileSource)
                 return profile
@@ -100,58 +149,52 @@ class Reader:
             raise problem(f"has {len(series):,} values of type {series.dtype}; expected numbers")
         index, name = pd.DatetimeIndex(series.index), "position {:,}".format
         if index.tz is None and self._timezone:
-            index = timeline.localize(index, self._timezone, name)
-        line = timeline.of_index(index, name)
-        values = series.to_numpy(np.float64, na_value=np.nan)
-        if (wrong := np.flatnonzero(~np.isfinite(values))).size:
-            more = f" ({wrong.size - 1:,} more like it)" if wrong.size > 1 else ""
-            raise problem(f"is {values[wrong[0]]} at {index[wrong[0]]}{more}; expected a number")
-        return Signal(values[line.order], step_minutes=line.step_minutes, start=line.start)
+            line = zones.in_zone(index, ZoneInfo(self._timezone), name, sure=False)
+        else:
+            line = timeline.of_index(index, name)
+        values = line.lay(series.to_numpy(np.float64, na_value=np.nan))
+        signal = Signal(
+            values, "", line.step_minutes, line.start, is_sampled=line.kind == "samples"
+        )
+        if not (known := np.isfinite(values)).all():
+            raise problem(f"{gaps.describe(signal, ~known)}; expected a number at every step")
+        self.notices += [f"A series {notice}." for notice in line.notices]
+        return signal
 
-    def _file(self, source: FileSource, place: str) -> Signal | list[dict[str, Any]]:
-        faults: list[Fault] = []
-        unit = None
-        try:
-            unit = units.stated(source.unit) if source.unit else None
-        except InputError as error:
-            faults += error.faults
-        try:
-            table = self._table(source)
-            if source.column is None and (named := table.records(source.ignore)) is not None:
+    def _file(self, source: FileSource) -> Found:
+        with naming(source.file):
+            if (key := (source.file, source.dialect(self._timezone))) not in self._files:
+                self._files[key] = DataFile(self._folder / source.file, key[1])
+            file = self._files[key]
+            if source.column is None and (named := file.records(source.ignore)) is not None:
                 return named
-            signal, header = table.column(source.column)
-            self.notices += [f"{show(source.file)} {notice}." for notice in table.notices]
-            headed = units.split_header(header)[1] if source.unit else units.of_header(header)
-        except InputError as error:
-            faults += [
-                fault if fault.place else Fault("file", f"{show(source.file)} {fault.message}")
-                for fault in error.faults
-            ]
-        if faults:
-            raise InputError(faults)
-        if unit and headed and unit != headed:
-            self.notices.append(
-                f"{place} is read in {source.unit}, as the study says, though its header differs."
-            )
-        unit = unit or headed or units.Unit()
-        values = (signal.values * unit.factor + unit.offset) * source.scale
-        return replace(signal, values=values, unit=unit.canonical, per_step=unit.per_step)
+            return self._from(file, source)
 
-    def _table(self, source: FileSource) -> TextTable:
-        dialect = Dialect(source.timezone or self._timezone, source.decimal, source.day_first)
-        if (key := (source.file, dialect)) not in self._tables:
-            self._tables[key] = TextTable(self._folder / source.file, dialect)
-        return self._tables[key]
+    def _from(self, file: DataFile, source: FileSource) -> Signal | Weather:
+        if source.column is not None or not (common := file.weather()):
+            return self._signal(file, file.column(source.column), source)
+        for key in ("unit", "scale", "fill"):
+            if getattr(source, key) != FileSource.model_fields[key].default and not (
+                key == "fill" and isinstance(source.fill, str)
+            ):
+                raise InputError(Fault(key, "needs a column to apply to"))
+        signals = {name: self._signal(file, column, source) for name, column in common.items()}
+        others = [column.header for column in file.contents.columns if not column.common]
+        return Weather(signals, file.contents.site, others)
+
+    def _signal(self, file: DataFile, column: Column, source: FileSource) -> Signal:
+        reading = file.read(
+            column, units.stated(source.unit) if source.unit else None, source.scale
+        )
+        signal, notices = reading.signal, reading.notices
+        if source.fill is not None:
+            signal, more = gaps.fill(signal, source.fill)
+            notices = notices + [f"in {show(column.header)} {notice}" for notice in more]
+        self.notices += [f"{show(source.file)} {notice}." for notice in notices]
+        return signal
 
 
-def _sample(source: SampleSource) -> Signal | dict[str, Signal | float]:
-    weather = samples.sample(source.sample)
-    if source.column is None:
-        if source.scale != 1:
-            raise InputError(Fault("scale", "needs a column to apply to"))
-        return {**weather.columns, "latitude": weather.latitude, "longitude": weather.longitude}
-    if source.column not in weather.columns:
-        expected = way_out(source.column, weather.columns)
-        raise InputError(Fault("column", f"is {show(source.column)}; {expected}"))
-    signal = weather.columns[source.column]
-    return replace(signal, values=signal.values * source.scale)
+@functools.cache
+def _sample(name: str) -> DataFile:
+    folder = metadata.distribution("pvlib").locate_file("pvlib/data")
+    return DataFile(Path(str(folder)) / _SAMPLES[name], Dialect())

@@ -11,7 +11,7 @@ from gridfront.inputs import units
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest
 
-MAX_FILE_BYTES = 200 * 2**20
+MAX_FILE_BYTES = 100 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,11 +33,7 @@ def problem(message: str) -> InputError:
     return InputError(Fault("", message))
 
 
-def read_text(path: Path, guess: bool = True) -> str:
-    """The file's text, with ``\\n`` for every kind of line end.
-
-    Bytes that are not Unicode are taken as Windows-1252 or, without `guess`, become U+FFFD.
-    """
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -50,8 +46,16 @@ def read_text(path: Path, guess: bool = True) -> str:
         raise problem(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > MAX_FILE_BYTES:
         raise problem(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def decode(data: bytes, guess: bool = True) -> str:
+    """The text, with ``\\n`` for every kind of line end.
+
+    Bytes that are not Unicode are taken as Windows-1252 or, without `guess`, become U+FFFD.
+    """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise problem("is a workbook or an archive; expected text, so save it as CSV")
+        raise problem("is a workbook or an archive; expected text")
     text = _decode(data, guess).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise problem("is not a text file")

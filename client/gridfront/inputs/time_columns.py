@@ -17,6 +17,7 @@ _PART_NAMES = {
     "year": "year|yr|yyyy|jahr",
     "month": "month|mo|mon|monat",
     "day": "day|dy|dd|tag",
+    "ordinal": "doy|day[ _]of[ _]year",
     "hour": r"hours?|hr|hh?|he|stunde|hour[ _](ending|of[ _]day)",
     "minute": "minutes?|min",
 }
@@ -76,6 +77,11 @@ def _counted(layout: Layout) -> Times | None:
 
 def _in_parts(layout: Layout) -> Times | None:
     year, month, day = (_part(layout, name) for name in ("year", "month", "day"))
+    if month is None and year is not None and (ordinal := _part(layout, "ordinal")) is not None:
+        firsts = _each(layout, year, lambda cell: dates.stamp(f"{cell}-01-01"), "a year")
+        counts = _each(layout, ordinal, lambda c: int(c) if c.isdecimal() else None, "a day")
+        days = [(first.day_first or 0) + n - 1 for first, n in zip(firsts, counts, strict=True)]
+        return Times([Stamp(own, own, None) for own in days], [year, ordinal])
     if month is None or day is None:
         return None
     texts = [f"{row.cells[month]}-{row.cells[day]}" for row in layout.rows]

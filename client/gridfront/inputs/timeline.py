@@ -1,151 +1,130 @@
-"""From rows' time stamps to a start and a step, or to the reason that they have none."""
+"""From rows' instants to equal steps, or to the reason that they have none."""
 
-import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from zoneinfo import ZoneInfo
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import dates
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.signal import fixed_zone, when
+from gridfront.inputs.signal import when
 from gridfront.inputs.text import problem
-from gridfront.inputs.time_columns import Times
-from gridfront.sdk import Indices, InputError
-from gridfront.sdk.errors import show
+from gridfront.sdk import Floats, Indices
+
+RowName = Callable[[int], str]
 
 _DAY = 86_400
+_MOST_STEPS = 10_000_000
+_SAMPLE_MINUTES = np.array([1 / 60, 1, 2, 5, 6, 10, 12, 15, 20, 30, 60])
+# Samples further apart than this many steps have a gap between them.
+_BRIDGED = 5
 
 
 @dataclass(frozen=True)
 class Timeline:
     start: pd.Timestamp | None
-    """None where only the time of day is given."""
+    """None where there are no dates."""
     step_minutes: float | None
-    """None for a single row."""
+    """None for a single row, and where there are no times."""
     order: Indices
-    """The rows, oldest first."""
+    """The rows that count, oldest first."""
+    slots: Floats
+    """Each one's distance from the start, in steps."""
+    kind: Literal["steps", "held", "samples"] = "steps"
+    """A held row lasts until the next. Samples are instants, with straight lines between."""
+    typical: bool = False
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def undated(cls, rows: int, step_minutes: float | None = None) -> "Timeline":
+        return cls(None, step_minutes, np.arange(rows), np.arange(rows, dtype=np.float64))
+
+    @property
+    def oddities(self) -> int:
+        return int(np.count_nonzero(np.diff(self.slots) != 1))
+
+    def lay(self, by_row: Floats, amounts: bool = False) -> Floats:
+        """One value a step, and NaN where none is known. `amounts` are shared out over steps."""
+        values, slots = by_row[self.order], self.slots
+        if self.kind == "held":
+            spans = np.diff(slots, append=2 * slots[-1] - slots[-2]).astype(np.intp)
+            return np.repeat(values / spans if amounts else values, spans)
+        if self.kind == "steps":
+            laid = np.full(int(slots[-1]) + 1, np.nan)
+            laid[slots.astype(np.intp)] = values
+            return laid
+        if amounts:
+            raise problem("has uneven steps, so its energy in each cannot be made a power")
+        middles, known = np.arange(max(int(slots[-1]), 1)) + 0.5, np.isfinite(values)
+        slots, values = slots[known], values[known]
+        if len(slots) < 2:
+            return np.full(len(middles), np.nan)
+        after = np.clip(np.searchsorted(slots, middles), 1, len(slots) - 1)
+        apart = np.maximum(slots[after], middles) - np.minimum(slots[after - 1], middles)
+        return np.where(apart <= _BRIDGED, np.interp(middles, slots, values), np.nan)
 
 
-def of_rows(layout: Layout, times: Times, timezone: str | None, day_first: bool | None) -> Timeline:
-    """Of day first and month first, the order that gives equal steps is taken."""
-    stamps = times.stamps
-
-    def name(row: int) -> str:
-        return f"line {layout.rows[row].line:,}"
-
-    if stamps[0][:2] == (None, None):
-        return _of_clocks([stamp.clock.seconds for stamp in stamps if stamp.clock], name)
-    readings = {
-        True: [stamp.day_first for stamp in stamps],
-        False: [stamp.month_first for stamp in stamps],
-    }
-    orders = [True, False] if day_first is None else [day_first]
-    if readings[True] == readings[False]:
-        orders = orders[:1]
-    found, errors = [], []
-    for order in sorted(orders, key=lambda order: readings[order].count(None)):
-        try:
-            if None in (days := readings[order]):
-                raise problem(f"has a date in {name(days.index(None))} that does not exist")
-            found.append(_of_days(days, stamps, timezone, name))
-        except InputError as error:
-            errors.append(error)
-    if len(found) > 1:
-        example = show(layout.rows[0].cells[times.columns[0]])
-        raise problem(f"has dates such as {example}; set day_first = true or false")
-    if not found:
-        raise errors[0]
-    return found[0]
-
-
-def _of_clocks(seconds: list[int], name: Callable[[int], str]) -> Timeline:
-    """Each time that is no later than the one before begins a new day."""
-    steps = np.diff(seconds) % _DAY
-    if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
-        raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
-    return Timeline(None, steps[0] / 60 if len(steps) else None, np.arange(len(seconds)))
-
-
-def _of_days(
-    days: list[int | None],
-    stamps: list[dates.Stamp],
-    timezone: str | None,
-    name: Callable[[int], str],
-) -> Timeline:
-    clocks = [stamp.clock or dates.Clock(0) for stamp in stamps]
-    seconds: Indices = np.array([clock.seconds for clock in clocks])
-    seconds += np.array(days, dtype=np.intp) * _DAY
-    of_day = {clock.seconds for clock in clocks}
-    if _DAY in of_day and 0 not in of_day:  # a day that ends at 24:00 is stamped at its steps' ends
-        seconds -= min(of_day)
-    offsets = [clock.offset for clock in clocks]
-    if of_day != {0} or set(offsets) != {None} or not timezone:
-        return of_index(_index(seconds, offsets, timezone, name), name)
-    # Whole days are equal steps, whatever the clocks do.
-    line = of_index(_index(seconds, offsets, None, name), name)
-    return replace(line, start=line.start and line.start.tz_localize(timezone))
-
-
-def of_index(index: pd.DatetimeIndex, name: Callable[[int], str]) -> Timeline:
-    """Sorts the stamps and holds them to one step. `name` says where a row is."""
+def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
+    """Sorts the stamps and finds their step. `name` says where a row is."""
     if index.hasnans:
         raise problem(f"has no time at {name(int(index.isna().argmax()))}")
-    order = np.argsort(index.to_numpy("datetime64[s]"), kind="stable")
-    steps = np.diff(index.to_numpy("datetime64[s]")[order]).astype(np.int64)
-    if not len(steps):
-        return Timeline(index[0], None, order)
-    lengths, counts = np.unique(steps[steps > 0], return_counts=True)
-    step = int(lengths[counts.argmax()]) if len(lengths) else 0
+    instants = index.to_numpy("datetime64[s]").astype(np.int64)
+    order = np.argsort(instants, kind="stable")
+    seconds, start = instants[order] - instants[order[0]], index[int(order[0])]
+    if len(index) == 1:
+        return Timeline(start, None, order, np.zeros(1))
+    steps = np.diff(seconds)
+    if not steps.all():
+        raise problem(_break(index, order, np.flatnonzero(steps == 0), 0, name))
+    step, usual = usual_step(seconds), float(np.median(steps))
     if step > 7 * _DAY:
         raise problem(f"has steps of {step / _DAY:g} days; expected at most a week")
-    if (odd := np.flatnonzero((steps != step) | (steps == 0))).size:
-        before, after = (int(row) for row in order[odd[0] : odd[0] + 2])
-        if steps[odd[0]]:
-            text = (
-                f"goes from {when(index[before])} to {when(index[after])} at {name(after)}; "
-                f"expected a step of {step / 60:g} minutes"
-            )
-        else:
-            text = f"has {when(index[after])} twice, at {name(before)} and {name(after)}"
-        if odd.size > 1:
-            text += f" ({odd.size - 1:,} more like it)"
-        if (
-            index.tz is None
-            and steps[odd[0]] in (0, step + 3600)
-            and index[after].hour < 5
-            and step
-        ):
-            text += '. If the clocks changed, name the zone, as in timezone = "Europe/Paris"'
-        raise problem(text)
-    return Timeline(index[int(order[0])], step / 60, order)
+    if seconds[-1] / step > _MOST_STEPS:
+        raise problem(_break(index, order, steps.argmax(keepdims=True), step, name))
 
-
-def _index(
-    seconds: Indices, offsets: list[int | None], timezone: str | None, name: Callable[[int], str]
-) -> pd.DatetimeIndex:
-    if None not in offsets:
-        instants = (seconds - np.array(offsets)).astype("datetime64[s]")
-        least = dt.timedelta(seconds=min(offset or 0 for offset in offsets))
-        return pd.DatetimeIndex(instants, tz="UTC").tz_convert(timezone or fixed_zone(least))
-    if offsets.count(None) < len(offsets):
-        raise problem(f"has no UTC offset in {name(offsets.index(None))}, though other lines have")
-    index = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
-    return localize(index, timezone, name) if timezone else index
-
-
-def localize(
-    index: pd.DatetimeIndex, timezone: str, name: Callable[[int], str]
-) -> pd.DatetimeIndex:
-    """Clock times in a zone. Of a time that occurs twice, the older row is summer time."""
-    summer = np.logical_not(index.duplicated(keep="first" if index[0] <= index[-1] else "last"))
-    zoned = index.tz_localize(ZoneInfo(timezone), ambiguous=summer, nonexistent="NaT")
-    if (skipped := np.not_equal(zoned.isna(), index.isna())).any():
-        row = int(skipped.argmax())
-        raise problem(
-            f"has {when(index[row])} at {name(row)}, a time that the clocks of {timezone} skip. If "
-            'it keeps one offset all year, give it a timezone such as "UTC" or "Etc/GMT-1" (UTC+1)'
+    runs = np.diff(np.flatnonzero(np.diff(steps, prepend=0, append=0)))
+    if 1 < len(runs) <= 4 and runs.min() >= 4 and not (steps % steps.min()).any():
+        notice = (
+            f"changes its step, so its longer steps are split into {steps.min() / 60:g} minutes"
         )
-    return zoned
+        return Timeline(
+            start, steps.min() / 60, order, seconds / steps.min(), "held", notices=(notice,)
+        )
+    off = np.flatnonzero(steps % step)
+    if not len(off):
+        return Timeline(start, step / 60, order, seconds / step)
+    # A logger's clock may be some seconds off.
+    rounded, first = 60 * round(usual / 60), start.tz_localize(None)
+    lead = (first - first.round("min")).total_seconds()
+    slots = (seconds + lead) / (rounded or np.inf)
+    if np.abs(slots - np.rint(slots)).max() < 0.05 and np.diff(np.rint(slots)).all():
+        return Timeline(start - pd.Timedelta(seconds=lead), rounded / 60, order, np.rint(slots))
+    if np.mean(steps == step) > 0.8 or len(steps) < 20:
+        raise problem(_break(index, order, off, step, name))
+    minutes = float(_SAMPLE_MINUTES[usual >= 60 * _SAMPLE_MINUTES].max())
+    notice = (
+        f"has samples at uneven times. Those up to {_BRIDGED * minutes:g} minutes apart are joined "
+        f"by straight lines, in steps of {minutes:g} minutes"
+    )
+    return Timeline(start, minutes, order, seconds / (60 * minutes), "samples", notices=(notice,))
+
+
+def usual_step(seconds: Indices) -> int:
+    """The commonest distance between neighbours, or 0 if there are none."""
+    lengths, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    return int(lengths[counts.argmax()]) if len(lengths) else 0
+
+
+def _break(index: pd.DatetimeIndex, order: Indices, odd: Indices, step: int, name: RowName) -> str:
+    before, after = (int(row) for row in order[odd[0] : odd[0] + 2])
+    text = f"has {when(index[after])} twice, at {name(before)} and {name(after)}"
+    if step:
+        text = (
+            f"goes from {when(index[before])} to {when(index[after])} at {name(after)}; "
+            f"expected a step of {step / 60:g} minutes"
+        )
+    if len(odd) > 1:
+        text += f" ({len(odd) - 1:,} more like it)"
+    if index.tz is None and not step and index[after].hour < 5:
+        text += '. If the clocks changed, name the zone, as in timezone = "Europe/Paris"'
+    return text

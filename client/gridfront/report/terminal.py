@@ -82,6 +82,22 @@ def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
     yield from _notes("Notice", comparison.notices)
 
 
+def inspection_view(found: Mapping[str, Any]) -> Iterator[RenderableType]:
+    table = Table.grid(padding=(0, 2))
+    for key, value in found.items():
+        if value is not None and value is not False and key != "notices":
+            words = (
+                ", ".join(value)
+                if key == "columns"
+                else f"{value:,.7g}"
+                if type(value) in (int, float)
+                else value
+            )
+            table.add_row(text(key, "dim"), text(words))
+    yield table
+    yield from _notes("Notice", found["notices"])
+
+
 def runs_view(runs: Sequence[RunStatus]) -> Iterator[RenderableType]:
     table = grid(["run", "model", "state", "progress", "evaluations", "accepted"], (3, 4))
     table.columns[0].no_wrap = True

@@ -40,13 +40,13 @@ class Series:
 
     The user gives a number, a list or a source. The model gets a read-only array of finite values,
     one a step, in `unit`. From a source with many columns, such as a weather file, `column` is
-    taken.
+    taken, or the first of several that it has.
     """
 
     unit: str
     minimum: float = -np.inf
     maximum: float = np.inf
-    column: str = ""
+    column: str | tuple[str, ...] = ""
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
@@ -79,10 +79,13 @@ class Series:
         return values
 
     def _numbers(self, value: Any, lengths: Lengths) -> Floats:
-        if isinstance(value, Mapping):
-            if self.column not in value:
+        if isinstance(value, Mapping) and "unusable" not in value:
+            names = [self.column] if isinstance(self.column, str) else self.column
+            if (name := next((name for name in names if name in value), None)) is None:
                 raise InputError(_unresolved(value))
-            value = value[self.column]
+            value = value[name]
+        if isinstance(value, Mapping):  # a weather's column that the client could not lay out
+            raise InputError(Fault("", str(value.get("unusable", "is a table; expected a series"))))
         if isinstance(value, Measured):
             if self.unit and value.unit and value.unit != self.unit:
                 raise InputError(Fault("", f"is in {show(value.unit)}; expected {self.unit}"))
@@ -124,6 +127,7 @@ def _is_number(value: object) -> bool:
 
 def _unresolved(table: Mapping[str, Any]) -> Fault:
     if columns := [key for key, value in table.items() if isinstance(value, Measured)]:
+        columns += map(str, table.get("other_columns", ()))
         return Fault("column", f"is missing; expected one of {', '.join(columns)}")
     for key in table:
         meant = nearest(key, ("file", "profile", "sample"))

@@ -36,7 +36,7 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
     """Eq. 1, with the irradiance of its heating term in W/m2."""
     irradiance, temp_air = pv.irradiance, pv.temp_air
     if pv.weather is not None:
-        irradiance = _on_plane(pv, pv.weather, time) if pv.tilt_deg else pv.weather.ghi
+        irradiance = _on_plane(pv, pv.weather, time)
         temp_air = pv.weather.temp_air if temp_air is None else temp_air
     assert irradiance is not None
     assert temp_air is not None
@@ -45,8 +45,12 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
     return np.maximum(irradiance / 1000 * (1 + pv.temperature_coefficient_per_c * (cell - 25)), 0)
 
 
-def _on_plane(pv: Pv, weather: Weather, time: TimeAxis) -> Floats:
+def _on_plane(pv: Pv, weather: Weather, time: TimeAxis) -> Floats | None:
     """Hay and Davies' transposition, with the sun's position at the middle of each step."""
+    if weather.ghi is None and pv.tilt_deg is not None:
+        raise InputError(Fault("tilt_deg", "needs ghi; this weather is on its own plane already"))
+    if weather.ghi is None or not pv.tilt_deg:
+        return weather.poa_global if weather.ghi is None else weather.ghi
     if weather.latitude is None or weather.longitude is None:
         raise InputError(Fault("tilt_deg", "needs the weather's latitude and longitude"))
     if not time.timezone:
@@ -61,7 +65,7 @@ def _on_plane(pv: Pv, weather: Weather, time: TimeAxis) -> Floats:
     sun = solarposition.get_solarposition(middles, weather.latitude, weather.longitude)
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     dni, dhi = weather.dni, weather.dhi
-    if dni is None:
+    if dni is None or dhi is None:
         split = irradiance.erbs(
             weather.ghi, sun["zenith"].to_numpy(), middles.day_of_year.to_numpy()
         )

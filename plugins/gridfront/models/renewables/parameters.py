@@ -3,9 +3,9 @@
 import contextlib
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from gridfront.sdk import (
     Fault,
@@ -30,7 +30,9 @@ def _sunshine(irradiance: Floats) -> Floats:
 
 
 Irradiance = Annotated[
-    Floats, Series("W/m2", minimum=-50, maximum=2000, column="ghi"), AfterValidator(_sunshine)
+    Floats,
+    Series("W/m2", minimum=-50, maximum=2000, column=("poa_global", "ghi")),
+    AfterValidator(_sunshine),
 ]
 Temperature = Annotated[Floats, Series("degC", minimum=-90, maximum=70, column="temp_air")]
 WindSpeed = Annotated[Floats, Series("m/s", minimum=0, maximum=120, column="wind_speed")]
@@ -51,20 +53,26 @@ class Profile(Source):
     """Output per kW of rated power."""
 
 
+Unused = Annotated[None, BeforeValidator(lambda value: None, json_schema_input_type=Any)]
+"""What a weather source may bring, and PV does not need."""
+
+
 class Weather(Parameters):
-    ghi: Irradiance
+    ghi: Irradiance | None = None
+    poa_global: Irradiance | None = None
+    """On the panels' plane. It serves where there is no ghi."""
     dni: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dni")] | None = None
     dhi: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dhi")] | None = None
     temp_air: Temperature
-    wind_speed: WindSpeed | None = None
-    """Not used by PV; allowed so that one weather source serves both."""
+    wind_speed: Unused = None
+    other_columns: Unused = None
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        yield from checks.needs(given, "dni", "dhi")
-        yield from checks.needs(given, "dhi", "dni")
+        if given["ghi"] is None and given["poa_global"] is None:
+            yield Fault("ghi", "is missing")
 
 
 class Pv(Source):

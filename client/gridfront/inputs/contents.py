@@ -1,0 +1,37 @@
+"""A file's columns and times, whichever reader found them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from gridfront.inputs.timeline import Timeline
+from gridfront.inputs.units import Unit
+from gridfront.sdk import Floats
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    read: Callable[[], Floats]
+    """A value a row, as written, and NaN where it is missing."""
+    unit: Unit | None = None
+    """From elsewhere than the header."""
+    common: str = ""
+    """Its name among the weather's columns."""
+    is_candidate: bool = True
+    """Whether it can be meant when no column is named."""
+    notices: tuple[str, ...] = ()
+    is_late: bool = False
+    """Whether a row holds the step before its stamp."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    columns: list[Column]
+    timeline: Callable[[], Timeline]
+    lines: Sequence[int] = ()
+    """By row, if known."""
+    site: dict[str, float] = field(default_factory=dict)
+    """The latitude and longitude, or nothing."""
+    notices: tuple[str, ...] = ()
+    hint: str = ""
+    """To go on from an error about its columns."""

@@ -1,0 +1,75 @@
+"""What the text above and below a table says: the site, the zone, units and a code for gaps."""
+
+import datetime as dt
+import re
+from itertools import pairwise
+from zoneinfo import ZoneInfo, available_timezones
+
+from gridfront.inputs import numbers, units, zones
+from gridfront.inputs.signal import fixed_zone
+from gridfront.inputs.text import Row
+from gridfront.inputs.units import Unit
+
+_MOST_ROWS, _MOST_CHARACTERS = 200, 2000
+_NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
+_UNIT = r"[(\[]([^()\[\]\n]+)[)\]]|\b(?:in|unit|einheit):? +([^\s,;]+)"
+
+
+class Preamble:
+    def __init__(self, rows: list[Row]) -> None:
+        rows = (
+            rows if len(rows) <= _MOST_ROWS else rows[: _MOST_ROWS // 2] + rows[-_MOST_ROWS // 2 :]
+        )
+        # A row of names over a row of values counts as a line for each.
+        lines = [
+            f"{name}: {value}"
+            for names, values in pairwise(row.cells for row in rows)
+            if len(list(filter(None, names))) > 2 and not any(map(numbers.is_number, names))
+            for name, value in zip(names, values, strict=False)
+            if numbers.is_number(value)
+        ]
+        lines += [", ".join(filter(None, row.cells)) for row in rows]
+        self.text = "\n".join(line[:_MOST_CHARACTERS] for line in lines)
+
+    def site(self) -> dict[str, float]:
+        found: dict[str, float] = {}
+        for key, names, most in (("latitude", "lat", 90), ("longitude", "lon|lng", 180)):
+            form = rf"""\b(?:{key}|{names})(?: \([a-z ]+\))?["':=, ]+{_NUMBER}(?: ?°? ?([SW])\b)?"""
+            if match := self._search(form):
+                degrees = float(match[1].replace(",", ".")) * (-1 if match[2] else 1)
+                found |= {key: degrees} if abs(degrees) <= most else {}
+        return found if len(found) == 2 else {}
+
+    def zone(self) -> dt.tzinfo | None:
+        if match := self._search(r"utc_offset_seconds[:, ]+(-?\d{1,5})\b"):
+            return fixed_zone(dt.timedelta(seconds=int(match[1])))
+        if match := self._search(r"^(?:time ?zone|zeitzone)[:=, ]+(.+)"):
+            value = match[1].split(", ")[0]
+            if re.fullmatch(r"[-+]?(1[0-4]|\d)(\.\d+)?", value):
+                return fixed_zone(dt.timedelta(hours=float(value)))
+            return ZoneInfo(value) if value in available_timezones() else zones.named_in(value)
+        if self._search(r"(\bin|time_standard:) LST\b") and (
+            site := self.site()
+        ):  # local solar time
+            return fixed_zone(dt.timedelta(hours=round(site["longitude"] / 15)))
+        match = self._search(r"\b(?:times?|dates?)(?:\b.*? in|_standard:) (utc\S*)|\bPVGIS\b")
+        return zones.named_in(match[1] or "UTC") if match else None
+
+    def missing(self) -> float | None:
+        match = self._search(r"(?:missing|fill_value).*?(-9{2,}(?:\.\d+)?)\b")
+        return float(match[1]) if match else None
+
+    def unit_of(self, header: str) -> Unit | None:
+        """From "NAME in UNIT", or from a line that starts with the name and ends with a unit."""
+        name = re.escape(header)
+        match = self._search(rf"(?<![\w(]){name} in ([^\s,;]+)|^{name}[: ].*\(([^()\n]+)\) *$")
+        return units.find(match[1] or match[2]) if match and len(header) < 100 else None
+
+    def only_unit(self) -> tuple[str, Unit] | None:
+        """The unit that a title gives, as in "Prices in EUR/MWh", if it gives just one."""
+        texts = ["".join(groups) for groups in re.findall(_UNIT, self.text, re.IGNORECASE)]
+        found = {unit: text for text in texts if len(text) > 1 and (unit := units.find(text))}
+        return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
+
+    def _search(self, form: str) -> re.Match[str] | None:
+        return re.search(form, self.text, re.IGNORECASE | re.MULTILINE)

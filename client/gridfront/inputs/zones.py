@@ -1,0 +1,77 @@
+"""From clock times to instants: the zone that a file states or shows, and its clock changes."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from gridfront.inputs import timeline
+from gridfront.inputs.signal import fixed_zone, when
+from gridfront.inputs.text import problem
+from gridfront.inputs.timeline import RowName, Timeline
+from gridfront.sdk import InputError
+
+# Europe changes its clocks at one instant, so the hour at which a file does gives its offset. In
+# America every zone changes at 02:00, and a file cannot show which it is.
+_EUROPE = {"CET/CEST": "Europe/Berlin", "WET/WEST": "Europe/London", "EET/EEST": "Europe/Helsinki"}
+_OFFSET = re.compile(
+    r"(?<![a-z])(?:utc|gmt)(?![a-z/]) ?(?:([-+]\d\d?)(?::?(\d\d))?)?", re.IGNORECASE
+)
+
+
+def named_in(text: str) -> dt.tzinfo | None:
+    """The zone that a heading such as "MTU (CET/CEST)" or "time_utc" names."""
+    for pair, name in _EUROPE.items():
+        if pair in text.upper().replace("MEZ/MESZ", "CET/CEST"):
+            return ZoneInfo(name)
+    if match := _OFFSET.search(text):
+        hours, minutes = match[1] or "+0", int(match[2] or 0)
+        shift = dt.timedelta(hours=int(hours), minutes=minutes * int(f"{hours[0]}1"))
+        return fixed_zone(shift) if abs(int(hours)) <= 14 else None
+    return None
+
+
+def in_zone(index: pd.DatetimeIndex, zone: dt.tzinfo, name: RowName, sure: bool) -> Timeline:
+    """Of a time that occurs twice, the older row is summer time.
+
+    Rows in the hour that the clocks skip are left out, if the file is `sure` to be in this zone or
+    also has the hour that they repeat.
+    """
+    repeated = index.duplicated(keep="first" if index[0] <= index[-1] else "last")
+    zoned = index.tz_localize(zone, ambiguous=np.logical_not(repeated), nonexistent="NaT")
+    skipped = np.flatnonzero(np.not_equal(zoned.isna(), index.isna()))
+    if not len(skipped):
+        return timeline.of_index(zoned, name)
+    found = f"has {when(index[skipped[0]])} at {name(skipped[0])}"
+    found += f", a time that the clocks of {zone} skip"
+    if not (sure or repeated.any()) or len(skipped) == len(index):
+        way = 'give it a timezone such as "UTC" or "Etc/GMT-1" (UTC+1)'
+        raise problem(f"{found}. If it keeps one offset all year, {way}")
+    kept = np.delete(np.arange(len(index)), skipped)
+    line = timeline.of_index(zoned[kept], lambda row: name(kept[row]))
+    rows = "That row is" if len(skipped) == 1 else f"{len(skipped)} such rows are"
+    notice = f"{found}. {rows} left out"
+    return replace(line, order=kept[line.order], notices=(*line.notices, notice))
+
+
+def in_own_zone(index: pd.DatetimeIndex, name: RowName) -> Timeline:
+    """As plain clock times, unless the stamps show the clock changes of a European zone."""
+    try:
+        plain: Timeline | InputError = timeline.of_index(index, name)
+    except InputError as error:
+        plain = error
+    oddities = len(index) if isinstance(plain, InputError) else plain.oddities
+    for pair, zone in _EUROPE.items() if oddities else ():
+        try:
+            line = in_zone(index, ZoneInfo(zone), name, sure=False)
+        except InputError:
+            continue
+        if line.oddities < oddities and (line.kind != "samples" or isinstance(plain, InputError)):
+            notice = f"shows the clock changes of {pair}, so its times are taken as {zone}"
+            return replace(line, notices=(notice, *line.notices))
+    if isinstance(plain, InputError):
+        raise plain
+    return plain
