@@ -1,5 +1,7 @@
 """Files as their publishers export them, with the values that are known to be in them."""
 
+# ruff: noqa: E501
+
 import json
 
 import pytest

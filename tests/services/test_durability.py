@@ -11,7 +11,7 @@ from gridfront.client import Client, InputError, ServiceError, load_result
 from gridfront.optimizer import store as stores
 from tests import toys
 from tests.models.dispatch import days
-from tests.processes import gridfront, metric, until
+from tests.processes import free_port, gridfront, metric, until
 
 
 def progress(client, run_id):
@@ -58,6 +58,24 @@ def test_sigterm_leaves_a_run_in_the_store_and_answers_the_calls_in_hand(
         result = client.wait(run_id)
     assert result.front.equals(undisturbed)
     assert "began anew, with other versions of toys" in result.notices[-1]
+
+
+def test_after_a_restart_a_run_waits_for_its_first_evaluator(own, tmp_path, undisturbed):
+    with Client(store=tmp_path / "runs.db", plugins=[toys]) as client:
+        run_id = client.start(toys.slow())
+    address = f"127.0.0.1:{free_port()}"
+    flags = "--evaluator", address, "--evaluator-wait-seconds", 0, "--store", tmp_path / "runs.db"
+    optimizer = own.start("optimizer", *flags)
+    until(lambda: "waiting" in optimizer.log.read_text())
+    own.start("evaluator", listen=address)
+    with Client(optimizer.address) as client:
+        assert client.wait(run_id).front.equals(undisturbed)
+
+
+def test_a_run_is_polled_when_there_are_too_many_watchers(monkeypatch):
+    monkeypatch.setattr("gridfront.optimizer.service.MAX_WATCHERS", 0)
+    with Client(plugins=[toys]) as client:
+        assert len(client.run(toys.study()).front) == 11
 
 
 def test_without_a_store_sigterm_gives_watchers_the_front_so_far(own):

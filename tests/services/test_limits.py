@@ -71,3 +71,12 @@ def test_a_server_refuses_what_is_too_large_or_deep_and_goes_on(own):
         until(lambda: metric(served.metrics, "gridfront_designs_total") > 1000)
         call.cancel()
         until(lambda: metric(served.metrics, 'gridfront_calls_total{code="OK",method="Solve"'))
+
+
+def test_a_table_that_no_answer_could_hold_is_left_out(client, monkeypatch):
+    monkeypatch.setattr("gridfront.sdk.limits.MAX_ANSWER_VALUES", 100)
+    result = client.run(days.study(load=[1] * 20, grid=days.grid()))
+    assert (list(result.tables), "schedule is too large" in result.notices[-1]) == (
+        ["totals"],
+        True,
+    )

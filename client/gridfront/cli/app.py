@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridfront.cli import compare, evaluate, example, inspect, plugins, run, runs, serve
+from gridfront.cli import compare, evaluate, example, inspect, plugins, run, runs, serve, sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -20,6 +20,7 @@ for command in (
     evaluate.evaluate,
     inspect.inspect,
     compare.compare,
+    sweep.sweep,
     plugins.plugins,
     serve.serve,
 ):

@@ -1,13 +1,11 @@
 """``gridfront compare``"""
 
-import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from gridfront.cli import output
+from gridfront.cli import output, values
 from gridfront.cli.options import Dask, Jobs, Json, Server, StudyFile
 
 
@@ -35,12 +33,13 @@ def compare(
     """Run algorithms with several seeds at equal evaluations, and rank them."""
     from gridfront import client as api
     from gridfront.cli.progress import counting
-    from gridfront.client.folder import check_tables_fit, save_tables
+    from gridfront.client.folder import REPORT, check_files_fit, save_tables
+    from gridfront.report import report_html
     from gridfront.report.terminal import comparison_view, text
 
     choices = [choice for given in algorithm or () for choice in _choices(given)]
     loaded, folder = api.load_study(study), out or output.new_folder(study, "comparison")
-    check_tables_fit(["summary", "runs", "fronts", "true_front"], folder)
+    check_files_fit(["summary.csv", "runs.csv", "fronts.csv", "true_front.csv", REPORT], folder)
     with api.Client(server) as client, counting("runs") as progress:
         found = api.compare(
             client,
@@ -53,32 +52,25 @@ def compare(
             progress=progress,
         )
     tables = {"summary": found.summary.reset_index(), "runs": found.runs, "fronts": found.fronts}
-    save_tables(
-        tables if found.true_front is None else tables | {"true_front": found.true_front}, folder
-    )
+    tables |= {} if found.true_front is None else {"true_front": found.true_front}
+    save_tables(tables, folder, report_html(found, study.stem))
     if json:
         records = {name: tables[name].to_dict("records") for name in ("summary", "runs")}
         facts = {"evaluations": found.evaluations, "notices": found.notices, "folder": str(folder)}
         output.show_json(records | facts)
     else:
-        output.show([*comparison_view(found), text(f"Saved in {folder}")])
+        output.show([*comparison_view(found), text(f"Saved in {folder}. Open {folder / REPORT}")])
 
 
 def _choices(given: str) -> list[str | dict[str, Any]]:
-    """Options are TOML, in which plain words need no quotes."""
     from gridfront.sdk.errors import Fault, InputError, show
 
     name, colon, options = given.partition(":")
     if not colon:
         return [part.strip() for part in given.split(",")]
-    word = r"""("[^"]*"|'[^']*')|(?<![\w.+-])(?!(?:true|false)\b)(\d*[a-z][\w-]*)(?![\w-]|\s*=)"""
-
-    def quoted(match: re.Match[str]) -> str:
-        return match[0] if match[1] or re.fullmatch(r"\d+e-?\d+", match[0]) else f'"{match[0]}"'
-
     try:
-        table = tomllib.loads(f"options = {{{re.sub(word, quoted, options)}}}")["options"]
-    except tomllib.TOMLDecodeError:
+        table = values.parse(f"{{{options}}}")
+    except ValueError:
         expected = "expected a form such as mo-sl-cro:cells=70,substrates=[sbx,de]"
         raise InputError(Fault("--algorithm", f"is {show(given)}; {expected}")) from None
     return [{"name": name.strip(), **table}]

@@ -1,5 +1,6 @@
 """``gridfront run``"""
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +10,11 @@ from gridfront.cli import output
 from gridfront.cli.options import Export, Json, Server, StudyFile, Threads
 
 if TYPE_CHECKING:
-    from gridfront.client import Result, Study
+    from gridfront.client import Client, Result, Study
+
+# By the time that the chosen design took with its long tables, which is many times that without.
+_EXPLAINING_SECONDS = 4.0
+_SHORT_ROWS = 200
 
 
 def run(
@@ -30,8 +35,9 @@ def run(
 
     --evaluations and --seconds together replace the study's budget. Ctrl-C keeps the front so far.
     """
+    from gridfront.cli.delivery import deliver
     from gridfront.cli.progress import follow
-    from gridfront.client import Client, RunError, export_network
+    from gridfront.client import Client, GridfrontError, RunError, export_network
     from gridfront.client.export import check_export
     from gridfront.client.folder import check_writable
 
@@ -43,9 +49,12 @@ def run(
             result = follow(client, loaded)
         except RunError as error:
             if error.result:
-                deliver(error.result, out or output.new_folder(study, "result"), json)
+                deliver(error.result, out or output.new_folder(study, "result"), json, study.stem)
             raise
-    deliver(result, out or output.new_folder(study, "result"), json)
+        others = {}
+        with contextlib.suppress(GridfrontError, KeyboardInterrupt):  # the result comes first
+            others = _explain_front(client, loaded, result)
+    deliver(result, out or output.new_folder(study, "result"), json, study.stem, others=others)
     for path in exports:
         export_network(result, path)
 
@@ -67,27 +76,12 @@ def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str,
     return study_from(keys, path)
 
 
-def deliver(
-    result: "Result", folder: Path | None, json: bool, more: dict[str, Any] | None = None
-) -> None:
-    """Save the result and show it. `more` goes into the JSON."""
-    import tempfile
-
-    from gridfront.client import InputError, save_result
-    from gridfront.client.folder import summary
-    from gridfront.report.terminal import result_view, text
-
-    refusal = None
-    try:
-        if folder:
-            save_result(result, folder)
-    except InputError as error:  # the search may have been long, so keep it somewhere
-        refusal, folder = error, Path(tempfile.mkdtemp(prefix="gridfront-result-"))
-        save_result(result, folder)
-    if json:
-        front = result.front.to_dict("records")
-        output.show_json((more or {}) | summary(result) | {"front": front, "folder": folder})
-    else:
-        output.show([*result_view(result), *([text(f"Saved in {folder}")] if folder else [])])
-    if refusal:
-        raise refusal
+def _explain_front(client: "Client", study: "Study", result: "Result") -> dict[int, Any]:
+    """The short tables of the other designs, for the report, if they are quick to make."""
+    if len(result.front) * result.timings.get("explain", 0) > _EXPLAINING_SECONDS:
+        return {}
+    others = result.front.drop(index=result.chosen.name)
+    return {
+        int(row): client.explain(study, others.loc[[row]], max_rows=_SHORT_ROWS).tables
+        for row in others.index
+    }

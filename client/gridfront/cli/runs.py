@@ -50,7 +50,7 @@ def show(
     json: Json = False,
 ) -> None:
     """Show one, with its result if it has ended."""
-    from gridfront.cli.run import deliver
+    from gridfront.cli.delivery import deliver
     from gridfront.client import RunError
     from gridfront.client.folder import check_writable
     from gridfront.report.terminal import runs_view
@@ -69,9 +69,9 @@ def show(
             result = client.wait(run_id)
         except RunError as error:
             if error.result:
-                deliver(error.result, out, json, dataclasses.asdict(client.status(run_id)))
+                deliver(error.result, out, json, facts=dataclasses.asdict(client.status(run_id)))
             raise
-        return deliver(result, out, json, dataclasses.asdict(client.status(run_id)))
+        return deliver(result, out, json, facts=dataclasses.asdict(client.status(run_id)))
 
 
 @app.command()

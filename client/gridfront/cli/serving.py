@@ -12,6 +12,7 @@ from gridfront.sdk import Fault, InputError
 from gridfront.wire import security, telemetry
 from gridfront.wire.addresses import Address
 from gridfront.wire.cluster import Cluster
+from gridfront.wire.errors import UnavailableError
 from gridfront.wire.limits import Limits
 from gridfront.wire.replicas import Replicas
 from gridfront.wire.server import Server
@@ -42,6 +43,10 @@ def serve_until_stopped(flags: SimpleNamespace) -> None:
         if flags.dask:
             cluster = Cluster(flags.dask, "--dask", flags.insecure)
             stack.callback(cluster.close)
+            try:
+                cluster.connect()
+            except UnavailableError as error:
+                log.warning("%s. Until it answers, this evaluator scores all batches", error)
         services = Embedded(
             flags.threads, evaluator=remote, cluster=cluster, store=flags.store, limits=limits
         )

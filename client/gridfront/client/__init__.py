@@ -8,6 +8,7 @@ from gridfront.client.folder import load_result, save_result
 from gridfront.client.plugins import PluginInfo, PluginList
 from gridfront.client.result import Evaluation, Result
 from gridfront.client.runs import RunStatus
+from gridfront.client.sensitivity import Sweep, sweep
 from gridfront.client.study import Study, load_study
 from gridfront.sdk import GridfrontError, InputError
 from gridfront.wire.errors import ServiceError
@@ -29,9 +30,11 @@ __all__ = [
     "RunStatus",
     "ServiceError",
     "Study",
+    "Sweep",
     "compare",
     "export_network",
     "load_result",
     "load_study",
     "save_result",
+    "sweep",
 ]  # fmt: skip

@@ -17,7 +17,7 @@ from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.frames import frames
 from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
-from gridfront.client.runs import RunStatus, list_runs, status_of
+from gridfront.client.runs import RunStatus, list_runs, status_of, watch
 from gridfront.client.study import StrPath, Study, with_sources
 from gridfront.sdk import Fault, GridfrontError, InputError, Scores
 from gridfront.sdk.errors import show
@@ -132,7 +132,7 @@ class Client:
         study, lost_at = self._started.get(run_id), None
         while True:
             try:
-                for run in self._services.optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id)):
+                for run in watch(self._services.optimizer, run_id):
                     lost_at, queued = None, run.state == run.STATE_QUEUED
                     if progress:
                         progress(
@@ -178,22 +178,26 @@ class Client:
         step. Further columns say where and when each design is nearest to its limits."""
         problem, goals = self._problem(study)
         designs = given_designs.as_frame(designs, problem)
-        scores, details = problem.verify(given_designs.as_matrix(designs, problem))
+        _, scores, details = problem.verify(given_designs.as_matrix(designs, problem))
         return _scored(scores, goals, designs.index).assign(**details)
 
-    def explain(self, study: Study, design: Any) -> Evaluation:
-        """Score and explain one design: a dict by variable, or a row of a front."""
+    def explain(self, study: Study, design: Any, *, max_rows: int | None = None) -> Evaluation:
+        """Score and explain one design: a dict by variable, or a row of a front.
+
+        Tables of more than `max_rows` are left out, which saves time.
+        """
         problem, goals = self._problem(study)
         matrix = given_designs.as_matrix(given_designs.as_frame(design, problem), problem)
         if len(matrix) != 1:
             raise InputError(Fault("design", f"has {len(matrix):,} rows; expected one"))
         _, scores = problem.evaluate(matrix)
-        answer = None if scores.failures else problem.explain(matrix[0])
+        answer = None if scores.failures else problem.explain(matrix[0], max_rows)
         violations = [*goals.breaches(scores.values[0]), *(answer.violations if answer else ())]
         return Evaluation(
             design=pd.Series(matrix[0], problem.space.names, dtype=np.float64),
             scores=pd.Series(scores.values[0], [metric.name for metric in problem.metrics]),
             feasible=bool(goals.violation(scores)[0] == 0) and not violations,
+            summary=answer.summary if answer else "",
             violations=(*scores.failures.values(), *violations),
             tables=frames(answer.tables) if answer else {},
             notices=(*study.notices, *problem.loaded.notices, *(answer.notices if answer else ())),

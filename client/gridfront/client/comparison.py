@@ -13,7 +13,7 @@ from gridfront.client.errors import InfeasibleError
 from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
 from gridfront.client.study import Study
-from gridfront.sdk import Fault, Floats, InputError, pareto
+from gridfront.sdk import Fault, Floats, InputError, Metric, pareto
 from gridfront.sdk.goals import Goals
 from gridfront.sdk.settings import DEFAULT_EVALUATIONS
 
@@ -34,6 +34,7 @@ class Comparison:
     """A row a design of every run's front: ``algorithm``, ``seed`` and the objectives."""
     true_front: pd.DataFrame | None = field(repr=False)
     """The objectives along the true front, where one can be had."""
+    metrics: tuple[Metric, ...] = field(repr=False)
     evaluations: int
     notices: tuple[str, ...]
 
@@ -95,6 +96,7 @@ def compare(
         runs=runs.reset_index(),
         fronts=joined.droplevel(-1).reset_index(),
         true_front=None if true is None else pd.DataFrame(true, columns=metrics)[names],
+        metrics=problem.metrics,
         evaluations=budget,
         notices=tuple(notices),
     )

@@ -25,7 +25,7 @@ def export_network(design: Result | Evaluation, path: StrPath, *, step: int | No
     and outputs of one `step`: by default that of the highest loading.
     """
     path, tables = check_export(path), design.tables
-    if not {"lines", "nodes", "profiles"} <= tables.keys():
+    if not {"lines", "nodes"} <= tables.keys():
         raise InputError(Fault("the design", "is not of a network, so it cannot be exported"))
     content = _geojson(tables) if path.suffix.lower() == ".geojson" else _pandapower(tables, step)
     try:
@@ -66,6 +66,8 @@ def _geojson(tables: Tables) -> dict[str, Any]:
 
 def _pandapower(tables: Tables, step: int | None) -> dict[str, Any]:
     """It is written directly, because pandapower cannot be installed beside pandas 3."""
+    if "profiles" not in tables:
+        raise InputError(Fault("pandapower", "needs the table profiles, which was left out"))
     nodes, lines, profiles = tables["nodes"], tables["lines"], tables["profiles"]
     if step is None:
         step = int(tables["operation"]["loading"].argmax()) if "operation" in tables else 0

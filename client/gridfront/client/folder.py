@@ -21,9 +21,10 @@ from gridfront.sdk.tables import TABLE_NAME
 
 FORMAT = 1
 
+REPORT = "report.html"
 _INDEX = "result.json"
 _PLAIN_FIELDS = (
-    "algorithm", "stopped_by", "evaluations", "gap", "failures", "operators", "timings",
+    "summary", "algorithm", "stopped_by", "evaluations", "gap", "failures", "operators", "timings",
     "versions", "problem_id", "study",
 )  # fmt: skip
 
@@ -46,22 +47,23 @@ def summary(result: Result) -> dict[str, Any]:
 def check_writable(folder: StrPath) -> None:
     """Refuse, before a long run, a folder that `save_result` could not use."""
     _probe(folder)
-    _check_free(Path(folder), ["front.csv", _INDEX])
+    _check_free(Path(folder), ["front.csv", REPORT, _INDEX])
 
 
-def check_tables_fit(names: Iterable[str], folder: Path) -> None:
+def check_files_fit(names: Iterable[str], folder: Path) -> None:
     """Refuse a folder that `save_tables` could not use."""
     _probe(folder)
-    if taken := [name for name in names if os.path.lexists(folder / f"{name}.csv")]:
-        raise InputError(Fault(_place(folder), f"holds {taken[0]}.csv already; choose another"))
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        raise InputError(Fault(_place(folder), f"holds {taken[0]} already; choose another"))
 
 
-def save_result(result: Result, folder: StrPath) -> None:
-    """An earlier result in the folder is replaced. No other file is ever overwritten."""
+def save_result(result: Result, folder: StrPath, report: str | None = None) -> None:
+    """`report` is saved as ``report.html``. An earlier result in the folder is replaced. No other
+    file is ever overwritten."""
     folder = Path(folder)
     tables = {"front": result.front, **result.tables}
     _check_names(tables)
-    files = [*(f"{name}.csv" for name in tables), _INDEX]
+    files = [*(f"{name}.csv" for name in tables), *[REPORT] * bool(report), _INDEX]
     stale = _check_free(folder, files) - set(files)
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,7 +71,12 @@ def save_result(result: Result, folder: StrPath) -> None:
         with tempfile.TemporaryDirectory(dir=folder, prefix=".") as name:
             aside = Path(name)
             described = {n: csv_tables.write(t, aside / f"{n}.csv") for n, t in tables.items()}
-            text = json.dumps(summary(result) | {"tables": described}, indent=2, default=str)
+            text = json.dumps(
+                summary(result) | {"tables": described, "has_report": bool(report)},
+                indent=2,
+                default=str,
+            )
+            (aside / REPORT).write_text(report or "", encoding="utf-8")
             (aside / _INDEX).write_text(text + "\n", encoding="utf-8")
             for file in files:
                 (aside / file).replace(folder / file)
@@ -77,14 +84,16 @@ def save_result(result: Result, folder: StrPath) -> None:
             (folder / file).unlink(missing_ok=True)
 
 
-def save_tables(tables: dict[str, pd.DataFrame], folder: Path) -> None:
-    """Tables, in a folder that has no file of those names."""
+def save_tables(tables: dict[str, pd.DataFrame], folder: Path, report: str | None = None) -> None:
+    """Tables and a report, in a folder that has no file of those names."""
     _check_names(tables)
-    check_tables_fit(tables, folder)
+    check_files_fit([*(f"{name}.csv" for name in tables), *[REPORT] * bool(report)], folder)
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         for name, table in tables.items():
             csv_tables.write(table, folder / f"{name}.csv")
+        if report:
+            (folder / REPORT).write_text(report, encoding="utf-8")
 
 
 def load_result(folder: StrPath) -> Result:
@@ -147,6 +156,7 @@ def _check_free(folder: Path, files: list[str]) -> set[str]:
         index = _read_index(folder)
         if "problem_id" in index:
             own = {_INDEX, *(f"{name}.csv" for name in index["tables"])}
+            own |= {REPORT} if index["has_report"] else set()
     if taken := [file for file in files if file not in own and os.path.lexists(folder / file)]:
         message = f"holds {taken[0]}, which is not from an earlier result; choose another folder"
         raise InputError(Fault(_place(folder), message))

@@ -50,6 +50,7 @@ def run_all(
 def _on_dask(client: Client, studies: Sequence[Study], scheduler: str) -> Ended:
     insecure = Credentials.from_environment().insecure
     with contextlib.closing(Cluster(scheduler, "dask", insecure)) as cluster:
+        cluster.connect()
         for number, data in cluster.run(_solve, _tasks(client, studies)):
             yield number, _caught(outcome, pb.Run.FromString(data), None)
 

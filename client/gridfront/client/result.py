@@ -19,6 +19,8 @@ class Result:
     """A row a design: variables, then metrics. The best in the first objective comes first."""
     chosen: "pd.Series[float]"
     """The row that the rule picked. Its `name` is its label in `front`."""
+    summary: str
+    """What it is, in a sentence, if the model can say."""
     tables: dict[str, pd.DataFrame] = field(repr=False)
     notices: tuple[str, ...]
     """What was assumed or changed on the way. Show them to whoever reads the result."""
@@ -59,6 +61,7 @@ class Evaluation:
     design: "pd.Series[float]"
     scores: "pd.Series[float]"
     """By metric. NaN if the design could not be scored."""
+    summary: str
     feasible: bool
     violations: tuple[str, ...]
     """In words, each limit that it breaks, or why it could not be scored."""
@@ -73,6 +76,7 @@ def from_message(message: pb.Result) -> Result:
     return Result(
         front=front,
         chosen=front.iloc[message.chosen],
+        summary=message.summary,
         tables=frames(message.tables),
         notices=tuple(message.notices),
         variables=descriptions.unpack_space(message.variables).variables,

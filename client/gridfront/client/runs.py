@@ -1,14 +1,17 @@
 """What is known of a run, short of its result."""
 
 import datetime as dt
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire.errors import ExhaustedError
 from gridfront.wire.services import Optimizer
 
+_POLL_SECONDS = 1.0
 STATES = ("queued", "running", "done", "infeasible", "cancelled", "failed")
 
 
@@ -60,3 +63,16 @@ def list_runs(optimizer: Optimizer, state: str | None) -> Iterator[RunStatus]:
         if not page.next_page_token:
             return
         request.page_token = page.next_page_token
+
+
+def watch(optimizer: Optimizer, run_id: str) -> Iterator[pb.Run]:
+    """The run's messages up to its end. While the server has its fill of watchers, it polls."""
+    while True:
+        try:
+            yield from optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id))
+            return
+        except ExhaustedError:
+            yield (run := optimizer.GetRun(pb.GetRunRequest(run_id=run_id)))
+            if run.state >= run.STATE_DONE:
+                return
+            time.sleep(_POLL_SECONDS)

@@ -30,8 +30,9 @@ def read(
     rows: list[Row], separator: str, decimal: str | None, ignore: Sequence[str]
 ) -> list[dict[str, Any]]:
     """`rows` begin with the header. A heading such as ``load.profile`` makes a table within."""
-    header, *body = [row for row in rows if any(row.cells) and not row.cells[0].startswith("#")]
-    ignored = {_key(name)[0] for name in ignore}
+    # A comment has one cell. "#12 Main St" may well be a name.
+    header, *body = [row for row in rows if any(row.cells[1:]) or "".join(row.cells)[:1].strip("#")]
+    ignored = {"#", *(_key(name)[0] for name in ignore)}
     keys = [_key(cell) for cell in header.cells]
     for key, _ in keys:
         if key and key not in ignored and [own for own, _ in keys].count(key) > 1:
@@ -71,7 +72,7 @@ def _key(heading: str) -> tuple[str, float]:
     if unit and unit.canonical == "kW" and not unit.per_step and heading.endswith((")", "]")):
         heading, factor = name, unit.factor
     key = re.sub(r"[^\w.]+", "_", heading.casefold().replace("²", "2")).strip("_")
-    return _USUAL.get(key, key), factor
+    return _USUAL.get(key, key) or heading, factor
 
 
 def _value(cell: str, mark: str, factor: float) -> Any:

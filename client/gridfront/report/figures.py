@@ -25,4 +25,8 @@ def figure(value: float, unit: str = "") -> str:
 def unit_label(item: Metric | Variable) -> str:
     if isinstance(item, Variable) and item.unit[:1].isdigit():
         return f"x {item.unit}"
-    return "" if item.unit == "fraction" else item.unit
+    return "" if item.unit in ("fraction", "currency") else item.unit.replace("currency/", "per ")
+
+
+def with_unit(value: float, item: Metric | Variable) -> str:
+    return f"{figure(value, item.unit)} {unit_label(item)}".strip()

@@ -1,6 +1,17 @@
-"""The few designs of a front that a reader looks at first."""
+"""The little of a result that a reader looks at first."""
+
+from collections.abc import Sequence
 
 from gridfront.client import Result
+from gridfront.report.figures import figure
+from gridfront.sdk import Variable
+
+_MOST_VARIABLES = 24
+_ENDINGS = {
+    "seconds": " Its time ran out.",
+    "cancel": " It was stopped early.",
+    "error": " The run FAILED, so this is only the front so far.",
+}
 
 
 def highlights(result: Result) -> dict[str, int]:
@@ -13,3 +24,20 @@ def highlights(result: Result) -> dict[str, int]:
         title = metric.best if metric.best and metric.best not in rows else plain
         rows[title] = int(values.argmin() if metric.sense == "min" else values.argmax())
     return rows | {"chosen": int(str(result.chosen.name))}
+
+
+def shown_variables(variables: Sequence[Variable]) -> Sequence[Variable]:
+    """None where they are too many to list. The design's tables then stand for them."""
+    return variables if len(variables) <= _MOST_VARIABLES else ()
+
+
+def ending(result: Result) -> str:
+    count = len(result.front)
+    proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
+    return (
+        f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
+        f"evaluations by {result.algorithm} in {result.timings.get('search', 0):.1f} s (seed "
+        f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
+        f"{' It is proven optimal.' if result.gap == 0 else proof}"
+        f"{_ENDINGS.get(result.stopped_by, '')}"
+    )

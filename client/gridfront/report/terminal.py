@@ -9,39 +9,26 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from gridfront.client import Comparison, Evaluation, Result, RunStatus
+from gridfront.client import Comparison, Evaluation, Result, RunStatus, Sweep
+from gridfront.report import tabular
 from gridfront.report.figures import figure, unit_label
-from gridfront.report.highlights import highlights
+from gridfront.report.highlights import ending, highlights, shown_variables
 from gridfront.sdk import Metric, Variable
 from gridfront.sdk.errors import printable
+from gridfront.sdk.tables import RUN_TABLES
 
-_MOST_VARIABLES = 24
 _MOST_ROWS, _MOST_COLUMNS = 25, 9
-_ENDINGS = {
-    "seconds": " Its time ran out.",
-    "cancel": " It was stopped early.",
-    "error": " The run FAILED, so this is only the front so far.",
-}
 
 
 def result_view(result: Result) -> Iterator[RenderableType]:
     designs = {title: result.front.iloc[row] for title, row in highlights(result).items()}
     yield _designs(designs, result.variables, result.metrics, result.objectives)
-    if len(result.variables) > _MOST_VARIABLES:  # too many to list, so the tables stand for them
-        yield from (
-            _frame(n, table)
-            for n, table in result.tables.items()
-            if len(table) <= _MOST_ROWS and n != "verification"
-        )
-    count = len(result.front)
-    proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
-    yield text(
-        f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
-        f"evaluations by {result.algorithm} in {result.timings.get('search', 0):.1f} s (seed "
-        f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
-        f"{' It is proven optimal.' if result.gap == 0 else proof}"
-        f"{_ENDINGS.get(result.stopped_by, '')}"
-    )
+    for name, table in () if shown_variables(result.variables) else result.tables.items():
+        if len(table) <= _MOST_ROWS and name not in RUN_TABLES:
+            yield _frame(name, table)
+    if result.summary:
+        yield text(result.summary, "bold")
+    yield text(ending(result))
     yield from _notes("Notice", result.notices)
 
 
@@ -60,26 +47,18 @@ def evaluation_view(evaluation: Evaluation) -> Iterator[RenderableType]:
 
 
 def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
-    summary = comparison.summary
-    ranking = "hypervolume" if "hypervolume" in summary else "behind"
-    shown = [name for name in ("best", "igd", "designs", "seconds") if name in summary]
-    table = grid(["algorithm", ranking, "quartiles", "p", *shown], range(1, len(shown) + 4))
-    for label, row in summary.iterrows():
-        middle, low, high = (f"{row[ranking + end]:.5g}" for end in ("", "_q1", "_q3"))
-        p_value = "" if pd.isna(row["p_value"]) else f"{row['p_value']:.2g}"
-        table.add_row(text(label), middle, f"{low} to {high}", p_value, *map(figure, row[shown]))
-    yield table
-    best = "best known" if comparison.true_front is None else "true"
-    measure = {
-        "hypervolume": f"The hypervolume is a share of the {best} front's",
-        "behind": f"Behind is the distance from the {best} optimum",
-    }
-    yield text(
-        f"Medians of {len(comparison.runs) // len(summary)} seeds at {comparison.evaluations:,} "
-        f"evaluations. {measure[ranking]}. Where p is below 0.05, the first algorithm is better by "
-        "more than chance."
-    )
+    yield _rows(tabular.comparison_rows(comparison))
+    yield text(tabular.method(comparison))
     yield from _notes("Notice", comparison.notices)
+
+
+def sweep_view(sweep: Sweep) -> Iterator[RenderableType]:
+    rows = tabular.sweep_rows(sweep)
+    for first in range(1, len(sweep.cases) + 1, _MOST_COLUMNS - 2):
+        yield _rows(
+            [[row[0], *row[:-1][first : first + _MOST_COLUMNS - 2], row[-1]] for row in rows]
+        )
+    yield from _notes("Notice", [*tabular.sweep_failures(sweep), *sweep.notices])
 
 
 def inspection_view(found: Mapping[str, Any]) -> Iterator[RenderableType]:
@@ -135,7 +114,7 @@ def _designs(
 ) -> Table:
     table = grid(["", *designs, ""], range(1, len(designs) + 1))
     first = sorted(metrics, key=lambda metric: metric.name not in objectives)
-    for items in (variables if len(variables) <= _MOST_VARIABLES else (), first):
+    for items in (shown_variables(variables), first):
         for item in items:
             cells = [figure(design[item.name], item.unit) for design in designs.values()]
             style = "bold" if item.name in objectives else ""
@@ -159,8 +138,12 @@ def _frame(name: str, frame: pd.DataFrame) -> Table:
         columns = [c for c in columns if c is columns[0] or c in varying[: _MOST_COLUMNS - 1]]
     turned = len(columns) > len(frame)
     head, *rows = columns if turned else [list(row) for row in zip(*columns, strict=True)]
-    table = grid([name if turned else head[0], *head[1:]], range(1, len(head)))
-    for row in rows:
+    return _rows([[name if turned else head[0], *head[1:]], *rows])
+
+
+def _rows(rows: list[list[str]]) -> Table:
+    table = grid(rows[0], range(1, len(rows[0])))
+    for row in rows[1:]:
         table.add_row(*map(text, row))
     return table
 

@@ -7,6 +7,7 @@ from gridfront.sdk.arrays import Floats
 from gridfront.sdk.population import Population
 
 _LEAST_BACKLOG = 4096
+_SPACING = 1.25
 
 
 class Archive:
@@ -42,3 +43,26 @@ class Archive:
             self._rows = self._sorted_rows = len(rows)
         designs, objectives, violation, values = self._parts[0]
         return Population(designs, objectives, violation), values
+
+
+class History:
+    """An archive's feasible front at ever longer intervals."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._evaluations, self._due = archive, 0, 0.0
+        self._fronts: dict[int, Floats] = {}
+
+    def note(self, evaluations: int) -> None:
+        self._evaluations = evaluations
+        if evaluations >= self._due:
+            self._due = _SPACING * evaluations
+            self._take()
+
+    def fronts(self) -> list[tuple[int, Floats]]:
+        """The evaluations and the objectives, up to now."""
+        self._take()
+        return list(self._fronts.items())
+
+    def _take(self) -> None:
+        if (found := self._archive.best()) and found[0].violation[0] == 0:
+            self._fronts[self._evaluations] = found[0].objectives

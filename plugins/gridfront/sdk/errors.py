@@ -1,7 +1,7 @@
 """The errors that users see, and the wording that they share."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,3 +102,8 @@ def way_out(word: str, valid: Iterable[str]) -> str:
         return "none is expected here"
     more = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
     return f"expected one of {', '.join(names[:30])}{more}"
+
+
+def listing(parts: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

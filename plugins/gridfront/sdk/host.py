@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from gridfront.sdk.algorithm import Algorithm, Task
-from gridfront.sdk.archive import Archive
+from gridfront.sdk.archive import Archive, History
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.goals import Goals
 from gridfront.sdk.handle import Handle, OperatorTally
@@ -50,6 +50,7 @@ class Host:
         self.space = task.space
         self.rng = np.random.default_rng(seed)
         self.archive = Archive()
+        self.history = History(self.archive)
         self.evaluations = 0
         self.failures: Counter[str] = Counter()
         self.operators: dict[str, OperatorTally] = {}
@@ -143,4 +144,5 @@ class Host:
         population = Population(self.space.encode(repaired), objectives, violation)
         self.archive.add(population, scores.values)
         self.evaluations += len(designs)
+        self.history.note(self.evaluations)
         return population

@@ -67,6 +67,7 @@ class Scores:
 class Verification:
     """One design's scores by the thorough method, as one row. `details` say where and when."""
 
+    design: Floats
     scores: Scores
     details: Mapping[str, str | float] = field(default_factory=dict)
 
@@ -94,9 +95,12 @@ class Problem(ABC):
     def evaluate(self, designs: Floats) -> Scores:
         """Score a matrix of designs. A row that is not finite counts as failed."""
 
-    def verify(self, design: Floats) -> Verification:
-        """Score one design by a method that is too slow for a search, if there is one."""
-        return Verification(self.evaluate(design[None]))
+    def verify(self, design: Floats, may_repair: bool) -> Verification:
+        """Score one design by a method that is too slow for a search, if there is one.
+
+        With `may_repair`, a design that fails may give way to a nearby one that passes.
+        """
+        return Verification(design, self.evaluate(design[None]))
 
     def explain(self, design: Floats) -> Explanation:
         """The tables behind one design's scores."""
@@ -136,10 +140,13 @@ def score(problem: Problem, designs: Floats) -> Scores:
     return _held(problem, problem.evaluate(designs), len(designs))
 
 
-def verify(problem: Problem, design: Floats) -> Verification:
+def verify(problem: Problem, design: Floats, may_repair: bool) -> Verification:
     """Verify, and treat the scores as `score` does."""
-    found = problem.verify(design.copy())
-    return Verification(_held(problem, found.scores, 1), found.details)
+    found = problem.verify(design.copy(), may_repair)
+    problem.space.check(found.design[None])
+    if not (may_repair or np.array_equal(found.design, design)):
+        raise ValueError("verify changed a design that it was not to repair")
+    return Verification(found.design, _held(problem, found.scores, 1), found.details)
 
 
 def _held(problem: Problem, scores: Scores, rows: int) -> Scores:

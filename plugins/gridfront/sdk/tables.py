@@ -8,6 +8,8 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 TABLE_NAME = r"[a-z][a-z0-9_]{0,63}"
+RUN_TABLES = ("convergence", "verification", "windows")
+"""These are about a run and not a design, so no model may take their names."""
 _NEEDED = {"map": ("x_m", "y_m"), "links": ("from", "to")}
 
 
@@ -15,14 +17,15 @@ _NEEDED = {"map": ("x_m", "y_m"), "links": ("from", "to")}
 class Chart:
     """A hint to draw the columns `y` against the column `x`, or against time if `x` is empty.
 
-    A ``stack`` is a stacked area, with the columns `lines` drawn over it. ``shares`` shows one
-    column's parts of its sum. A ``map`` places the rows, labelled by `x`, at their ``x_m`` and
-    ``y_m``: the first of `y` colours them, and the others are counts to mark. ``links`` are drawn
-    on the map of the same title, between the labels in ``from`` and ``to``: the first of `y` gives
-    the width, and the second is shown with it.
+    A long period is drawn as means or, for ``extremes``, as the least of the first of two columns
+    and the most of the last. A ``stack`` is a stacked area, with the columns `lines` drawn over it.
+    ``shares`` shows one column's parts of its sum. A ``map`` places the rows, labelled by `x`, at
+    their ``x_m`` and ``y_m``: the first of `y` colours them, and the others are counts to mark.
+    ``links`` are drawn on the map of the same title, between the labels in ``from`` and ``to``: the
+    first of `y` gives the width, and the second is shown with it.
     """
 
-    kind: Literal["line", "stack", "bars", "shares", "map", "links"]
+    kind: Literal["line", "extremes", "stack", "bars", "shares", "map", "links"]
     title: str
     y: Sequence[str]
     x: str = ""
@@ -56,8 +59,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Explanation:
-    """One design in detail. `violations` words each of the model's own limits that it breaks."""
+    """One design in detail. `violations` words each of the model's own limits that it breaks.
+
+    `summary` says in a sentence what the design is. A report opens with it.
+    """
 
     tables: Sequence[Table] = ()
     notices: Sequence[str] = ()
     violations: Sequence[str] = ()
+    summary: str = ""

@@ -78,7 +78,7 @@ def check_model(
         with _failing_as("explain fails for a design that was scored"):
             problem.explain(designs[scored][-1].copy())
         with _failing_as("verify fails for a design that was scored"):
-            verify(problem, designs[scored][-1])
+            verify(problem, designs[scored][-1], may_repair=True)
 
 
 def check_algorithm(

@@ -105,12 +105,14 @@ class EvaluateResponse(_message.Message):
     def __init__(self, metrics: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., violations: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., failures: _Optional[_Iterable[_Union[EvaluateResponse.Failure, _Mapping]]] = ..., repaired: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
 
 class VerifyRequest(_message.Message):
-    __slots__ = ("problem_id", "designs")
+    __slots__ = ("problem_id", "designs", "repair")
     PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
     DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    REPAIR_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     designs: _problem_pb2.Matrix
-    def __init__(self, problem_id: _Optional[str] = ..., designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+    repair: bool
+    def __init__(self, problem_id: _Optional[str] = ..., designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., repair: _Optional[bool] = ...) -> None: ...
 
 class VerifyResponse(_message.Message):
     __slots__ = ("scores", "details")
@@ -121,22 +123,26 @@ class VerifyResponse(_message.Message):
     def __init__(self, scores: _Optional[_Union[EvaluateResponse, _Mapping]] = ..., details: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
-    __slots__ = ("problem_id", "design")
+    __slots__ = ("problem_id", "design", "max_rows")
     PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
     DESIGN_FIELD_NUMBER: _ClassVar[int]
+    MAX_ROWS_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     design: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, problem_id: _Optional[str] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
+    max_rows: int
+    def __init__(self, problem_id: _Optional[str] = ..., design: _Optional[_Iterable[float]] = ..., max_rows: _Optional[int] = ...) -> None: ...
 
 class ExplainResponse(_message.Message):
-    __slots__ = ("tables", "notices", "violations")
+    __slots__ = ("tables", "notices", "violations", "summary")
     TABLES_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
     VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
     tables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Table]
     notices: _containers.RepeatedScalarFieldContainer[str]
     violations: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[str]] = ...) -> None: ...
+    summary: str
+    def __init__(self, tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ...) -> None: ...
 
 class FormulateRequest(_message.Message):
     __slots__ = ("problem_id",)

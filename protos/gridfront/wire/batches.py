@@ -19,10 +19,8 @@ def split(request: Request, count: int) -> list[Request]:
 
 
 def _with(request: Request, designs: Floats) -> Request:
-    made = type(request)(problem_id=request.problem_id)
+    made = type(request)(problem_id=request.problem_id, repair=request.repair)
     matrices.pack(designs, made.designs)
-    if isinstance(request, pb.EvaluateRequest) and isinstance(made, pb.EvaluateRequest):
-        made.repair = request.repair
     return made
 
 

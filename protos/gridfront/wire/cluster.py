@@ -1,5 +1,7 @@
 """Work on a Dask cluster, with what all its tasks share sent once to each worker."""
 
+import contextlib
+import importlib.util
 import logging
 import queue
 import re
@@ -13,12 +15,13 @@ from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show
 from gridfront.wire.addresses import Address
 from gridfront.wire.errors import ServiceError, UnavailableError, describe
+from gridfront.wire.telemetry import log
 
 T = TypeVar("T")
 Shared = tuple[str, bytes]
 """A hash, and the data that it stands for."""
 
-_CONNECT_SECONDS, _POLL_SECONDS = 15, 1.0
+_PATIENCE, _POLL_SECONDS = 10, 1.0
 _HELD = 64
 
 # In a worker: the shared data, by its hash.
@@ -41,27 +44,44 @@ class Cluster:
         if not (address.is_loopback or scheme == "tls" or insecure):
             need = "it needs tls://, or GRIDFRONT_INSECURE=1"
             raise InputError(Fault(place, f"is {scheduler}, which is not loopback, so {need}"))
+        if importlib.util.find_spec("distributed") is None:
+            raise InputError(Fault(place, "needs Dask: install gridfront's extra `dask`"))
+        self._url, self._name = f"{scheme}://{address}", f"the Dask scheduler at {address}"
+        self._client: Any = None
+        self._sending, self._connecting = threading.Lock(), threading.Lock()
+
+    def connect(self) -> None:
+        import distributed
+
         try:
-            import distributed
-        except ImportError:
-            raise InputError(Fault(place, "needs Dask: install gridfront's extra `dask`")) from None
-        self._name, self._lock = f"the Dask scheduler at {address}", threading.Lock()
-        try:
-            self._client: Any = distributed.Client(
-                f"{scheme}://{address}", timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = distributed.Client(self._url, timeout=_PATIENCE, set_as_default=False)
         except (OSError, RuntimeError, TypeError) as error:
             raise UnavailableError(f"{self._name} is unavailable: {describe(error)}") from None
 
     def close(self) -> None:
-        self._client.close()
+        client, self._client = self._client, None
+        if client:
+            with contextlib.suppress(OSError, RuntimeError):
+                client.close(timeout=2)
 
     def threads(self) -> int:
-        """Of all workers. 0 while the scheduler cannot be reached."""
+        """Of all workers. It is 0 while the scheduler does not answer, and then connects anew."""
+        if not self._connecting.locked():
+            with contextlib.suppress(OSError, RuntimeError, AttributeError):
+                if self._client.status == "running":
+                    return sum(self._client.nthreads(callback_timeout=_PATIENCE).values())
+        if self._connecting.acquire(blocking=False):
+            threading.Thread(target=self._reconnect, name="gridfront-dask", daemon=True).start()
+        return 0
+
+    def _reconnect(self) -> None:
         try:
-            return sum(self._client.nthreads().values()) if self._client.status == "running" else 0
-        except (OSError, RuntimeError, AttributeError):
-            return 0
+            self.close()
+            self.connect()
+        except UnavailableError as error:
+            log.warning("%s", error)
+        finally:
+            self._connecting.release()
 
     def run(
         self, function: Callable[[Shared, Any], T], tasks: Sequence[tuple[Shared, Any]]
@@ -74,10 +94,11 @@ class Cluster:
 
         def submit(number: int, **where: Any) -> None:
             (key, _), item = tasks[number]
-            future = self._client.submit(_task, function, key, item, pure=False, **where)
+            future = client.submit(_task, function, key, item, pure=False, **where)
             pending[future] = number
             future.add_done_callback(ended.put)
 
+        client = self._client
         pending: dict[Any, int] = {}
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
@@ -87,12 +108,12 @@ class Cluster:
                 try:
                     future = ended.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
-                    if not self.threads():
+                    if not self.threads() or client is not self._client:
                         raise UnavailableError(f"{self._name} has no workers") from None
                     continue
-                number, result = pending.pop(future), future.result()
+                number, result = pending.pop(future), future.result(6 * _PATIENCE)
                 if isinstance(result, _Lacking):
-                    self._send(tasks[number][0], result.worker)
+                    self._send(client, tasks[number][0], result.worker)
                     submit(number, workers=[result.worker], allow_other_workers=True)
                 else:
                     yield number, result
@@ -101,11 +122,11 @@ class Cluster:
         except (OSError, distributed.CancelledError, distributed.client.ClosedClientError) as error:
             raise UnavailableError(f"{self._name} is unavailable: {describe(error)}") from None
 
-    def _send(self, shared: Shared, worker: str) -> None:
-        with self._lock:
-            asking = {"workers": [worker], "on_error": "ignore"}
-            if self._client.run(_holds, shared[0], **asking).get(worker) is False:
-                self._client.run(_hold, *shared, **asking)
+    def _send(self, client: Any, shared: Shared, worker: str) -> None:
+        with self._sending:
+            asking = {"workers": [worker], "on_error": "ignore", "callback_timeout": 6 * _PATIENCE}
+            if client.run(_holds, shared[0], **asking).get(worker) is False:
+                client.run(_hold, *shared, **asking)
 
 
 def _holds(key: str) -> bool:

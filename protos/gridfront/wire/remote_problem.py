@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gridfront.sdk import Floats, LinearForm, NoFormError, Scores
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, forms, matrices, tables
+from gridfront.wire import batches, descriptions, forms, matrices, tables
 from gridfront.wire.errors import NotFoundError, ServiceError, UnimplementedError
 from gridfront.wire.services import Evaluator
 
@@ -65,39 +65,38 @@ class RemoteProblem:
         parts = [self._evaluate(designs[i : i + self._batch_rows], repair) for i in starts]
         return np.concatenate([part[0] for part in parts]), Scores.join([part[1] for part in parts])
 
-    def verify(self, designs: Floats) -> tuple[Scores, dict[str, NDArray[Any]]]:
-        """The scores by the thorough method, and its details by column."""
-        scores, details = [], []
-        for part in np.array_split(
-            designs, 1 + len(designs) // min(self._batch_rows, _VERIFIED_ROWS)
-        ):
-            request = pb.VerifyRequest(problem_id=self.id)
-            matrices.pack(part, request.designs)
-            answer = self._reloading(functools.partial(self._evaluator.Verify, request))
-            scores.append(self._scores(answer.scores, len(part)))
-            details.append({c.name: tables.values(c) for c in answer.details.columns})
-        joined = {
-            name: np.concatenate([part[name] for part in details if part]) for name in details[0]
-        }
-        return Scores.join(scores), joined
+    def verify(
+        self, designs: Floats, repair: bool = False
+    ) -> tuple[Floats, Scores, dict[str, NDArray[Any]]]:
+        """The designs that were scored by the thorough method, their scores, and its details."""
+        whole = pb.VerifyRequest(problem_id=self.id, repair=repair)
+        matrices.pack(designs, whole.designs)
+        parts = batches.split(
+            whole, 1 + len(designs) // max(min(self._batch_rows, _VERIFIED_ROWS), 2)
+        )
+        answers = [self._reloading(functools.partial(self._evaluator.Verify, p)) for p in parts]
+        answer = batches.join_verified(parts, answers)
+        details = {column.name: tables.values(column) for column in answer.details.columns}
+        return *self._scored(designs, answer.scores), details
 
-    def explain(self, design: Floats) -> pb.ExplainResponse:
-        request = pb.ExplainRequest(problem_id=self.id, design=design.tolist())
+    def explain(self, design: Floats, max_rows: int | None = None) -> pb.ExplainResponse:
+        request = pb.ExplainRequest(problem_id=self.id, design=design.tolist(), max_rows=max_rows)
         return self._reloading(lambda: self._evaluator.Explain(request))
 
     def _evaluate(self, designs: Floats, repair: bool) -> tuple[Floats, Scores]:
         request = pb.EvaluateRequest(problem_id=self.id, repair=repair)
         matrices.pack(designs, request.designs)
         answer = self._reloading(lambda: self._evaluator.Evaluate(request))
-        scored = matrices.unpack(answer.repaired) if answer.HasField("repaired") else designs
-        return scored, self._scores(answer, len(designs))
+        return self._scored(designs, answer)
 
-    def _scores(self, answer: pb.EvaluateResponse, rows: int) -> Scores:
+    def _scored(self, designs: Floats, answer: pb.EvaluateResponse) -> tuple[Floats, Scores]:
+        rows = len(designs)
         values, violation = matrices.unpack(answer.metrics), matrices.unpack(answer.violations)
         if values.shape != (rows, len(self.metrics)) or violation.size != rows:
             raise ServiceError(f"the evaluator scored {rows:,} designs as {values.shape}")
         failures = {failure.row: failure.reason for failure in answer.failures}
-        return Scores(values, violation.ravel(), failures)
+        scored = matrices.unpack(answer.repaired) if answer.HasField("repaired") else designs
+        return scored, Scores(values, violation.ravel(), failures)
 
     def _reloading(self, call: Callable[[], T]) -> T:
         for _ in range(_RELOADS):

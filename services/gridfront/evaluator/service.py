@@ -5,7 +5,7 @@ import copy
 import hashlib
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
-from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, limits
+from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.versions import versions
@@ -21,9 +21,6 @@ from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire import descriptions, forms, matrices, structs, tables, telemetry
 from gridfront.wire.errors import NotFoundError, ServiceError, describe
-
-# As many as fit in an answer.
-_MOST_SCORES = 15_000_000
 
 
 @dataclass(frozen=True)
@@ -71,16 +68,15 @@ class EvaluatorService:
         entry, designs = self._designs(request)
         with _blaming(entry.model):
             scored, scores = entry.spreader.evaluate(designs, request.repair)
-        response = _pack(scores)
-        if scored is not designs and not np.array_equal(scored, designs):
-            matrices.pack(scored, response.repaired)
-        return response
+        return _pack(designs, scored, scores)
 
     def Verify(self, request: pb.VerifyRequest) -> pb.VerifyResponse:
         entry, designs = self._designs(request)
         with _blaming(entry.model):
-            scores, details = entry.spreader.verify(designs)
-            return pb.VerifyResponse(scores=_pack(scores), details=tables.pack(details))
+            scored, scores, details = entry.spreader.verify(designs, request.repair)
+            return pb.VerifyResponse(
+                scores=_pack(designs, scored, scores), details=tables.pack(details)
+            )
 
     def Explain(self, request: pb.ExplainRequest) -> pb.ExplainResponse:
         entry = self._find(request.problem_id)
@@ -88,17 +84,15 @@ class EvaluatorService:
         entry.loaded.problem.space.check(design[None])
         with _blaming(entry.model):
             explanation = entry.loaded.problem.explain(design)
-            names = [
-                "front",
-                "verification",
-                "windows",
-                *(table.name for table in explanation.tables),
-            ]
+            names = ["front", *RUN_TABLES, *(table.name for table in explanation.tables)]
             if len(set(names)) < len(names):
-                raise ValueError(f"each table needs a name of its own, and none of {names[:3]}")
+                raise ValueError(f"each table needs a name of its own, and none of {names[:4]}")
+            most = request.max_rows if request.HasField("max_rows") else np.inf
+            kept, left_out = _fitting(explanation.tables, most)
             return pb.ExplainResponse(
-                tables=[tables.pack(table, entry.loaded.time) for table in explanation.tables],
-                notices=explanation.notices,
+                tables=[tables.pack(table, entry.loaded.time) for table in kept],
+                summary=explanation.summary,
+                notices=[*explanation.notices, *left_out],
                 violations=explanation.violations,
             )
 
@@ -122,7 +116,9 @@ class EvaluatorService:
 
     def _designs(self, request: pb.EvaluateRequest | pb.VerifyRequest) -> tuple[_Entry, Floats]:
         entry, rows = self._find(request.problem_id), request.designs.rows
-        limits.check("designs", rows * len(entry.response.metrics), "scores", _MOST_SCORES)
+        limits.check(
+            "designs", rows * len(entry.response.metrics), "scores", limits.MAX_ANSWER_VALUES
+        )
         designs = matrices.unpack(request.designs, "designs")
         entry.loaded.problem.space.check(designs)
         telemetry.DESIGNS.labels(entry.model).inc(rows)
@@ -190,12 +186,26 @@ class EvaluatorService:
         return _Entry(model, loaded, Spreader(problem, self._pool, self._threads), response)
 
 
-def _pack(scores: Scores) -> pb.EvaluateResponse:
+def _fitting(given: Sequence[Table], most_rows: float) -> tuple[list[Table], list[str]]:
+    """The tables that were asked for and fit in an answer, and notices on those that do not fit."""
+    kept, notices, room = [], [], limits.MAX_ANSWER_VALUES
+    for table in given:
+        rows = max(map(len, table.columns.values()), default=0)
+        if (size := rows * (len(table.columns) + 6 * table.stepwise)) <= room and rows <= most_rows:
+            kept, room = [*kept, table], room - size
+        elif rows <= most_rows:
+            notices.append(f"The table {table.name} is too large for an answer, and is left out.")
+    return kept, notices
+
+
+def _pack(designs: Floats, scored: Floats, scores: Scores) -> pb.EvaluateResponse:
     response = pb.EvaluateResponse(
         failures=[{"row": row, "reason": reason} for row, reason in scores.failures.items()]
     )
     matrices.pack(scores.values, response.metrics)
     matrices.pack(np.reshape(scores.violation, (-1, 1)), response.violations)
+    if scored is not designs and not np.array_equal(scored, designs):
+        matrices.pack(scored, response.repaired)
     return response
 
 

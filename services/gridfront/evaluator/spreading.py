@@ -47,13 +47,14 @@ class Spreader:
         scored = np.concatenate([part[0] for part in parts]) if repairs else designs
         return scored, Scores.join([part[1] for part in parts])
 
-    def verify(self, designs: Floats) -> tuple[Scores, Table]:
-        """The thorough scores, and their details."""
-        found = self._map(lambda design: verify(self._problem, design), list(designs))
+    def verify(self, designs: Floats, may_repair: bool) -> tuple[Floats, Scores, Table]:
+        """The designs that were scored, their thorough scores, and their details."""
+        found = self._map(lambda design: verify(self._problem, design, may_repair), list(designs))
         if not found:
-            return self.evaluate(designs, False)[1], Table("details", {})
+            return *self.evaluate(designs, False), Table("details", {})
         details = {name: [own.details[name] for own in found] for name in found[0].details}
-        return Scores.join([own.scores for own in found]), Table("details", details)
+        scored = np.array([own.design for own in found])
+        return scored, Scores.join([own.scores for own in found]), Table("details", details)
 
     def _map(self, function: Callable[[Floats], T], parts: list[Floats]) -> list[T]:
         """The caller's thread works too, from the last part back. So a pool that is busy with

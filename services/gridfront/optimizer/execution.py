@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gridfront.optimizer import infeasibility, rolling, verification
+from gridfront.optimizer import convergence, infeasibility, rolling, verification
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally, report
 from gridfront.optimizer.selection import Selection, select
@@ -66,11 +66,17 @@ class Execution:
             if windows and run.HasField("result"):
                 run.result.tables.append(tables.pack(windows))
                 run.result.notices.extend(rolling.notices(windows))
+            elif host and run.HasField("result") and (progress := convergence.table(plan, host)):
+                run.result.tables.append(tables.pack(progress))
+        if self._cancelled and "verify" in self._timings:
+            self._tally.stopped_by = "cancel"
         stopped_by = "error" if self._error else self._tally.stopped_by
         if plan.checker and run.HasField("result") and stopped_by not in ("cancel", "error"):
             with self._phase("check", f"the algorithm {plan.checker[0].name!r}"):
                 self._check(run.result)
 
+        if run.state == pb.Run.STATE_INFEASIBLE:  # what was assumed may be the cause
+            run.reason = "\nNotice: ".join([run.reason, *plan.notices])
         run.progress, run.evaluations = self.status()[0], self._tally.evaluations
         if self._error:
             run.state, run.reason = pb.Run.STATE_FAILED, self._error

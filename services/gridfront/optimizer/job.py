@@ -1,6 +1,7 @@
 """A stored run on its way to its end."""
 
 import copy
+import math
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,10 +35,10 @@ class Means:
 class Job:
     """`run` is called once. Other threads may cancel it, suspend it and ask how far it is.
 
-    `record` is the run as the store has it.
+    `record` is the run as the store has it. Without `load_seconds` it is from before a restart.
     """
 
-    def __init__(self, record: pb.Run, means: Means, load_seconds: float = 0.0) -> None:
+    def __init__(self, record: pb.Run, means: Means, load_seconds: float | None = None) -> None:
         self.record, self._means, self._load_seconds = record, means, load_seconds
         self.cancelled = self.suspended = False
         self._journal = Journal(means.store, record.run_id)
@@ -74,7 +75,9 @@ class Job:
             if (had := means.store.adopt_versions(record.run_id, now)) != now:
                 changed = sorted({name for name, _ in had.items() ^ now.items()})
                 notices.append(f"The run began anew, with other versions of {', '.join(changed)}.")
-            planned = replace(planned, load_seconds=planned.load_seconds + self._load_seconds)
+            planned = replace(
+                planned, load_seconds=planned.load_seconds + (self._load_seconds or 0)
+            )
             self._execution = Execution(record.run_id, planned)
         except Exception as error:
             log.error("the run could not begin: %s", describe(error))
@@ -99,8 +102,10 @@ class Job:
         return answer
 
     def _patiently(self, name: str, request: Any) -> Any:
-        """Waits for an evaluator, but not a second time."""
-        limit, since = self._means.wait_seconds, None
+        """Waits for an evaluator, but not a second time. After a restart it waits for the first
+        without a limit, since the run could not even get back to its front."""
+        is_resuming = self._load_seconds is None and self._execution is None
+        limit, since = math.inf if is_resuming else self._means.wait_seconds, None
         while not (self._lost or self.suspended):
             try:
                 return getattr(self._means.evaluator, name)(request)

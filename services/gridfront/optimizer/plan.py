@@ -148,8 +148,9 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         )
         faults.extend(algorithm.faults(first, options))
     with collecting():
-        values = min(search.front_size, evaluations or search.front_size) * len(problem.space)
-        limits.check("search.front_size", values, "values with its variables", limits.MAX_VALUES)
+        single = len(settings.objectives) == 1 or settings.rolling
+        values = (1 if single else search.front_size) * len(problem.space)
+        limits.check("search.front_size", values, "values in all", limits.MAX_ANSWER_VALUES)
     with collecting():
         checker = _checker(search.check_with, task, context) if search.check_with else None
     if faults:

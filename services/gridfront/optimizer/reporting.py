@@ -64,3 +64,4 @@ def report(
     explanation = plan.problem.explain(selection.designs[selection.chosen])
     result.tables.extend([*explanation.tables, *map(tables.pack, selection.tables)])
     result.notices.extend(explanation.notices)
+    result.summary = explanation.summary

@@ -1,5 +1,6 @@
 """A front of designs that have all passed the model's thorough scoring."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,12 +10,12 @@ import numpy as np
 
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, select
-from gridfront.sdk import Floats, Population, Table, pareto
+from gridfront.sdk import Floats, Indices, Population, Table, pareto
 from gridfront.sdk.goals import Goals
 
 # Designs that fail give way to others of the archive, this many times.
 _ROUNDS = 4
-_BATCH_SECONDS = 1.0
+_BATCH = 8
 
 
 class NonePassed(Exception):
@@ -24,78 +25,108 @@ class NonePassed(Exception):
 def select_verified(
     plan: Plan, best: Population, values: Floats, seconds_left: Callable[[], float]
 ) -> Selection:
-    """When time is short, the front is smaller. One design is always verified."""
-    record, among = _Record(plan, best, seconds_left), np.arange(len(best))
+    """The model mends what it can. When time is short, the front is smaller, but never empty."""
+    record, among = _Record(plan, best, values, seconds_left), np.arange(len(best))
     for _ in range(_ROUNDS):
-        kept = np.flatnonzero(np.isin(among, list(record.passed)))
-        selection = select(plan, best[among], values[among], kept.tolist())
-        rows = among[selection.rows]
+        rows, selection = record.select(among)
         points = pareto.scaled(plan.task.spaced(best.objectives[rows]))
         in_time = record.verify(
             rows[pareto.farthest(points, len(rows), [selection.chosen])].tolist()
         )
-        among = among[~np.isin(among, record.failed)]
-        if not (in_time and len(among) and np.isin(rows, record.failed).any()):
+        among = among[~np.isin(among, list(record.failed))]
+        if not (in_time and len(among) and np.isin(rows, list(record.failed)).any()):
             break
-    if not record.passed:
-        raise NonePassed(
-            f"None of the {len(record.failed):,} designs verified keeps every limit. The first "
-            f"falls short: {record.first_failure()}."
-        )
-    if not np.isin(rows, passed := np.array(sorted(record.passed))).all():
-        selection = select(plan, best[passed], values[passed])
-        rows = passed[selection.rows]
-
-    notices = list(selection.notices)
-    if record.failed:
-        notices.append(
-            f"{len(record.failed):,} designs failed their verification, and are left out. In the "
-            f"first, {record.first_failure()}."
-        )
-    if not in_time:
-        notices.append(f"There was time to verify {len(rows):,} designs, so the front has no more.")
+    notices = record.settle(in_time)
+    if record.mended or not np.isin(rows, list(record.passed)).all():
+        passed = np.array(sorted(record.passed))
+        rows, selection = record.select(passed[pareto.nondominated(record.best.objectives[passed])])
     columns = {name: [record.passed[row][name] for row in rows] for name in record.passed[rows[0]]}
     table = Table("verification", columns, {m.name: m.unit for m in plan.problem.metrics})
-    return replace(selection, notices=notices, tables=(table,))
+    return replace(selection, notices=selection.notices + notices, tables=(table,))
 
 
 class _Record:
-    """What is known of the archive's rows."""
+    """A copy of the archive, and what is known of its rows."""
 
-    def __init__(self, plan: Plan, best: Population, seconds_left: Callable[[], float]) -> None:
-        self._problem, self._best, self._seconds_left = plan.problem, best, seconds_left
-        self._goals = Goals(plan.problem.metrics, (), plan.settings.limits)
-        self._row_seconds = 0.0
-        self._breaches: list[str] = []
+    def __init__(
+        self, plan: Plan, best: Population, values: Floats, seconds_left: Callable[[], float]
+    ) -> None:
+        self._plan, self._seconds_left, self._row_seconds = plan, seconds_left, 0.0
+        self._goals = Goals(plan.problem.metrics, plan.task.objectives, plan.settings.limits)
+        self.best, self._values = best[np.arange(len(best))], values.copy()
         self.passed: dict[int, dict[str, Any]] = {}
-        self.failed: list[int] = []
+        self.mended = 0
+        self.failed: dict[int, list[str]] = {}
+        """With the reasons that are known without explaining the design."""
+        self._near: dict[int, dict[str, Any]] = {}
+
+    def select(self, among: Indices) -> tuple[Indices, Selection]:
+        kept = np.flatnonzero(np.isin(among, list(self.passed))).tolist()
+        selection = select(self._plan, self.best[among], self._values[among], kept)
+        return among[selection.rows], selection
 
     def verify(self, rows: list[int]) -> bool:
-        """Whether there was time for all of them."""
+        """Whether there was time for all. Without a deadline its calls repeat, as a replay
+        needs."""
         rows = [row for row in rows if row not in self.passed]
         while rows:
-            # Explaining the chosen design will take about as long as two more.
-            room = self._seconds_left() / self._row_seconds - 2 if self._row_seconds else 2
-            if room < 1:
+            count = _BATCH
+            if (left := self._seconds_left()) < math.inf:
+                # Explaining the chosen design will take about as long as two more.
+                count = int(min(left / self._row_seconds - 2, count)) if self._row_seconds else 2
+            if count < 1:
                 return False
-            count = int(min(room, 2 * max(1, _BATCH_SECONDS // (2 * self._row_seconds or 1))))
             batch, rows, began = rows[:count], rows[count:], time.perf_counter()
             self._take(batch)
             self._row_seconds = (time.perf_counter() - began) / len(batch)
         return True
 
-    def first_failure(self) -> str:
-        design = self._problem.space.decode(self._best.designs[self.failed[0]])
-        return "; ".join(self._breaches or self._problem.explain(design).violations)
+    def settle(self, in_time: bool) -> list[str]:
+        """The notices. With no better choice, designs pass that miss only the study's own
+        limits."""
+        notices = []
+        if not self.passed and self._near:
+            self.passed = self._near
+            reasons = "; ".join(self.failed[next(iter(self._near))])
+            notices.append(f"The limits hold for the search's figures only. Verified, {reasons}.")
+        elif self.failed:
+            row, known = next(iter(self.failed.items()))
+            design = self._plan.problem.space.decode(self.best.designs[row])
+            reasons = "; ".join(known or self._plan.problem.explain(design, 0).violations)
+            if not self.passed:
+                opening = f"None of the {len(self.failed):,} designs verified keeps every limit"
+                raise NonePassed(f"{opening}. The first falls short: {reasons}.")
+            opening = f"{len(self.failed):,} designs failed their verification, and are left out"
+            notices.append(f"{opening}. In the first, {reasons}.")
+        if self.mended:
+            notices.append(
+                f"{self.mended:,} of the designs found were mended to pass verification."
+            )
+        if not in_time:
+            notices.append(f"There was time to verify {len(self.passed):,} designs, and no more.")
+        return notices
 
     def _take(self, rows: list[int]) -> None:
-        scores, details = self._problem.verify(self._problem.space.decode(self._best.designs[rows]))
-        columns = {m.name: scores.values[:, j] for j, m in enumerate(self._problem.metrics)}
-        for k, (row, violation) in enumerate(zip(rows, self._goals.violation(scores), strict=True)):
-            if violation == 0:
-                self.passed[row] = {name: own[k] for name, own in (columns | details).items()}
+        problem, goals = self._plan.problem, self._goals
+        given = problem.space.decode(self.best.designs[rows])
+        designs, scores, details = problem.verify(given, repair=True)
+        kept = np.array(scores.violation) == 0
+        beyond = np.zeros(len(rows), dtype=bool)
+        if (changed := kept & (designs != given).any(axis=1)).any():
+            quick, at = problem.evaluate(designs[changed])[1], np.array(rows)[changed]
+            self.best.designs[at] = problem.space.encode(designs[changed])
+            self.best.objectives[at], self._values[at] = (
+                goals.objectives(quick.values),
+                quick.values,
+            )
+            beyond[changed], self.mended = goals.violation(quick) > 0, self.mended + len(at)
+        columns = {m.name: scores.values[:, j] for j, m in enumerate(problem.metrics)} | details
+        for k, (row, violation) in enumerate(zip(rows, goals.violation(scores), strict=True)):
+            figures = {name: column[k] for name, column in columns.items()}
+            if violation == 0 and not beyond[k]:
+                self.passed[row] = figures
                 continue
-            if not self.failed:
-                reason = scores.failures.get(k)
-                self._breaches = [reason] if reason else self._goals.breaches(scores.values[k])
-            self.failed.append(row)
+            reason = scores.failures.get(k)
+            self.failed[row] = [reason] if reason else goals.breaches(scores.values[k])
+            if kept[k] and not beyond[k]:
+                self._near[row] = figures

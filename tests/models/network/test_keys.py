@@ -38,6 +38,12 @@ def test_nodes_and_cables_from_files(client, tmp_path):
     assert found.tables["lines"]["resistance_ohm_per_km"].tolist() == approx([1.2, 1.2])
 
 
+def test_a_hash_begins_a_comment_only_in_a_line_of_one_cell(client, tmp_path):
+    (tmp_path / "n.csv").write_text("name,x,y,#\na,0,0,1\n# the shore\n#12 Main St,50,0,2\n")
+    found = client.explain(grids.study(folder=tmp_path, nodes={"file": "n.csv"}), {})
+    assert found.tables["nodes"]["node"].tolist() == ["a", "#12 Main St"]
+
+
 def test_nodes_from_a_frame(client):
     frame = pd.DataFrame(NODES).assign(load=[np.nan, 2, 3])
     nodes = client.explain(grids.study(nodes=frame), CHAIN).tables["nodes"]
@@ -64,6 +70,7 @@ def test_the_nearest_neighbours_still_reach_every_node(client):
         ({"nodes": [*NODES, NODES[0]]}, "is 'a', as is another"),
         ({"nodes": [*NODES, {"name": "d"}]}, "nodes.d has no x_m and y_m"),
         ({"nodes": [*NODES, NODES[0] | {"name": "d"}]}, "a and d are 0 m apart"),
+        ({"nodes": [n | {"x_m": n["x_m"] / 1e4} for n in NODES]}, "if those are degrees"),
         ({"distances_m": [[0, 1], [1, 0]]}, "expected 3 rows of 3 values"),
         ({"distances_m": [[0, 1, 2], [1, 0, 3], [2, 4, 0]]}, "has 3 from b to c; expected 4"),
         ({"forbidden": [["a", "c"], ["c", "b"]]}, "leaves no route from c"),

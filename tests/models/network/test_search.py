@@ -73,10 +73,36 @@ def blind(monkeypatch):
     monkeypatch.setattr(Profiles, "extreme_steps", lambda _, count, *more: np.zeros(count, int))
 
 
-def test_designs_that_fail_the_ac_check_give_way_to_others(client, blind):
+def test_designs_that_fail_the_ac_check_are_mended(client, blind):
     result = client.run(grids.feeder([5, 80.5], 50, search={"front_size": 3}))
-    assert (len(result.front), result.front["line_grid_farm"].min()) == (3, 25)
-    assert "3 designs failed their verification" in " ".join(result.notices)
+    assert result.front["line_grid_farm"].min() == 25
+    assert "were mended to pass" in " ".join(result.notices)
+
+
+def test_the_cheapest_network_for_irregular_loads_can_be_built(client):
+    """Their peaks are at more steps than a search looks at."""
+    parameters = grids.scattered(np.random.default_rng(0), 25, 1)
+    rng = np.random.default_rng(0)
+    nodes = [node | {"load": rng.gamma(3, 4, 3000)} for node in parameters["nodes"]]
+    study = grids.study(nodes=nodes, radial=True).replace({"objectives": ["cost"]})
+    result = client.run(study)
+    assert "mended" in " ".join(result.notices)
+    assert client.verify(study, result.front)["feasible"].all()
+    assert client.evaluate(study, result.front)["cost"].equals(result.front["cost"])
+
+
+def test_a_limit_that_only_the_ac_figures_miss_is_a_notice(client):
+    study = grids.feeder([30], 200, limits={"losses_kwh": {"max": 0.775}})
+    result = client.run(study.replace({"objectives": ["cost"]}))
+    assert result.chosen["line_grid_farm"] == 25
+    assert "Verified, losses_kwh is 0.81" in " ".join(result.notices)
+
+
+def test_each_hamlet_may_have_feeders_of_its_own(client):
+    places = [(x + 4 * i, 10 * (i % 2)) for x in (60, 200, 340) for i in range(10)]
+    nodes = [{"name": f"n{n}", "x_m": x, "y_m": y, "load": [25]} for n, (x, y) in enumerate(places)]
+    nodes.insert(0, {"name": "station", "x_m": 0, "y_m": 0})
+    assert len(client.run(grids.study(nodes=nodes, conductor="aluminium")).front)
 
 
 def test_if_all_fail_the_run_says_why(client, blind):

@@ -10,6 +10,7 @@ from gridfront.models.dispatch.infeasibility import breaches
 from gridfront.models.dispatch.storage import stored_kwh
 from gridfront.models.dispatch.system import System
 from gridfront.sdk import Chart, Explanation, Floats, Table
+from gridfront.sdk.errors import listing
 
 _UNITS = {"kw": "kW", "soc": "fraction", "price": "currency/kWh", "kwh": "kWh", "kg": "kg"}
 
@@ -21,9 +22,22 @@ def explain(system: System, design: Floats) -> Explanation:
     table, notices = _schedule(system, schedule), []
     if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
-    return Explanation(
-        [table, _totals(system, schedule, further)], notices, breaches(system, schedule, log)
+    totals = _totals(system, schedule, further)
+    broken = breaches(system, schedule, log)
+    return Explanation([table, totals], notices, broken, _summary(system, totals))
+
+
+def _summary(system: System, totals: Table) -> str:
+    supplied = dict(zip(system.names, totals.columns["supplied_kwh"], strict=False))
+    shed, whole = supplied.pop("unserved", 0), sum(supplied.values())
+    order = sorted(
+        (name for name in supplied if supplied[name] > whole / 200), key=supplied.__getitem__
     )
+    parts = [f"{supplied[name] / whole:.0%} from {name}" for name in reversed(order)]
+    parts = parts if len(parts) <= 6 else [*parts[:5], "the rest from others"]
+    hours = len(system.steps.demand) * system.plant.hours
+    text = f"Over {hours:g} hours, take {listing(parts) or 'no power'}."
+    return text + f" Shed {shed:,.4g} kWh of load." * bool(shed > system.plant.tolerance)
 
 
 def _schedule(system: System, schedule: Floats) -> Table:

@@ -14,8 +14,8 @@ _METRICS = (
     Metric("cost", "currency", "min", "Fuel, starts, trade, shedding and incentives", "cheapest"),
     Metric("emissions_kg", "kg", "min", "All pollutants", "cleanest"),
     Metric("emission_cost", "currency", "min", "Pollutants at their prices", "cleanest"),
-    Metric("converter_loss_kwh", "kWh", "min", "Lost in converters", "least loss"),
-    Metric("loss_cost", "currency", "min", "That loss at its price", "least loss"),
+    Metric("converter_loss_kwh", "kWh", "min", "Lost in converters", "most efficient"),
+    Metric("loss_cost", "currency", "min", "That loss at its price", "most efficient"),
     Metric("unserved_kwh", "kWh", "min", "Load that is shed", "most reliable"),
     Metric(
         "peak_import_kw", "kW", "min", "The most that a step takes from the grid", "lowest peak"

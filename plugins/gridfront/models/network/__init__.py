@@ -8,11 +8,13 @@ from gridfront.sdk import Metric, Model, Problem, TimeAxis, hookimpl
 
 # In the order of grid.COST and those after it.
 METRICS = (
-    Metric("cost", "currency", "min", "New lines, laid", "cheapest", logarithmic=True),
-    Metric("losses_kwh", "kWh", "min", "In the lines", "least loss", logarithmic=True),
-    Metric("length_m", "m", "min", "All lines", "shortest"),
-    Metric("voltage_deviation", "fraction", "min", "The worst, either way", "steadiest"),
-    Metric("loading", "fraction", "min", "The worst current, as a share of its line's rating"),
+    Metric("cost", "currency", "min", "Cost of the new lines, laid", "cheapest", logarithmic=True),
+    Metric(
+        "losses_kwh", "kWh", "min", "Energy lost in the lines", "most efficient", logarithmic=True
+    ),
+    Metric("length_m", "m", "min", "Length of all lines", "shortest"),
+    Metric("voltage_deviation", "fraction", "min", "Worst voltage, off nominal", "steadiest"),
+    Metric("loading", "fraction", "min", "Worst current, of its line's rating"),
 )
 
 

@@ -58,6 +58,14 @@ class Flow:
         node = int(side.each.argmax())
         return float(side.each[node] * (-1 if falls else 1)), node, int(side.step[node])
 
+    def worst_steps(self, count: int) -> Indices:
+        """In turn, those of the most loaded lines and of the nodes that are furthest off."""
+        sides = (self.loading, self.drop, self.rise)
+        ranked = [
+            np.resize(side.step[np.argsort(-side.each)], len(self.drop.each)) for side in sides
+        ]
+        return np.resize(list(dict.fromkeys(np.transpose(ranked).ravel().tolist())), count)
+
     def worst_loading(self) -> tuple[float, int, int]:
         """The loading, the line and the step."""
         line = int(self.loading.each.argmax())

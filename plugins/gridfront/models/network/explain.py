@@ -9,6 +9,7 @@ from gridfront.models.network import geometry
 from gridfront.models.network.ac import Flow, NoFlowError, power_flow
 from gridfront.models.network.system import Layout, System
 from gridfront.sdk import Chart, Explanation, Floats, Table
+from gridfront.sdk.errors import listing
 
 _MAP = "The network"
 _MOST_NAMED = 5
@@ -31,9 +32,24 @@ def explain(system: System, design: Floats) -> Explanation:
             f"By AC power flow over all steps, this design loses {flow.line_kwh.sum():,.6g} kWh. "
             f"At worst, {_voltage(system, flow)}, and {_loading(system, layout, flow)}."
         )
-    if system.grid.rated:
-        return Explanation(tables, notices, flaws + beyond)
-    return Explanation(tables, notices + [f"It could not be built: {b}." for b in beyond], flaws)
+    if not system.grid.rated:
+        notices, beyond = notices + [f"It could not be built: {b}." for b in beyond], []
+    return Explanation(tables, notices, flaws + beyond, _summary(system, layout, tables[0]))
+
+
+def _summary(system: System, layout: Layout, lines: Table) -> str:
+    new = np.asarray(lines.columns["new"])
+    sections, lengths = (np.asarray(lines.columns[key])[new] for key in ("section_mm2", "length_m"))
+    text = "Lay no new line"
+    if count := len(sections):
+        sizes = " to ".join(dict.fromkeys(f"{own:g}" for own in (sections.min(), sections.max())))
+        text = f"Lay {count} line{'s' * (count > 1)} of {sizes} mm², {lengths.sum():,.0f} m in all"
+    places = [
+        f"{stock.name} at {listing(nodes) if len(nodes) <= _MOST_NAMED else f'{len(nodes)} nodes'}"
+        for stock, counts in zip(system.parameters.generators, layout.counts.T, strict=True)
+        if (nodes := [system.names[node] for node in np.flatnonzero(counts)])
+    ]
+    return f"{text}." + f" Put {', and '.join(places)}." * bool(places)
 
 
 def _flaws(system: System, layout: Layout) -> Iterator[str]:
@@ -134,8 +150,8 @@ def _operation(system: System, layout: Layout, flow: Flow) -> Table:
     }
     charts = [
         Chart("stack", "Supply", ["generation_kw", "grid_kw"], lines=["load_kw"]),
-        Chart("line", "The range of voltages", ["lowest_v", "highest_v"]),
-        Chart("line", "The most loaded line", ["loading"]),
+        Chart("extremes", "The range of voltages", ["lowest_v", "highest_v"]),
+        Chart("extremes", "The most loaded line", ["loading"]),
     ]
     return _table("operation", columns, charts, stepwise=True)
 

@@ -15,6 +15,9 @@ def distances(parameters: NetworkParameters) -> Floats:
     if parameters.distances_m is not None:
         return _given(parameters.distances_m, nodes)
     points = _plane(nodes)
+    if points is not None and 0 < (span := np.ptp(points, axis=0).max()) < 2:
+        way = "if those are degrees, call them longitude and latitude"
+        raise InputError(Fault("nodes", f"all lie within {span:.3g} m by x_m and y_m; {way}"))
     if points is None and (degrees := latitudes_and_longitudes(nodes)) is not None:
         points = _in_space(degrees)
     if points is None:

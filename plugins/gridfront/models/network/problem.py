@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gridfront.models.network import flow, repairing, starts
-from gridfront.models.network.ac import NoFlowError, power_flow
+from gridfront.models.network.ac import Flow, NoFlowError, power_flow
 from gridfront.models.network.explain import explain
-from gridfront.models.network.grid import LOADING, LOSSES, VOLTAGE, work
+from gridfront.models.network.grid import LOADING, LOSSES, STEPS, VOLTAGE, work
 from gridfront.models.network.parameters import NetworkParameters
 from gridfront.models.network.system import System, build
 from gridfront.sdk import (
@@ -25,6 +25,7 @@ from gridfront.sdk import (
     Verification,
 )
 
+_MENDS = 6
 _DETAILS = ("voltage_node", "voltage_time", "loading_line", "loading_time")
 
 
@@ -45,27 +46,20 @@ class NetworkProblem(Problem):
         values, flaws = flow.score(self._grid, work(self._grid), np.ascontiguousarray(designs))
         return Scores(values, flaws + self._breach(values))
 
-    def verify(self, design: Floats) -> Verification:
-        """By AC power flow at every step."""
-        system, layout = self._system, self._system.layout(design)
-        values, flaws = flow.score(self._grid, work(self._grid), design[None].copy())
-        try:
-            found = power_flow(system, layout)
-        except NoFlowError as error:
-            return Verification(
-                Scores(values, failures={0: str(error)}), dict.fromkeys(_DETAILS, "")
-            )
-        deviation, node, first = found.worst_voltage()
-        loading, line, second = found.worst_loading()
-        values[0, [LOSSES, VOLTAGE, LOADING]] = found.line_kwh.sum(), abs(deviation), loading
-        where = (
-            system.names[node],
-            system.time.describe(first),
-            system.line_name(layout.ends[line]),
-            system.time.describe(second),
-        )
-        scores = Scores(values, flaws + self._breach(values))
-        return Verification(scores, dict(zip(_DETAILS, where, strict=True)))
+    def verify(self, design: Floats, may_repair: bool) -> Verification:
+        """By AC power flow at every step. To mend a design is to repair it for its own worst
+        steps."""
+        first, found = checked = self._by_ac_flow(design)
+        for _ in range(_MENDS if may_repair else 0):
+            if found is None or not np.any(checked[0].scores.violation):
+                break
+            grid, mended = self._system.at_steps(found.worst_steps(STEPS)), design[None].copy()
+            repairing.repair(grid, work(grid), mended)
+            if np.array_equal(mended[0], design):
+                break
+            design = mended[0]
+            _, found = checked = self._by_ac_flow(design)
+        return checked[0] if found and not np.any(checked[0].scores.violation) else first
 
     def repair(self, designs: Floats) -> Floats:
         designs = np.array(designs, order="C")
@@ -80,6 +74,26 @@ class NetworkProblem(Problem):
 
     def explain(self, design: Floats) -> Explanation:
         return explain(self._system, design)
+
+    def _by_ac_flow(self, design: Floats) -> tuple[Verification, Flow | None]:
+        system, layout = self._system, self._system.layout(design)
+        values, flaws = flow.score(self._grid, work(self._grid), design[None].copy())
+        try:
+            found = power_flow(system, layout)
+        except NoFlowError as error:
+            failed = Scores(values, failures={0: str(error)})
+            return Verification(design, failed, dict.fromkeys(_DETAILS, "")), None
+        deviation, node, first = found.worst_voltage()
+        loading, line, second = found.worst_loading()
+        values[0, [LOSSES, VOLTAGE, LOADING]] = found.line_kwh.sum(), abs(deviation), loading
+        where = (
+            system.names[node],
+            system.time.describe(first),
+            system.line_name(layout.ends[line]),
+            system.time.describe(second),
+        )
+        scores = Scores(values, flaws + self._breach(values))
+        return Verification(design, scores, dict(zip(_DETAILS, where, strict=True))), found
 
     def _breach(self, values: Floats) -> Floats:
         limits = self._grid.voltage_max, self._grid.loading_max

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse import csgraph
 
 from gridfront.models.network.parameters import NetworkParameters
 from gridfront.sdk import Fault, Floats, Indices, InputError, Mask
 from gridfront.sdk.errors import show, way_out
 
-_ALL_PAIRS_UP_TO, _NEAREST = 20, 6
+_ALL_PAIRS_UP_TO, _NEAREST, _FEEDERS = 20, 6, 2
 MAX_ROUTES = 20_000
 
 
@@ -46,7 +47,7 @@ def node_numbers(parameters: NetworkParameters, names: Iterable[str], place: str
     return [known[name] for name in names]
 
 
-def routes(parameters: NetworkParameters, apart: Floats) -> tuple[Routes, list[str]]:
+def routes(parameters: NetworkParameters, apart: Floats, pcc: int) -> tuple[Routes, list[str]]:
     names, count = [node.name for node in parameters.nodes], len(parameters.nodes)
     length, allowed = apart * parameters.detour, ~np.eye(count, dtype=bool)
     for index, pair in enumerate(parameters.forbidden):
@@ -65,6 +66,8 @@ def routes(parameters: NetworkParameters, apart: Floats) -> tuple[Routes, list[s
     nearest = parameters.nearest or (count if count <= _ALL_PAIRS_UP_TO else _NEAREST)
     ranks = np.where(allowed, length, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
     chosen = allowed & ((ranks < nearest) | (nearest > ranks.T)) | (existing > 0)
+    if parameters.nearest is None:
+        _add_feeders(chosen, np.where(allowed & allowed.T, length, np.inf)[pcc], pcc)
     pairs = np.argwhere(np.triu(allowed))
     for a, b in pairs[length[tuple(pairs.T)].argsort(kind="stable")].tolist():
         if joined.n_subsets == 1:
@@ -88,6 +91,15 @@ def routes(parameters: NetworkParameters, apart: Floats) -> tuple[Routes, list[s
         notices.append(f"Each node may be joined to its {nearest} nearest. Set `nearest` for more.")
     order = np.lexsort((length[at], existing[at] == 0))
     return Routes(ends.copy(), length[at], existing[at], allowed[at], order), notices
+
+
+def _add_feeders(chosen: Mask, lengths: Floats, pcc: int) -> None:
+    """A hamlet's nodes are each other's nearest, so each hamlet gets routes from the PCC too."""
+    count, hamlet = csgraph.connected_components(chosen, directed=False)
+    for own in set(range(count)) - {hamlet[pcc]}:
+        nodes = np.flatnonzero((hamlet == own) & np.isfinite(lengths))
+        for node in nodes[lengths[nodes].argsort(kind="stable")[:_FEEDERS]]:
+            chosen[pcc, node] = chosen[node, pcc] = True
 
 
 def sites(parameters: NetworkParameters, pcc: int) -> Sites:

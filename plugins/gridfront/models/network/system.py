@@ -51,6 +51,11 @@ class System:
         cable = np.searchsorted(grid.cables.section, sections[route])
         return Layout(route, cable, ends, counts, island == island[grid.pcc])
 
+    def at_steps(self, steps: Indices) -> Grid:
+        """The grid with those as its extreme steps."""
+        extremes = _extremes(self.profiles, steps, self.grid.voltage)
+        return self.grid._replace(powers=Powers(*self.grid.powers[:2], *extremes))
+
     def line_name(self, ends: Indices) -> str:
         return f"line_{self.names[ends[0]]}_{self.names[ends[1]]}"
 
@@ -60,16 +65,10 @@ def build(parameters: NetworkParameters, time: TimeAxis) -> System:
     (pcc,) = node_numbers(parameters, [parameters.pcc or names[0]], "pcc")
     apart, profiles = geometry.distances(parameters), Profiles.of(parameters, time)
     cables, about_cables = catalogue(parameters)
-    candidates, about_routes = routes(parameters, apart)
+    candidates, about_routes = routes(parameters, apart, pcc)
     stock = np.array([generator.count for generator in parameters.generators], dtype=np.float64)
     extreme = profiles.extreme_steps(STEPS, stock, apart)
-    loads = profiles.load_kw[:, extreme]
-    powers = (
-        *profiles.compressed(),
-        loads,
-        loads * profiles.kvar_per_kw[:, None],
-        profiles.unit_kw[:, extreme],
-    )
+    compressed = (_scaled(kw, parameters.voltage_v) for kw in profiles.compressed())
     grid = Grid(
         pcc=pcc,
         voltage=float(parameters.voltage_v),
@@ -83,9 +82,7 @@ def build(parameters: NetworkParameters, time: TimeAxis) -> System:
         sites=sites(parameters, pcc),
         stock=stock,
         appetite=np.maximum(profiles.load_kw.mean(axis=1), 1e-9),
-        powers=Powers(
-            *(np.ascontiguousarray(kw * 1000 / parameters.voltage_v**2) for kw in powers)
-        ),
+        powers=Powers(*compressed, *_extremes(profiles, extreme, parameters.voltage_v)),
     )
     notices = about_cables + about_routes
     if not 8760 <= time.hours <= 8784:
@@ -93,3 +90,12 @@ def build(parameters: NetworkParameters, time: TimeAxis) -> System:
     if not parameters.enforce_ratings:
         notices.append("Voltage and current are not limited, so a design may not be buildable.")
     return System(parameters, time, grid, profiles, apart, extreme, names, notices)
+
+
+def _extremes(profiles: Profiles, steps: Indices, voltage: float) -> list[Floats]:
+    loads, outputs = profiles.load_kw[:, steps], profiles.unit_kw[:, steps]
+    return [_scaled(kw, voltage) for kw in (loads, loads * profiles.kvar_per_kw[:, None], outputs)]
+
+
+def _scaled(kw: Floats, voltage: float) -> Floats:
+    return np.ascontiguousarray(kw * 1000 / voltage**2)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gridfront.models.sizing import operation
 from gridfront.models.sizing.system import COSTS, System, Year
 from gridfront.sdk import Chart, Explanation, Floats, Table
+from gridfront.sdk.errors import listing
 
 Columns = dict[str, NDArray[Any]]
 
@@ -22,7 +23,11 @@ def explain(system: System, design: Floats) -> Explanation:
     if topped := [part.name for part, count in parts if part.count.min < count == part.count.max]:
         notices.append(f"At the top of their range, so more may do better: {', '.join(topped)}.")
     tables = [_operation(system, steps), _energy(system, steps), _costs(system, design, year)]
-    return Explanation(tables, notices)
+    sizes = zip(
+        *(tables[-1].columns[key] for key in ("size", "size_unit", "component")), strict=True
+    )
+    built = [f"{size:,.10g} {unit} of {name}" for size, unit, name in sizes if size]
+    return Explanation(tables, notices, summary=f"Build {listing(built) or 'nothing'}.")
 
 
 def _steps(system: System, design: Floats) -> Columns:

@@ -8,7 +8,7 @@ METRICS = (
     Metric("npc", "currency", "min", "Net present cost of the project", "cheapest"),
     Metric("lcoe", "currency/kWh", "min", "Annual cost over served energy"),
     Metric("capital_cost", "currency", "min", "Investment at the start"),
-    Metric("fuel_l", "l/year", "min", "Diesel burnt", "least fuel"),
+    Metric("fuel_l", "l/year", "min", "Diesel burnt", "thriftiest"),
     Metric("co2_kg", "kg/year", "min", "CO2 from that fuel", "cleanest"),
     Metric("renewable_share", "fraction", "max", "Served energy not from diesel", "most renewable"),
     Metric("curtailed_kwh", "kWh/year", "min", "Surplus thrown away, diesel's included"),

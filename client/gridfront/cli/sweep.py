@@ -1,0 +1,77 @@
+"""``gridfront sweep``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from gridfront.cli import output, values
+from gridfront.cli.options import Dask, Jobs, Json, Server, StudyFile
+
+
+def sweep(
+    study: StudyFile,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="KEY=A,B,C",
+            help="A dotted key, or several with commas, and its values. `none` removes it and "
+            "`same` keeps it. Repeat it for every combination.",
+        ),
+    ],
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="METRIC=VALUE", help="Compare the best designs that are at least so good."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Its folder. By default a new STUDY-sweep.")
+    ] = None,
+    jobs: Jobs = None,
+    dask: Dask = None,
+    server: Server = None,
+    json: Json = False,
+) -> None:
+    """Run a study with other values of its keys, and lay the fronts side by side."""
+    from gridfront import client as api
+    from gridfront.cli.progress import counting
+    from gridfront.client.folder import REPORT, check_files_fit, save_tables
+    from gridfront.report import report_html
+    from gridfront.report.terminal import sweep_view, text
+
+    special = {"none": None, "same": ...}
+    varied = {
+        key: [special.get(value, value) if isinstance(value, str) else value for value in own]
+        for key, own in _lists(vary, "--vary", "grid.import_max_kw=40,80,120").items()
+    }
+    levels = {name: own[0] for name, own in _lists(at or [], "--at", "dpsp=0.01", one=True).items()}
+    loaded, folder = api.load_study(study), out or output.new_folder(study, "sweep")
+    check_files_fit(["cases.csv", "fronts.csv", REPORT], folder)
+    with api.Client(server) as client, counting("cases") as progress:
+        found = api.sweep(
+            client, loaded, varied, at=levels, jobs=jobs, dask=dask, progress=progress
+        )
+    save_tables(
+        {"cases": found.cases, "fronts": found.fronts}, folder, report_html(found, study.stem)
+    )
+    if json:
+        cases = found.cases.to_dict("records")
+        output.show_json({"cases": cases, "notices": found.notices, "folder": str(folder)})
+    else:
+        output.show([*sweep_view(found), text(f"Saved in {folder}. Open {folder / REPORT}")])
+
+
+def _lists(given: list[str], flag: str, example: str, one: bool = False) -> dict[str, list[Any]]:
+    from gridfront.sdk.errors import Fault, InputError, show
+
+    found: dict[str, list[Any]] = {}
+    for pair in given:
+        key, _, text = (part.strip() for part in pair.partition("="))
+        if key in found:
+            raise InputError(Fault(flag, f"gives {show(key)} twice"))
+        try:
+            found[key] = values.parse(f"[{text}]")
+        except ValueError:
+            found[key] = []
+        if not (key and found[key]) or (one and len(found[key]) > 1):
+            raise InputError(Fault(flag, f"is {show(pair)}; expected a form such as {example}"))
+    return found

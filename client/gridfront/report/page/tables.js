@@ -1,0 +1,145 @@
+// A design's tables, drawn by their hints. It knows no model.
+const colours = new Map();
+
+// A component keeps its colour from chart to chart: pv, pv_kw and pv_count are one.
+function colourOf(name) {
+  const stem = String(name).replace(/_(kw|soc|count)$/, "");
+  if (!colours.has(stem)) colours.set(stem, PALETTE[colours.size % PALETTE.length]);
+  return colours.get(stem);
+}
+
+const column = (table, name) => table.columns[table.names.indexOf(name)];
+const unitOf = (table, name) => table.units[table.names.indexOf(name)] ?? "";
+const hover = (unit) => (unit === "fraction" ? "%{y:.3~%}" : `%{y:,.4~r} ${plain(unit)}`);
+const yAxis = (table, names) => axis(names.length === 1 ? names[0] : "", unitOf(table, names[0]));
+
+function lineTraces(table, names, style) {
+  return names.map((name, n) => ({
+    name: plain(name), values: column(table, name), atEnds: name.endsWith("_soc"),
+    line: { width: 1.6, ...style(name, n) }, hovertemplate: hover(unitOf(table, name)),
+  }));
+}
+
+// What flows in is stacked above zero, and what flows out below it.
+function stackTraces(table, chart) {
+  const areas = chart.y.flatMap((name) => {
+    const colour = colourOf(name);
+    const sides = [1, -1].filter((sign) => column(table, name).some((value) => sign * value > 1e-6));
+    return sides.map((sign, n) => ({
+      name: plain(name), values: column(table, name).map((value) => (sign * value > 0 ? value : 0)),
+      stackgroup: `side${sign}`, legendgroup: `area${chart.y.indexOf(name)}`, showlegend: n === 0,
+      line: { width: 0, color: colour }, fillcolor: `${colour}d0`, hovertemplate: hover(unitOf(table, name)),
+    }));
+  });
+  return [...areas, ...lineTraces(table, chart.lines, () => ({ color: INK, width: 1.3 }))];
+}
+
+function drawSeries(parent, table, chart, period) {
+  const styled = (name, n) => ({ color: name.endsWith("_soc") ? colourOf(name) : [ACCENT, MARK, ...PALETTE][n % 12], dash: n === 1 ? "dot" : "solid" });
+  const stacked = chart.kind === "stack";
+  const traces = stacked ? stackTraces(table, chart) : lineTraces(table, chart.y, styled);
+  if (chart.kind === "extremes" && period) traces.forEach((trace, n) => { trace.extreme = n < traces.length - 1 ? Math.min : Math.max; });
+  const layout = { yaxis: yAxis(table, stacked ? [...chart.y, ""] : chart.y), showlegend: stacked || chart.y.length > 1 };
+  const controls = period && !period.charts.length ? period.controls() : null;
+  const place = card(parent, chart.title, { wide: true, size: stacked ? "" : "low", controls });
+  if (period) return period.add(place, traces, layout);
+  const x = column(table, chart.x)?.map((value) => (typeof value === "string" ? plain(value) : value));
+  const xaxis = axis(chart.x || "row", unitOf(table, chart.x), chart.x === "evaluations" ? { type: "log", dtick: 1, tickformat: "," } : {});
+  draw(place, traces.map(({ values, atEnds, ...trace }) => ({ ...trace, mode: "lines", x, y: values })), { ...layout, xaxis });
+}
+
+function drawShares(parent, table, chart) {
+  const values = column(table, chart.y[0]), unit = unitOf(table, chart.y[0]);
+  const labels = column(table, chart.x) ?? values.map((_, row) => row);
+  const parts = values.map((value, row) => [labels[row], value]).filter(([, value]) => value > 1e-9).sort((a, b) => b[1] - a[1]);
+  const total = parts.reduce((sum, [, value]) => sum + value, 0);
+  const trace = {
+    type: "bar", orientation: "h", y: parts.map(([label]) => plain(label)), x: parts.map(([, value]) => value),
+    marker: { color: parts.map(([label]) => colourOf(label)) }, textposition: "auto", cliponaxis: false,
+    text: parts.map(([, value]) => plain(figure(value / total, "fraction"))),
+    hovertemplate: `%{x:,.4~r} ${plain(unit)}<extra></extra>`,
+  };
+  const yaxis = { type: "category", autorange: "reversed", automargin: true, ticksuffix: " " };
+  draw(card(parent, chart.title), [trace], { xaxis: axis(chart.y[0], unit), yaxis });
+}
+
+function drawBars(parent, table, chart) {
+  const labels = column(table, chart.x), single = chart.y.length === 1;
+  const shades = ["#1c3d5a", "#3f7cac", "#95bfdc", "#b08968", "#ddb892", "#7f8c99"];
+  const traces = chart.y.map((name, n) => ({
+    type: "bar", name: plain(name), x: labels?.map(plain), y: column(table, name), hovertemplate: hover(unitOf(table, name)),
+    marker: { color: single && labels ? labels.map(colourOf) : shades[n % shades.length] },
+  }));
+  const xaxis = { type: "category", automargin: true };
+  draw(card(parent, chart.title), traces, { barmode: "relative", showlegend: !single, xaxis, yaxis: yAxis(table, chart.y) });
+}
+
+// `links` are {from, to, width, words}. `coloured` is false for a design whose flows are not known.
+function drawMap(parent, table, chart, links, coloured = true) {
+  const [labels, x, y] = [chart.x, "x_m", "y_m"].map((name) => column(table, name));
+  const at = new Map(labels.map((label, row) => [label, row]));
+  const widest = Math.max(...links.map((link) => link.width)), few = labels.length <= 30;
+  const traces = [...new Set(links.map((link) => link.width))].sort((a, b) => a - b).map((width) => {
+    const own = links.filter((link) => link.width === width);
+    const along = (values) => own.flatMap((link) => [values[at.get(link.from)], values[at.get(link.to)], null]);
+    const line = { color: "#66737f", width: 0.8 + (few ? 7 : 4.5) * (width / widest) ** 0.75 };
+    return { mode: "lines", x: along(x), y: along(y), line, name: plain(withUnit(width, own[0].unit)), hoverinfo: "skip" };
+  });
+  const middle = (values) => links.map((link) => (values[at.get(link.from)] + values[at.get(link.to)]) / 2);
+  traces.push({ mode: "markers", x: middle(x), y: middle(y), marker: { opacity: 0 }, showlegend: false, hoverinfo: "text", text: links.map((link) => plain(link.words)) });
+
+  const [tint, ...counts] = chart.y, shapes = ["square-open", "circle-open", "triangle-up-open", "diamond-open", "star-open"];
+  const short = (name) => name.replace(/_count$/, "");
+  counts.forEach((name, n) => {
+    const rows = labels.map((_, row) => row).filter((row) => column(table, name)[row] > 0);
+    const marker = { symbol: shapes[n % 5], size: (few ? 22 : 15) + 4 * n, color: n ? colourOf(name) : INK, line: { width: 2.5 } };
+    traces.push({ mode: "markers", x: rows.map((row) => x[row]), y: rows.map((row) => y[row]), marker, name: plain(short(name)), hoverinfo: "skip" });
+  });
+  const held = (row) => counts.filter((name) => name !== short(name) && column(table, name)[row] > 0).map((name) => `${column(table, name)[row]} ${short(name)}`);
+  const unit = unitOf(table, tint), tinted = coloured && column(table, tint).every((value) => value !== null);
+  const colorbar = { title: { text: plain(tint), side: "right" }, thickness: 10, len: 0.8, outlinewidth: 0, tickformat: unit === "fraction" ? ".3~%" : "" };
+  const paint = tinted ? { color: column(table, tint), colorscale: [[0, "#f1f6fa"], [1, "#08457e"]], colorbar } : { color: "#fff" };
+  traces.push({
+    mode: "markers", x, y, showlegend: false, marker: { size: few ? 13 : 9, line: { width: 1, color: INK }, ...paint }, hoverinfo: "text",
+    text: labels.map((label, row) => plain([label, ...held(row), ...(tinted ? [`${tint} ${withUnit(column(table, tint)[row], unit)}`] : [])].join(", "))),
+  });
+  const place = card(parent, chart.title, { wide: true, size: "tall" });
+  const roomy = place.clientWidth > 600;
+  const annotations = (few ? labels : []).map((label, row) => ({
+    x: x[row], y: y[row], yshift: 14, yanchor: "bottom", showarrow: false, bgcolor: "rgba(255,255,255,0.75)", borderpad: 0, font: { size: 11 },
+    text: plain(roomy && held(row).length ? `${label}: ${held(row).join(", ")}` : label),
+  }));
+  const flat = { zeroline: false };
+  draw(place, traces, { annotations, hovermode: "closest", xaxis: axis("east", "m", flat), yaxis: axis("north", "m", { ...flat, scaleanchor: "x" }) });
+}
+
+function linksOf(tables, title) {
+  return tables.flatMap((table) => table.charts.filter((chart) => chart.kind === "links" && chart.title === title).flatMap((chart) =>
+    column(table, "from").map((from, row) => {
+      const to = column(table, "to")[row];
+      const facts = chart.y.map((name) => `${name} ${withUnit(column(table, name)[row], unitOf(table, name))}`);
+      return { from, to, width: column(table, chart.y[0])[row], unit: unitOf(table, chart.y[0]), words: `${from} to ${to}: ${facts.join(", ")}` };
+    })));
+}
+
+function clear(parent) {
+  parent.querySelectorAll(".js-plotly-plot").forEach((place) => Plotly.purge(place));
+  parent.replaceChildren();
+}
+
+function drawTables(parent, tables) {
+  for (const table of tables) {
+    const period = table.time && new Period(table.time);
+    for (const chart of table.charts) {
+      if (["line", "extremes", "stack"].includes(chart.kind)) drawSeries(parent, table, chart, chart.x ? null : period);
+      else if (chart.kind === "shares") drawShares(parent, table, chart);
+      else if (chart.kind === "bars") drawBars(parent, table, chart);
+      else if (chart.kind === "map") drawMap(parent, table, chart, linksOf(tables, chart.title));
+    }
+  }
+  for (const table of tables.filter((own) => own.listed && own.names.length)) {
+    const header = table.names.map((name, n) => (["", "fraction"].includes(table.units[n]) ? name : `${name} (${table.units[n]})`));
+    const rows = table.columns[0].map((_, row) => table.columns.map((values, n) => figure(values[row], table.units[n])));
+    parent.append(element("details", { className: "wide" }, element("summary", {}, `Table: ${table.name}`), tableOf(header, rows)));
+  }
+}
