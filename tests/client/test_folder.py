@@ -48,11 +48,11 @@ def test_any_text_survives_a_csv_file(tmp_path, texts):
 
 
 def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_path):
-    save_result(autumn, tmp_path)
+    save_result(autumn, tmp_path, report="<p>")
     (tmp_path / "notes.csv").write_text("mine")
     save_result(client.run(toys.study()), tmp_path)
     names = {path.name for path in tmp_path.iterdir()}
-    assert names == {"front.csv", "parts.csv", "result.json", "notes.csv"}
+    assert names == {"front.csv", "parts.csv", "convergence.csv", "result.json", "notes.csv"}
 
 
 @pytest.mark.parametrize(

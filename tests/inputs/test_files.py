@@ -126,6 +126,11 @@ def test_forms_of_time(client, tmp_path, header, first, second):
     assert series["a"].tolist() == [5, 7]
 
 
+def test_an_unknown_kind_of_file_is_refused(client, tmp_path):
+    with pytest.raises(InputError, match="is a workbook or an archive"):
+        read(client, tmp_path, "\x1f\x8b", "latin-1")
+
+
 def test_a_day_that_ends_at_24_is_stamped_at_its_steps_ends(client, tmp_path):
     rows = "".join(f"2025-07-13,{hour},{hour / 2}\n" for hour in range(1, 25))
     series, _ = read(client, tmp_path, f"Date,Hour,load\n{rows}")

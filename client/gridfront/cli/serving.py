@@ -51,8 +51,8 @@ def serve_until_stopped(flags: SimpleNamespace) -> None:
             flags.threads, evaluator=remote, cluster=cluster, store=flags.store, limits=limits
         )
         stack.callback(services.close)
-        for error in services.registry.errors:
-            log.warning("the plugin %r was not loaded: %s", error.plugin, error.message)
+        for broken in services.registry.errors:
+            log.warning("the plugin %r was not loaded: %s", broken.plugin, broken.message)
         if flags.role != "evaluator" and flags.store is None:
             log.warning("without --store, a restart loses every run")
         if not flags.lazy:

@@ -59,16 +59,12 @@ def sweep(
     seed = study._settings.search.seed
     shared = {"search.seed": secrets.randbelow(2**31) if seed is None else seed}
     shared |= _choosing_at(client, study, at) if at else {}
-    labels = [
-        ", ".join(f"{key} = {_words(value)}" for key, value in zip(vary, values, strict=True))
-        for values in combinations
-    ]
+    named = [key for key, values in vary.items() if len(values) > 1] or list(vary)
+    settings = [dict(zip(vary, values, strict=True)) for values in combinations]
+    labels = [", ".join(f"{key} = {_words(own[key])}" for key in named) for own in settings]
     if len(set(labels)) < len(labels):
         raise InputError(Fault("vary", "has a value twice"))
-    studies = [
-        _case(client, study, shared, label, dict(zip(vary, values, strict=True)))
-        for label, values in zip(labels, combinations, strict=True)
-    ]
+    studies = [_case(client, study, shared, *pair) for pair in zip(labels, settings, strict=True)]
 
     outcomes = dict(zip(labels, run_all(client, studies, jobs, dask, progress), strict=True))
     results = {label: found for label, found in outcomes.items() if isinstance(found, Result)}
@@ -83,12 +79,12 @@ def sweep(
         numeric = all(type(value) in (int, float) for value in values)
         given[key] = values if numeric else list(map(_words, values))
     chosen = pd.DataFrame({label: own.chosen for label, own in results.items()}).T
-    cases = given.join(chosen[names], on="case")
+    cases = given.join(chosen[names], on="case").copy()
     cases["reason"] = ["" if label in results else str(own) for label, own in outcomes.items()]
     fronts = pd.concat({label: own.front for label, own in results.items()}, names=["case"])
     return Sweep(
         cases=cases,
-        fronts=fronts[names].droplevel(-1).reset_index(),
+        fronts=fronts[names].copy().droplevel(-1).reset_index(),
         keys=keys,
         objectives=next(iter(results.values())).objectives,
         variables=variables,
@@ -120,10 +116,7 @@ def _choosing_at(client: Client, study: Study, at: Mapping[str, float]) -> dict[
         raise InputError(Fault("at", f"names {show(unknown[0])}; {way_out(unknown[0], senses)}"))
     limits = {name: {"max" if senses[name] == "min" else "min": own} for name, own in at.items()}
     aim = next((name for name in study.objectives if name not in at), study.objectives[0])
-    # As limits of the search, they also draw its effort to where the choice lies.
-    given = study.to_dict().get("limits", {})
-    limits = given | {name: given.get(name, {}) | own for name, own in limits.items()}
-    return {"choose": {"rule": "weights", "weights": {aim: 1}}, "limits": limits}
+    return {"choose": {"rule": "weights", "weights": {aim: 1}, "limits": limits}}
 
 
 def _notices(results: dict[str, Result]) -> tuple[str, ...]:
@@ -140,5 +133,5 @@ def _notices(results: dict[str, Result]) -> tuple[str, ...]:
 
 def _words(value: Any) -> str:
     if value is None or value is ...:
-        return "none" if value is None else "same"
+        return "none" if value is None else "as given"
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)

@@ -8,6 +8,7 @@ from gridfront.client import Comparison, Sweep
 from gridfront.report import page_data, tabular
 from gridfront.report.figures import with_unit
 from gridfront.sdk import Metric
+from gridfront.sdk.errors import listing
 
 _SIGNIFICANT = 0.05
 
@@ -26,7 +27,7 @@ def comparison(found: Comparison) -> dict[str, Any]:
     level = [label for label in others if not summary["p_value"][label] < _SIGNIFICANT]
     verdict = f"{first} does best."
     if level:
-        verdict += f" Its lead over {', '.join(level)} could be chance."
+        verdict += f" Its lead over {listing(level)} could be chance."
     elif others:
         verdict += " Its lead over each of the others is more than chance."
     data = {

@@ -74,6 +74,10 @@ def _plain_summary(result: Result) -> str:
 
 
 def _reasons(result: Result) -> Iterator[str]:
+    if "windows" in result.tables:
+        count = len(result.tables["windows"])
+        yield f"It was planned in {count:,} windows, each of which knew only its own steps."
+        return
     if len(result.front) == 1:
         proof = "No design does better." if result.gap == 0 else "It is the best that was found."
         yield (

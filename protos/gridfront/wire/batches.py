@@ -1,5 +1,8 @@
 """A request to score designs as several, and their answers as one."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 
 from gridfront.sdk import Floats
@@ -7,24 +10,25 @@ from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.wire import matrices
 
 Request = pb.EvaluateRequest | pb.VerifyRequest
+R = TypeVar("R", bound=Request)
 
 
 def part(request: Request, rows: slice) -> Request:
     return _with(request, matrices.unpack(request.designs, "designs")[rows])
 
 
-def split(request: Request, count: int) -> list[Request]:
+def split(request: R, count: int) -> list[R]:
     designs = matrices.unpack(request.designs, "designs")
     return [_with(request, own) for own in np.array_split(designs, count)]
 
 
-def _with(request: Request, designs: Floats) -> Request:
+def _with(request: R, designs: Floats) -> R:
     made = type(request)(problem_id=request.problem_id, repair=request.repair)
     matrices.pack(designs, made.designs)
     return made
 
 
-def join(parts: list[Request], answers: list[pb.EvaluateResponse]) -> pb.EvaluateResponse:
+def join(parts: Sequence[Request], answers: list[pb.EvaluateResponse]) -> pb.EvaluateResponse:
     joined, first = pb.EvaluateResponse(), 0
     for own, answer in zip(parts, answers, strict=True):
         for failure in answer.failures:
@@ -39,7 +43,7 @@ def join(parts: list[Request], answers: list[pb.EvaluateResponse]) -> pb.Evaluat
     return joined
 
 
-def join_verified(parts: list[Request], answers: list[pb.VerifyResponse]) -> pb.VerifyResponse:
+def join_verified(parts: Sequence[Request], answers: list[pb.VerifyResponse]) -> pb.VerifyResponse:
     scores = join(parts, [answer.scores for answer in answers])
     joined = pb.VerifyResponse(scores=scores, details=answers[0].details)
     for answer in answers[1:]:

@@ -16,6 +16,7 @@ from gridfront.evaluator.spreading import Spreader, usable_cores
 from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
+from gridfront.sdk.tables import RUN_TABLES
 from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
@@ -188,7 +189,8 @@ class EvaluatorService:
 
 def _fitting(given: Sequence[Table], most_rows: float) -> tuple[list[Table], list[str]]:
     """The tables that were asked for and fit in an answer, and notices on those that do not fit."""
-    kept, notices, room = [], [], limits.MAX_ANSWER_VALUES
+    kept: list[Table] = []
+    notices, room = [], limits.MAX_ANSWER_VALUES
     for table in given:
         rows = max(map(len, table.columns.values()), default=0)
         if (size := rows * (len(table.columns) + 6 * table.stepwise)) <= room and rows <= most_rows:

@@ -24,7 +24,7 @@ function figure(value, unit = "") {
   return rounded.toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
 }
 
-const withUnit = (value, unit) => `${figure(value, unit)} ${unit === "fraction" ? "" : unit}`.trim();
+const withUnit = (value, unit) => `${figure(value, unit)} ${["fraction", "currency"].includes(unit) ? "" : unit.replace("currency/", "per ")}`.trim();
 
 function axis(name, unit = "", more = {}) {
   const shown = unit === "fraction" ? "%" : unit;

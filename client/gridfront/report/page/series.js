@@ -1,5 +1,5 @@
 // A table's charts over time. They zoom together, and a long period is shown as means.
-const MOST_POINTS = 800;
+const MOST_POINTS = innerWidth < 600 ? 200 : 800;
 const MEANS = [[1, "hourly"], [6, "six-hour"], [24, "daily"], [168, "weekly"], [720, "30-day"]];
 
 class Period {

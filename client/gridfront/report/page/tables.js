@@ -83,7 +83,7 @@ function drawMap(parent, table, chart, links, coloured = true) {
     const own = links.filter((link) => link.width === width);
     const along = (values) => own.flatMap((link) => [values[at.get(link.from)], values[at.get(link.to)], null]);
     const line = { color: "#66737f", width: 0.8 + (few ? 7 : 4.5) * (width / widest) ** 0.75 };
-    return { mode: "lines", x: along(x), y: along(y), line, name: plain(withUnit(width, own[0].unit)), hoverinfo: "skip" };
+    return { mode: "lines", x: along(x), y: along(y), line, name: plain(withUnit(width, own[0].unit)), showlegend: innerWidth >= 600, hoverinfo: "skip" };
   });
   const middle = (values) => links.map((link) => (values[at.get(link.from)] + values[at.get(link.to)]) / 2);
   traces.push({ mode: "markers", x: middle(x), y: middle(y), marker: { opacity: 0 }, showlegend: false, hoverinfo: "text", text: links.map((link) => plain(link.words)) });

@@ -1,0 +1,55 @@
+import json
+
+import pandas as pd
+import pytest
+
+from benchmarks.measuring import example
+from gridfront.client import InputError, sweep
+from tests import toys
+from tests.processes import gridfront
+
+
+def test_the_island_with_and_without_tidal_turbines_at_equal_reliability(here):
+    gridfront("example", "island")
+    done = gridfront(
+        "sweep",
+        "island.toml",
+        "--vary",
+        "renewables.tidal=none,same",
+        "--at",
+        "dpsp=0.01",
+        "--jobs",
+        1,
+        "--json",
+    )
+    without, both = json.loads(done.stdout)["cases"]
+    assert (without["tidal"], both["tidal"] > 0) == (None, True)
+    assert both["annual_cost"] < without["annual_cost"]
+    assert all(0.005 < case["dpsp"] <= 0.01 for case in (without, both))
+    assert pd.read_csv("island-sweep/fronts.csv")["case"].nunique() == 2
+
+
+def test_a_wider_grid_limit_never_costs_more(client):
+    study = example("dc-microgrid").replace(
+        {"objectives": ["cost"], "rolling": None, "search": None}
+    )
+    cases = sweep(
+        client, study, {"grid.import_max_kw,grid.export_max_kw": [0, 40, 80, 120]}, jobs=1
+    ).cases
+    assert "is missing" in cases["reason"][0]
+    assert cases["peak_import_kw"][1:].tolist() == pytest.approx([40, 80, 120])
+    assert cases["cost"][1:].is_monotonic_decreasing
+
+
+def test_every_combination_in_processes(client):
+    found = sweep(
+        client, toys.study(), {"least_x": [2, 5], "limits.gain.max": [6, 8]}, at={"gain": 4}
+    )
+    assert found.cases["x"].tolist() == [4, 4, 5, 5]
+    assert found.fronts.groupby("case", sort=False).size().tolist() == [5, 7, 2, 4]
+
+
+def test_a_mistake_names_its_case_before_anything_runs(client):
+    with pytest.raises(InputError, match=r"with lest_x = 1: parameters\.lest_x .*did you mean"):
+        sweep(client, toys.study(), {"lest_x": [1, 2]})
+    assert "expected a form such as" in gridfront("sweep", "a.toml", "--vary", "least_x").stderr
