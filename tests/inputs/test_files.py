@@ -61,6 +61,8 @@ def test_a_series_reads_back_from_any_dialect(
         ("hour,load\n1,7\n2,8\n,15\n", {}, [7, 8]),
         ("Load, kW\n100,5\n7,25\n", {}, [100.5, 7.25]),
         ("Load_MW_avg,LoadMW,Load (Watts)\n2,3,4\n", {"column": "LoadMW"}, [3000]),
+        ('"a"\t"Load K W"\n"x"\t"2"\n', {}, [2]),
+        ("Year,Month,Day,Hour,a\n2025.0,1.0,1.0,0.0,5\n2025.0,1.0,1.0,1.0,7\n", {}, [5, 7]),
         ("Load_MW_avg\n2\n", {}, [2000]),
         ("clock,kWh\n23:45,25\n00:00,5\n", {}, [100, 20]),
         ("t\n32\n212\n", {"unit": "°F"}, [0, 100]),

@@ -1,5 +1,7 @@
 """Puts the commands together, and turns errors into messages and exit statuses."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -49,6 +51,10 @@ def _gridfront(
 
 
 def main() -> None:
+    # Imports make many objects that never die, and going through them again and again, and once
+    # more at the exit, took a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="gridfront")
     except Exception as error:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gridfront.client import frames
@@ -21,7 +22,7 @@ def write(frame: pd.DataFrame, path: Path) -> dict[str, Any]:
             column["unit"] = unit
         if column["kind"] == "time":
             column["timezone"] = str(values.dt.tz or "")
-            values = values.map(pd.Timestamp.isoformat)
+            values = _iso(pd.DatetimeIndex(values))
         elif column["kind"] == "text":
             values = values.map(_escape)
         cells[_escape(str(name))] = values
@@ -40,7 +41,7 @@ def read(path: Path, description: dict[str, Any]) -> pd.DataFrame:
     if list(cells.columns) != names or len(cells) != description["rows"]:
         raise ValueError(f"{path.name} no longer has the rows and columns that were saved")
     frame = pd.DataFrame({c["name"]: _parse(cells[_escape(c["name"])], c) for c in columns})
-    frame.attrs["units"] = {c["name"]: c["unit"] for c in columns if "unit" in c}
+    frame.attrs["units"] = frames.Units({c["name"]: c["unit"] for c in columns if "unit" in c})
     frame.attrs["charts"] = description["charts"]
     return frame
 
@@ -54,6 +55,17 @@ def _parse(texts: "pd.Series[str]", column: dict[str, Any]) -> Any:
         case "time":
             return frames.times(texts, column["timezone"])
     return texts.str.removeprefix("'").to_numpy(object)
+
+
+def _iso(times: pd.DatetimeIndex) -> Any:
+    """As `Timestamp.isoformat` writes them, which is slow."""
+    local = times.tz_localize(None).to_numpy("datetime64[s]")
+    if times.tz is None:
+        return np.datetime_as_string(local)
+    shifts = local - times.to_numpy("datetime64[s]")
+    _, firsts, kinds = np.unique(shifts, return_index=True, return_inverse=True)
+    offsets = np.array([times[first].isoformat()[19:] for first in firsts.tolist()], dtype=str)
+    return np.char.add(np.datetime_as_string(local), offsets[kinds])
 
 
 def _escape(text: str) -> str:

@@ -9,6 +9,14 @@ from gridfront.v1 import problem_pb2 as pb
 from gridfront.wire import tables
 
 
+class Units(dict[str, str]):
+    """pandas copies a frame's `attrs` in depth at every step, which for a front of many variables
+    would take longer than the step."""
+
+    def __deepcopy__(self, memo: object) -> "Units":
+        return self
+
+
 def frame(table: pb.Table) -> pd.DataFrame:
     columns: dict[str, Any] = {}
     for column in table.columns:
@@ -16,7 +24,7 @@ def frame(table: pb.Table) -> pd.DataFrame:
         is_times = column.HasField("times")
         columns[column.name] = times(values, column.times.timezone) if is_times else values
     result = pd.DataFrame(columns)
-    result.attrs["units"] = {column.name: column.unit for column in table.columns if column.unit}
+    result.attrs["units"] = Units({c.name: c.unit for c in table.columns if c.unit})
     result.attrs["charts"] = [
         {"kind": c.kind, "title": c.title, "x": c.x, "y": list(c.y), "lines": list(c.lines)}
         for c in table.charts

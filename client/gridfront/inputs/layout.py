@@ -152,4 +152,8 @@ def _holds_units(row: Row, before: Row, kinds: list[Kind]) -> bool:
     numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
     named = all(column < len(before.cells) and before.cells[column] for column in numeric)
     cells = [row.cells[column].strip("()[]") for column in numeric]
-    return named and (any(map(units.find, cells)) or all(map(numbers.is_missing, cells)))
+    dated = [c for c, kind in enumerate(kinds) if kind == "date" and c < len(before.cells)]
+    unheaded = any(before.cells[c] and not row.cells[c] for c in dated)
+    return named and (
+        unheaded or any(map(units.find, cells)) or all(map(numbers.is_missing, cells))
+    )

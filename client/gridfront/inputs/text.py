@@ -98,7 +98,7 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
 def _separator(lines: list[str], decimal: str | None) -> str:
     """The first of the usual separators that most lines have, outside quotes."""
     every = max(1, len(lines) // _SAMPLED_LINES)
-    sample = [re.sub(r'"[^"]*"', "", line) for line in lines[::every]]
+    sample = [re.sub(r'"[^"]*"', "0", line) for line in lines[::every]]
     for separator in "\t;|":
         if sum(separator in line.strip() for line in sample) > len(sample) / 2:
             return separator

@@ -79,16 +79,16 @@ def _in_parts(layout: Layout) -> Times | None:
     year, month, day = (_part(layout, name) for name in ("year", "month", "day"))
     if month is None and year is not None and (ordinal := _part(layout, "ordinal")) is not None:
         firsts = _each(layout, year, lambda cell: dates.stamp(f"{cell}-01-01"), "a year")
-        counts = _each(layout, ordinal, lambda c: int(c) if c.isdecimal() else None, "a day")
+        counts = _each(layout, ordinal, _count, "a day")
         days = [(first.day_first or 0) + n - 1 for first, n in zip(firsts, counts, strict=True)]
         return Times([Stamp(own, own, None) for own in days], [year, ordinal])
     if month is None or day is None:
         return None
-    texts = [f"{row.cells[month]}-{row.cells[day]}" for row in layout.rows]
+    texts = [f"{_whole(row.cells[month])}-{_whole(row.cells[day])}" for row in layout.rows]
     years = [_nominal_year(texts)] * len(texts) if year is None else layout.cells(year)
     stamps = []
     for row, own, text in zip(layout.rows, years, texts, strict=True):
-        if (stamp := dates.stamp(f"{own}-{text}")) is None:
+        if (stamp := dates.stamp(f"{_whole(own)}-{text}")) is None:
             raise problem(f"has a date in line {row.line:,} that does not exist")
         stamps.append(stamp)
     return Times(stamps, [c for c in (year, month, day) if c is not None], typical=year is None)
@@ -119,18 +119,26 @@ def _with_clock(layout: Layout, times: Times, column: int) -> Times:
     minutes = None if layout.kinds[column] == "clock" else _part(layout, "minute")
 
     def read(cell: str) -> Clock | None:
-        hour = re.fullmatch(r"(\d\d?)(?:\s*-\s*\d\d?)?", cell)
+        hour = re.fullmatch(r"(\d\d?)(?:\s*-\s*\d\d?)?", _whole(cell))
         return dates.clock(f"{hour[1]}:00" if hour else cell)
 
     clocks = _each(layout, column, read, "a time of day")
     if minutes is not None:
-        extra = _each(layout, minutes, lambda c: int(c) if c.isdecimal() else None, "minutes")
+        extra = _each(layout, minutes, _count, "minutes")
         clocks = [Clock(clock.seconds + 60 * m) for clock, m in zip(clocks, extra, strict=True)]
     stamps = [
         stamp._replace(clock=clock) for stamp, clock in zip(times.stamps, clocks, strict=True)
     ]
     used = [*times.columns, column, *([] if minutes is None else [minutes])]
     return Times(stamps, used, times.typical)
+
+
+def _whole(cell: str) -> str:
+    return cell.removesuffix(".0")
+
+
+def _count(cell: str) -> int | None:
+    return int(_whole(cell)) if _whole(cell).isdecimal() else None
 
 
 def _part(layout: Layout, name: str) -> int | None:

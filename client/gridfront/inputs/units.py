@@ -90,6 +90,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     for match in _BRACKETS.finditer(header):
         if unit := find(match[1]):
             return header[: match.start()].strip(), unit
+    header = re.sub(r"(?<![^\s_])([kKMG])[ _](Wh?)$", r"\1\2", header)
     for word in reversed(list(_WORD.finditer(header))):
         # A lone letter is more often a label, as in "Phase C", than a unit.
         if (len(word[1]) > 1 or word[1] == "W") and (unit := find(word[1])):

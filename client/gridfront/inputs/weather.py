@@ -102,6 +102,7 @@ def _epw(text: str) -> Contents:
 
 def _tmy3(text: str) -> Contents:
     table, site = _iotools().read_tmy3(io.StringIO(text), map_variables=False)
+    table = table.select_dtypes("number").filter(regex="^(?!.* (source|uncert))")
     table.index -= pd.Timedelta(hours=1)
     return _contents(table.replace(-9900, np.nan), site["latitude"], site["longitude"])
 
@@ -130,7 +131,7 @@ def _contents(table: pd.DataFrame, latitude: float, longitude: float) -> Content
     def values(name: str) -> Floats:
         return pd.to_numeric(table[name], errors="coerce").to_numpy(np.float64)
 
-    names = [name for name in table.columns if np.isfinite(values(name)).any() or name in UNITS]
+    names = [name for name in table.columns if name in UNITS or table[name].notna().any()]
     columns = with_common_names([Column(name, functools.partial(values, name)) for name in names])
     columns = [replace(c, unit=units.find(UNITS[c.common])) if c.common else c for c in columns]
     site = {"latitude": float(latitude), "longitude": float(longitude)}

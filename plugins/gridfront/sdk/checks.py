@@ -9,6 +9,8 @@ from pydantic import AfterValidator, Field
 from gridfront.sdk.errors import Fault
 from gridfront.sdk.parameters import Fraction
 
+__all__ = ["Efficiency", "Flag", "Given", "ascending", "distinct_names", "needs", "one_of"]
+
 Given = Mapping[str, Any]
 
 

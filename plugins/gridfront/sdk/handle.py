@@ -2,28 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gridfront.sdk import limits, pareto
-from gridfront.sdk.algorithm import no_program
+from gridfront.sdk.algorithm import Algorithm, no_program
 from gridfront.sdk.arrays import Floats, Mask
+from gridfront.sdk.host import Host, OperatorTally
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import OptionContext, resolve_algorithm, resolve_operator
 from gridfront.sdk.parameters import Parameters
 from gridfront.sdk.population import Population
 
-if TYPE_CHECKING:
-    from gridfront.sdk.host import Host
 
-
-@dataclass
-class OperatorTally:
-    """How many designs an operator proposed, and how many of them its algorithm kept."""
-
-    proposed: int = 0
-    succeeded: int = 0
+def run(host: Host, algorithm: Algorithm, options: Parameters) -> None:
+    """Search until the algorithm returns or is stopped. The front is then in `host.archive`."""
+    with host.running(algorithm.name):
+        algorithm.run(Handle(host), options)
 
 
 @dataclass
@@ -63,7 +59,7 @@ def _read_only(array: Floats) -> Floats:
 
 
 class Handle:
-    def __init__(self, host: "Host") -> None:
+    def __init__(self, host: Host) -> None:
         self._host = host
         self.task, self.space, self.rng = host.task, host.task.space, host.rng
 

@@ -1,18 +1,18 @@
-"""Runs an algorithm, and does all that each would otherwise have to write for itself."""
+"""All that each algorithm would otherwise have to write for itself."""
 
+import contextlib
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from gridfront.sdk.algorithm import Algorithm, Task
+from gridfront.sdk.algorithm import Task
 from gridfront.sdk.archive import Archive, History
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.goals import Goals
-from gridfront.sdk.handle import Handle, OperatorTally
-from gridfront.sdk.parameters import Parameters
 from gridfront.sdk.population import Population
 from gridfront.sdk.problem import Scores
 from gridfront.sdk.registry import Registry
@@ -29,8 +29,16 @@ class _Stop(BaseException):
     """Ends the algorithm's function. It is no `Exception`, so that the algorithm lets it pass."""
 
 
+@dataclass
+class OperatorTally:
+    """How many designs an operator proposed, and how many of them its algorithm kept."""
+
+    proposed: int = 0
+    succeeded: int = 0
+
+
 class Host:
-    """Runs one algorithm on one problem. Only `cancel` and plain counts suit other threads.
+    """Hosts one algorithm on one problem. Only `cancel` and plain counts suit other threads.
 
     `algorithm` names the one that did the work, and `algorithms` all that took part.
     """
@@ -72,13 +80,13 @@ class Host:
         self.reported = 0.0
         self.ended = False
 
-    def run(self, algorithm: Algorithm, options: Parameters) -> None:
-        """Search until the algorithm returns or is stopped. The front is then in `archive`."""
+    @contextlib.contextmanager
+    def running(self, algorithm: str) -> Iterator[None]:
         self._began = time.monotonic()
-        self.algorithm = algorithm.name
-        self.algorithms.append(algorithm.name)
+        self.algorithm = algorithm
+        self.algorithms.append(algorithm)
         try:
-            algorithm.run(Handle(self), options)
+            yield
         except _Stop:
             return
         finally:

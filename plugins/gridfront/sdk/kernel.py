@@ -1,5 +1,7 @@
 """The one way in which built-in plugins compile with numba."""
 
+import functools
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -19,6 +21,7 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
     """
     import numba
 
+    _announce_compiling()
     settings = {"nogil": True, "error_model": "numpy", **options}
     if inner:
         settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
@@ -30,3 +33,24 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
             return cast(F, numba.njit(**settings)(function))
 
     return compile_lazily
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    """Logs one line in a process, when a kernel is not in the cache."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, started: Any) -> None:
+            if not self.said and started.data["dispatcher"].targetoptions.get("nogil"):
+                self.said = True
+                logging.getLogger("gridfront").warning(
+                    "Compiling the kernels for this machine. It takes up to half a minute, once."
+                )
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())

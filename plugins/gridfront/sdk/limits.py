@@ -2,6 +2,8 @@
 
 from gridfront.sdk.errors import Fault, InputError
 
+__all__ = ["MAX_STEPS", "MAX_VALUES", "MAX_VARIABLES", "check"]
+
 MAX_STEPS = 2_000_000
 MAX_VARIABLES = 1_000_000
 MAX_FRONT = 100_000
@@ -12,5 +14,6 @@ MAX_ANSWER_VALUES = 12_000_000
 
 
 def check(place: str, count: int, things: str, most: int) -> None:
+    """Raise an `InputError` if there would be too many."""
     if count > most:
         raise InputError(Fault(place, f"would have {count:,} {things}; the limit is {most:,}"))

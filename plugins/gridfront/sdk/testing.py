@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from gridfront.sdk import handle
 from gridfront.sdk.algorithm import Algorithm, Task
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.goals import Goals
-from gridfront.sdk.handle import Handle
 from gridfront.sdk.hooks import hookimpl
 from gridfront.sdk.host import Host, Scorer
 from gridfront.sdk.linear import FormBuilder, NoFormError, Program
@@ -112,7 +112,7 @@ def check_algorithm(
 
             def run(scorer: Scorer, task: Task = task, checked: Any = checked) -> Host:
                 host = _host(task, scorer, registry)
-                host.run(algorithm, checked)
+                handle.run(host, algorithm, checked)
                 return host
 
             with _failing_as(f"on {case}"), _no_global_randomness():
@@ -144,7 +144,7 @@ def check_operator(operator: Operator, options: Mapping[str, Any] | None = None)
 
 
 def _proposals(choice: Any, space: Space, registry: Registry) -> Floats:
-    search = Handle(_host(Task(space, ("f0",), 1), _landscape(space, 1, False), registry))
+    search = handle.Handle(_host(Task(space, ("f0",), 1), _landscape(space, 1, False), registry))
     move, rng, proposed = search.operator(choice), search.rng, []
     for rows, members in [(1, 1), (7, 2), (3, 40), (40, 40)] * 4:
         population = space.sample(members, rng)

@@ -10,7 +10,7 @@ from gridfront.optimizer import convergence, infeasibility, rolling, verificatio
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally, report
 from gridfront.optimizer.selection import Selection, select
-from gridfront.sdk import Floats, InputError, Population, Table
+from gridfront.sdk import Floats, InputError, Population, Table, handle
 from gridfront.sdk.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import tables
@@ -102,7 +102,7 @@ class Execution:
             host.cancel()
         try:
             if not plan.problem.loaded.impossibilities:
-                host.run(plan.algorithm, plan.options)
+                handle.run(host, plan.algorithm, plan.options)
         finally:
             self._tally.add(host)
         return host
@@ -159,7 +159,7 @@ class Execution:
         left = max(min(plan.deadline - time.monotonic(), plan.seconds or math.inf), 1e-3)
         task, seconds = replace(plan.task, evaluations=None), left if left < math.inf else None
         self._host = host = replace(plan, task=task, seconds=seconds).host()
-        host.run(*plan.checker)
+        handle.run(host, *plan.checker)
         if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
             result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")
             return

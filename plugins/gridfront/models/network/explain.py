@@ -143,7 +143,7 @@ def _operation(system: System, layout: Layout, flow: Flow) -> Table:
         "load_kw": (load, "kW"),
         "generation_kw": (generation, "kW"),
         "grid_kw": (load + flow.loss_kw - generation, "kW"),
-        "losses_kw": (flow.loss_kw, "kW"),
+        "loss_kw": (flow.loss_kw, "kW"),
         "lowest_v": (system.grid.voltage * (1 - flow.drop.over_time), "V"),
         "highest_v": (system.grid.voltage * (1 + flow.rise.over_time), "V"),
         "loading": (flow.loading.over_time, "fraction"),
