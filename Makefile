@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(abspath $(VENV))/bin
 STUBS := protos
 
-.PHONY: demo install test test-deploy lint stubs check-stubs check-wheel bench constraints clean
+.PHONY: demo install test test-deploy test-docs docs record lint stubs check-stubs check-wheel bench constraints clean
 
 demo: install ## Size the example island
 	@mkdir -p build/demo
@@ -19,6 +19,15 @@ test: $(VENV)/.has-test $(VENV)/pandapower/.done
 test-deploy: $(VENV)/.has-test ## It needs Node.js and openssl
 	npm install --prefix examples/node --no-package-lock --no-audit --no-fund --silent
 	"$(BIN)/pytest" tests/deploy/test_*.py $(ARGS)
+
+test-docs: $(VENV)/.has-test
+	"$(BIN)/pytest" --numprocesses 2 tests/docs/test_*.py $(ARGS)
+
+docs: install ## After a change to a model's keys
+	"$(BIN)/python" docs/keys.py
+
+record: $(VENV)/.has-test ## After an addition to the public surface
+	"$(BIN)/python" -m tests.release.surface
 
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .

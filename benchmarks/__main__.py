@@ -9,15 +9,9 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 NAMES = (
-    "sizing",
-    "dispatch",
-    "network",
-    "network_search",
-    "services",
-    "search_speed",
-    "search_quality",
-    "cec2009",
-)
+    "examples", "files", "sizing", "dispatch", "network", "network_search", "services",
+    "search_speed", "search_quality", "cec2009", "papers",
+)  # fmt: skip
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or NAMES

@@ -1,11 +1,24 @@
 """Timing that survives a noisy machine, and tables for the docs."""
 
+import os
+import re
 import statistics
+import subprocess
+import sys
 import time
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 from gridfront.client import load_study
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+_WATCHER = """
+import os, sys
+_, status, used = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
+print(used.ru_maxrss, file=sys.stderr)
+sys.exit(bool(status))
+"""
 
 
 def interleaved(calls, rounds):
@@ -27,9 +40,40 @@ def ratio(first, second):
 
 
 def table(header, rows):
-    for cells in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(map(str, cells))} |")
-    print(flush=True)
+    """Prints it, and puts it in place of the docs' table that has the same header."""
+    lines = [
+        f"| {' | '.join(map(str, cells))} |\n" for cells in (header, ["---"] * len(header), *rows)
+    ]
+    print("".join(lines), flush=True)
+    form, placed = re.compile(rf"^{re.escape(lines[0])}(\|.*\n)+", re.MULTILINE), 0
+    for page in DOCS.glob("*.md"):
+        text, count = form.subn(lambda old: "".join(lines), page.read_text("utf-8"))
+        if count:
+            page.write_text(text, "utf-8")
+        placed += count
+    if placed != 1:
+        sys.exit(f"the docs have {placed} tables with that header; expected one")
+
+
+class Process(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def process(arguments, folder=None, environment=None):
+    """Python with those arguments. A small process starts it, since a child's peak memory counts
+    its parent's."""
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _WATCHER, sys.executable, *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | (environment or {}),
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return Process(time.perf_counter() - began, int(done.stderr.split()[-1]) / 1024, done.stdout)
 
 
 def reference_data(name):

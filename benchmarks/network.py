@@ -1,18 +1,14 @@
 """Scoring networks beside hour-by-hour NumPy, and a village of 100 nodes."""
 
 import json
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import example, interleaved, ratio, table
+from benchmarks.measuring import example, interleaved, process, ratio, table
 from benchmarks.peers import numpy_network
 from gridfront.client import Client
 
@@ -76,7 +72,7 @@ def scoring(client):
             [
                 name,
                 f"{1e6 * statistics.median(own):,.1f}",
-                *(f"{ratio(p, own):,.4g}" for p in peers),
+                *(f"{ratio(p, own):,.0f}" if ratio(p, own) >= 1 else "" for p in peers),
             ]
             for name, own in each.items()
         ],
@@ -98,28 +94,14 @@ def village(radial):
         folder = Path(name)
         village_nodes().to_csv(folder / "nodes.csv", index=False)
         (folder / "village.toml").write_text(VILLAGE.replace("RADIAL", str(radial).lower()))
-        command, began = [sys.executable, "-m", "gridfront.cli", "run"], time.perf_counter()
-        with (folder / "out.json").open("w") as out:
-            process = subprocess.Popen(
-                [*command, "village.toml", "--json"],
-                cwd=name,
-                stdout=out,
-                stderr=subprocess.DEVNULL,
-            )
-            megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-        seconds, found = time.perf_counter() - began, json.loads((folder / "out.json").read_text())
-    parts = [f"{found['timings'][phase]:.0f}" for phase in ("search", "verify")]
-    return [
-        "Radial" if radial else "Meshed",
-        f"{seconds:.0f}",
-        *parts,
-        f"{megabytes:.0f}",
-        len(found["front"]),
-    ]
+        done = process(["-m", "gridfront.cli", "run", "village.toml", "--json"], name)
+    timings = json.loads(done.output)["timings"]
+    figures = done.seconds, timings["search"], timings["verify"], done.megabytes
+    return ["Radial" if radial else "Meshed", *(f"{value:.0f}" for value in figures)]
 
 
 def main():
-    header = ["100 nodes, 100,000 evaluations", "Seconds", "Search", "AC check", "MB", "Designs"]
+    header = ["100 nodes, 100,000 evaluations", "Seconds", "Search", "AC check", "MB"]
     table(header, [village(True), village(False)])
     with Client(threads=1) as client:
         scoring(client)

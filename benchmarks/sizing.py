@@ -2,18 +2,14 @@
 
 import json
 import multiprocessing
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import interleaved, ratio, table
+from benchmarks.measuring import interleaved, process, ratio, table
 from benchmarks.peers import microgrids_sizing as peer
 from gridfront.client import Client
 
@@ -47,7 +43,7 @@ def against_the_peer(one, two, designs):
     each["microgrids"] *= BATCH / PEER_BATCH
     theirs, single, *_ = each.values()
     table(
-        ["", "µs a design-year", "Times microgrids", "Times one thread"],
+        ["", "µs a design-year", "Times `microgrids`", "Times one thread"],
         [
             [k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}", f"{ratio(single, v):.2f}"]
             for k, v in each.items()
@@ -71,25 +67,19 @@ def by_steps(client, designs):
     studies = {n: peer.study(*peer.synthetic_year(n), DIESEL_KW) for n in (8760, 87_600)}
     calls = {n: lambda study=study: client.evaluate(study, designs) for n, study in studies.items()}
     short, long = interleaved(calls, ROUNDS).values()
-    print(f"Ten times the steps take {ratio(long, short):.1f} times as long.\n")
+    table(["Steps", "Times as long"], [["8,760", "1.0"], ["87,600", f"{ratio(long, short):.1f}"]])
 
 
 def full_search():
     """200 wolves and 1,000 iterations on the island example, as a process of its own."""
-    command = [sys.executable, "-m", "gridfront.cli"]
+    command = ["-m", "gridfront.cli"]
     search = ["run", "island.toml", "--algorithm", "imogwo", "--evaluations", "800200", "--json"]
-    walls, searches = [], []
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([*command, "example", "island"], cwd=folder, check=True, capture_output=True)
-        for _ in range(3):
-            began = time.perf_counter()
-            done = subprocess.run([*command, *search], cwd=folder, check=True, capture_output=True)
-            walls.append(time.perf_counter() - began)
-            searches.append(json.loads(done.stdout)["timings"]["search"])
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-    print(
-        f"The paper's search, 800,200 evaluations: {median(searches):.1f} s; "
-        f"{median(walls):.1f} s for the whole command; {peak:.0f} MB at most."
+        process([*command, "example", "island"], folder)
+        runs = [process([*command, *search], folder) for _ in range(3)]
+    searching = median(json.loads(run.output)["timings"]["search"] for run in runs)
+    whole, peak = median(run.seconds for run in runs), max(run.megabytes for run in runs)
+    table(
+        ["The paper's search", "Searching, seconds", "The whole command", "MB"],
+        [["`imogwo`, 800,200 evaluations", f"{searching:.1f}", f"{whole:.1f}", f"{peak:.0f}"]],
     )

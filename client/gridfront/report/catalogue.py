@@ -11,6 +11,12 @@ from gridfront.report.terminal import grid, text
 
 Schema = dict[str, Any]
 
+_KINDS = {"string": "text", "boolean": "true or false", "object": "a table"}
+_BOUNDS = (
+    {"exclusiveMinimum": "above", "minimum": "from"},
+    {"exclusiveMaximum": "below", "maximum": "up to"},
+)
+
 
 def list_view(plugins: PluginList) -> Iterator[RenderableType]:
     for kind in dict.fromkeys(plugin.kind for plugin in plugins.installed):
@@ -52,18 +58,27 @@ def sections(plugin: PluginInfo) -> list[tuple[str, Schema]]:
 def keys(schema: Schema) -> Iterator[tuple[str, str, str]]:
     """Each key's name, its default, and what it takes and means."""
     for name, key in schema["properties"].items():
-        default = "" if key.get("default") is None else json.dumps(key["default"])
-        words = filter(None, (_takes(key), " ".join(key.get("description", "").split())))
-        yield name, "required" if name in schema.get("required", ()) else default, ". ".join(words)
+        given, takes = key.get("default"), _takes(key)
+        default = f"{given:.6g}" if isinstance(given, float) else json.dumps(given)
+        default = "required" if name in schema.get("required", ()) else default
+        takes = takes if takes.startswith("true") else takes[:1].upper() + takes[1:]
+        words = filter(None, (takes, " ".join(key.get("description", "").split())))
+        yield name, "" if default == "null" else default, ". ".join(words)
 
 
 def _takes(key: Schema) -> str:
+    kind = key.get("type")
     if "x-series-unit" in key:
-        return f"A series in {key['x-series-unit']}" if key["x-series-unit"] else "A series"
+        return f"a series in {key['x-series-unit']}" if key["x-series-unit"] else "a series"
     if "$ref" in key:
         return str(key["$ref"].rpartition("/")[2])
     if "enum" in key or "const" in key:
         return " or ".join(map(json.dumps, key.get("enum") or [key["const"]]))
-    if key.get("type") == "array":
-        return f"A list of {inner}" if (inner := _takes(key.get("items", {}))) else "A list"
-    return " or ".join(filter(None, map(_takes, key.get("anyOf") or key.get("oneOf") or ())))
+    if kind == "array":
+        return f"a list, each {inner}" if (inner := _takes(key.get("items", {}))) else "a list"
+    if kind in ("number", "integer"):
+        names = [next((name for name in end if name in key), None) for end in _BOUNDS]
+        bounds = [f"{end[n]} {key[n]:,.10g}" for end, n in zip(_BOUNDS, names, strict=True) if n]
+        return " ".join(["a whole number" if kind == "integer" else "a number", *bounds])
+    choices = key.get("anyOf") or key.get("oneOf") or ()
+    return _KINDS.get(str(kind)) or " or ".join(filter(None, map(_takes, choices)))

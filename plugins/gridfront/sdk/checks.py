@@ -21,7 +21,9 @@ def _not_zero(value: float) -> float:
 
 
 Flag = Annotated[bool, Field(strict=True)]
-Efficiency = Annotated[Fraction, AfterValidator(_not_zero)]
+Efficiency = Annotated[
+    Fraction, AfterValidator(_not_zero), Field(json_schema_extra={"exclusiveMinimum": 0})
+]
 
 
 def ascending(given: Given, *keys: str, strictly: bool = False) -> Iterator[Fault]:

@@ -60,7 +60,7 @@ class Stock(Parameters):
 class Known(Stock):
     """Units whose output is given. It is the type of a generator that names none."""
 
-    type: Literal["known"]
+    type: Literal["known"] = "known"
     output: Annotated[Floats, Series("kW", minimum=0)]
     """Of one unit."""
 

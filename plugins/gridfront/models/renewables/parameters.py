@@ -65,7 +65,9 @@ class Weather(Parameters):
     dhi: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dhi")] | None = None
     temp_air: Temperature
     wind_speed: Unused = None
+    """A weather file brings it along. It is not used."""
     other_columns: Unused = None
+    """Likewise."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
 
