@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -122,7 +123,7 @@ def test_example_lists_writes_and_keeps_edits(here):
 
 
 def test_plugins_describes_keys_here_and_on_a_server(server):
-    assert row(gridfront("plugins", "imogwo").stdout, "population") == ["200"]
+    assert row(gridfront("plugins", "imogwo").stdout, "population")[0] == "200"
     assert "A series in kW" in gridfront("plugins", "sizing").stdout
     listed = json.loads(gridfront("plugins", "--server", server, "--json").stdout)["installed"]
     assert {plugin["name"]: plugin["package"] for plugin in listed}["toy"] == "toys"
@@ -134,3 +135,14 @@ def test_help_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "typer" in imported
     assert imported.isdisjoint({"numba", "pandas", "numpy", "grpc"})
+
+
+def test_only_the_first_run_says_that_it_compiles(here):
+    gridfront("example", "island")
+    command = [*COMMAND, "run", "island.toml", "--evaluations", "200"]
+    cache = os.environ | {"NUMBA_CACHE_DIR": str(here / "cache")}
+    said = [
+        subprocess.run(command, env=cache, capture_output=True, text=True, check=True).stderr
+        for _ in range(2)
+    ]
+    assert [text.count("Compiling") for text in said] == [1, 0]

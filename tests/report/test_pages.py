@@ -60,7 +60,13 @@ def click_point(page, row):
         (
             "island",
             1000,
-            {"Operation", "State of charge", "Energy supplied", "Annual cost", "Convergence"},
+            {
+                "Operation",
+                "State of charge",
+                "Sources of the load and losses",
+                "Annual cost",
+                "Convergence",
+            },
         ),
         (
             "day-ahead",

@@ -14,6 +14,10 @@ def inspect(
     unit: Annotated[str | None, Option(help="If the file states none, or a wrong one.")] = None,
     timezone: Annotated[str | None, Option(help="Of its clock times: Europe/Paris, say.")] = None,
     sheet: Annotated[str | None, Option(help="Of a workbook.")] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=WORDS", help="Only the rows that have those words in that column."),
+    ] = None,
     stamps: Annotated[
         str | None, Option(help="What a time marks of its step: start or end.")
     ] = None,
@@ -26,8 +30,16 @@ def inspect(
     """Show what a study would make of a file. The options are the keys of a file source."""
     keys = {key: value for key, value in locals().items() if key != "json" and value is not None}
     from gridfront.inputs import inspection
+    from gridfront.sdk import Fault, InputError
 
-    found = inspection.inspect(keys)
+    keys["where"] = dict(pair.partition("=")[::2] for pair in where or ())
+    try:
+        found = inspection.inspect(keys)
+    except InputError as error:
+        raise InputError(
+            fault if fault.place == "file" else Fault(f"--{fault.place}", fault.message)
+            for fault in error.faults
+        ) from None
     if json:
         output.show_json(found)
     else:

@@ -13,7 +13,7 @@ from gridfront.client import message
 from gridfront.client.client import Client
 from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
-from gridfront.client.study import Study
+from gridfront.client.study import Study, require
 from gridfront.sdk import Fault, InputError, Metric, Variable
 from gridfront.sdk.errors import show, way_out
 
@@ -28,6 +28,7 @@ class Sweep:
     fronts: pd.DataFrame = field(repr=False)
     """A row a design of every case's front: ``case``, the variables and the metrics."""
     keys: tuple[str, ...]
+    at: dict[str, float]
     objectives: tuple[str, ...]
     variables: tuple[Variable, ...] = field(repr=False)
     metrics: tuple[Metric, ...] = field(repr=False)
@@ -48,17 +49,20 @@ def sweep(
 
     A key is dotted as for `Study.replace`, and may leave out ``parameters.``. Keys joined by commas
     get the same value. None removes a key, and ``...`` leaves it as the study has it. With `at`, as
-    in ``{"dpsp": 0.01}``, each case chooses the design that is best in the first other objective
-    among those that are at least that good.
+    in ``{"dpsp": 0.01}``, each case is limited to designs that are at least that good, and
+    chooses the best in the first other objective.
     """
     if not vary or not all(len(values) and not isinstance(values, str) for values in vary.values()):
         raise InputError(Fault("vary", "needs at least one key, and a list of values for each"))
     combinations = list(itertools.islice(itertools.product(*vary.values()), MAX_CASES + 1))
     if len(combinations) > MAX_CASES:
         raise InputError(Fault("vary", f"gives more cases than the limit of {MAX_CASES:,}"))
+    for joined, values in vary.items():  # no value is checked, so a misspelt key would go unseen
+        for key in _dotted(joined) if all(own is None or own is ... for own in values) else ():
+            require(study._data, key)
     seed = study._settings.search.seed
     shared = {"search.seed": secrets.randbelow(2**31) if seed is None else seed}
-    shared |= _choosing_at(client, study, at) if at else {}
+    shared |= _limited(client, study, at) if at else {}
     named = [key for key, values in vary.items() if len(values) > 1] or list(vary)
     settings = [dict(zip(vary, values, strict=True)) for values in combinations]
     labels = [", ".join(f"{key} = {_words(own[key])}" for key in named) for own in settings]
@@ -86,6 +90,7 @@ def sweep(
         cases=cases,
         fronts=fronts[names].copy().droplevel(-1).reset_index(),
         keys=keys,
+        at=dict(at or {}),
         objectives=next(iter(results.values())).objectives,
         variables=variables,
         metrics=metrics,
@@ -96,12 +101,7 @@ def sweep(
 def _case(
     client: Client, study: Study, shared: dict[str, Any], label: str, values: dict[str, Any]
 ) -> Study:
-    changes = {
-        key if key.split(".")[0] in message.KEYS else f"parameters.{key}": value
-        for keys, value in values.items()
-        for key in map(str.strip, keys.split(","))
-        if value is not ...
-    }
+    changes = {k: own for keys, own in values.items() for k in _dotted(keys) if own is not ...}
     try:
         case = study.replace(shared | changes)
         client.check(case)
@@ -110,13 +110,23 @@ def _case(
     return case
 
 
-def _choosing_at(client: Client, study: Study, at: Mapping[str, float]) -> dict[str, Any]:
+def _limited(client: Client, study: Study, at: Mapping[str, float]) -> dict[str, Any]:
+    """As limits, the levels put an end of each front exactly there."""
     senses = {metric.name: metric.sense for metric in client._problem(study)[0].metrics}
     if unknown := sorted(at.keys() - senses.keys()):
         raise InputError(Fault("at", f"names {show(unknown[0])}; {way_out(unknown[0], senses)}"))
-    limits = {name: {"max" if senses[name] == "min" else "min": own} for name, own in at.items()}
+    limits = study.to_dict().get("limits", {})
+    for name, level in at.items():
+        side, tighter = ("max", min) if senses[name] == "min" else ("min", max)
+        own = limits.setdefault(name, {})
+        own[side] = tighter(own.get(side, level), level)
     aim = next((name for name in study.objectives if name not in at), study.objectives[0])
-    return {"choose": {"rule": "weights", "weights": {aim: 1}, "limits": limits}}
+    return {"limits": limits, "choose": {"rule": "weights", "weights": {aim: 1}}}
+
+
+def _dotted(keys: str) -> list[str]:
+    names = map(str.strip, keys.split(","))
+    return [key if key.split(".")[0] in message.KEYS else f"parameters.{key}" for key in names]
 
 
 def _notices(results: dict[str, Result]) -> tuple[str, ...]:

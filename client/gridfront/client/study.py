@@ -121,6 +121,15 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return result
 
 
+def require(data: Any, dotted: str) -> None:
+    """Refuse a dotted key that the study does not have."""
+    for key in dotted.split("."):
+        slot = _slot(data, key, dotted)
+        if isinstance(data, dict) and key not in data:
+            raise InputError(Fault(dotted, f"is not in the study; {way_out(key, data)}"))
+        data = data[slot]
+
+
 def with_sources(resolved: Any, given: Any) -> Any:
     """Parameters as a service settled them, with their series put back as the study gave them."""
     if isinstance(given, pd.Series | pd.DataFrame | np.ndarray):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import gaps
+from gridfront.inputs import gaps, local_clock
 from gridfront.inputs.axis import Axis
 from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
 from gridfront.inputs.text import problem
@@ -29,10 +29,10 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     values = signal.values / (minutes / 60 if signal.per_step else 1)
     picked = np.arange(len(values))
     if start.tz is None and axis.start.tz is not None:
-        start = start.tz_localize(standard_zone(axis.start))
+        start = local_clock.localised(start, signal.hours, axis.start.tz)
         notices.append(
-            f"names no time zone, so its times are taken as UTC{start:%z} "
-            "all year. Set its timezone if they are not"
+            f"names no time zone, so its times are taken as UTC{start:%z}. Set its timezone if "
+            "they are not"
         )
 
     lead = (axis.start - start).total_seconds() / 60

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone
+from gridfront.inputs import local_clock
+from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings, whole_year_step
@@ -43,15 +44,18 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
     steps = steps or [s.step_minutes for _, s in signals if s.step_minutes]
     minutes = settings.step_minutes or min(steps, default=None)
 
-    zones = [s.start for _, s in dated + list(signals) if s.start is not None and s.start.tz]
+    zone = local_clock.site_zone([s for _, s in dated + list(signals)])
     start = pd.Timestamp(given) if (given := settings.zoned_start()) else None
     if start is None and dated:
         start = dated[0][1].start
     elif start is None and (profiles or len(undated) < len(signals)):
         leap = any(signal.hours == max(YEAR_HOURS) for _, signal in undated[:1] or signals)
         start = pd.Timestamp(LEAP_YEAR if leap else COMMON_YEAR, 1, 1, tz=settings.timezone)
-    if start is not None and start.tz is None and zones:
-        start = start.tz_localize(standard_zone(zones[0]))
+    if start is not None and start.tz is None and zone:
+        hours = dated[0][1].hours if dated else min(YEAR_HOURS)
+        start = local_clock.localised(start, hours, zone)
+    elif start is not None and zone and (profiles or any(s.lacks_zone for _, s in signals)):
+        start = start.tz_convert(zone)
     if start is not None and settings.timezone:
         start = start.tz_convert(settings.timezone)
 

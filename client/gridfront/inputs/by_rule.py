@@ -7,25 +7,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridfront.inputs import instants, layout, numbers, time_columns, units, weather, wide
+from gridfront.inputs import (
+    instants,
+    layout,
+    numbers,
+    selection,
+    time_columns,
+    units,
+    weather,
+    wide,
+)
 from gridfront.inputs.contents import Column, Contents
 from gridfront.inputs.dialect import Dialect
 from gridfront.inputs.layout import Layout
-from gridfront.inputs.preamble import Preamble
+from gridfront.inputs.preamble import UNIT_WORDS, Preamble
 from gridfront.inputs.text import Row, problem
 from gridfront.inputs.timeline import Timeline
-from gridfront.sdk import Floats
+from gridfront.sdk import Floats, InputError
 from gridfront.sdk.errors import show
 
 _CODES = (-999, -999.9, -9900, -9999, -99999)
 _ASIDE = re.compile(r"\b(id|status|flag|quality|qualität|direction|bin)\b", re.IGNORECASE)
-_UNIT_COLUMN = re.compile("units?|uom|einheit|unité", re.IGNORECASE)
+_UNIT_COLUMN = re.compile(UNIT_WORDS, re.IGNORECASE)
+# Buoys write nines for these when they have no value.
+_NINES = re.compile(r"(WSPD|GST|ATMP)\b")
 
 
 def read(rows: list[Row], separator: str, dialect: Dialect) -> Contents:
-    table = wide.as_long(layout.find(rows))
+    whole = layout.find(rows)
+    table = wide.as_long(selection.select(whole, dialect.where))
     times = time_columns.find(table)
-    around = Preamble([row for row in rows if any(row.cells) and not table.holds(row)])
+    around = Preamble([row for row in rows if any(row.cells) and not whole.holds(row)])
     timed = set(times.columns if times else ())
     numeric = [
         column
@@ -53,7 +65,11 @@ def read(rows: list[Row], separator: str, dialect: Dialect) -> Contents:
         if times is None:
             table.check_blank_lines()
             return Timeline.undated(len(table.rows))
-        line = instants.of_rows(table, times, dialect, around.zone())
+        try:
+            line = instants.of_rows(table, times, dialect, around.zone())
+        except InputError:
+            selection.check_single(table, times.columns)
+            raise
         return weather.on_the_hour(line) if re.search("PVGIS|NSRDB", around.text) else line
 
     hint = '; or set decimal = "," if it is one column' * ambiguous
@@ -62,7 +78,8 @@ def read(rows: list[Row], separator: str, dialect: Dialect) -> Contents:
     elif times is None and table.columns("text"):
         hint += ". A list of nodes or other components needs a column headed `name`"
     lines = [row.line for row in table.rows]
-    return Contents(columns, timeline, lines, around.site(), tuple(table.notices), hint)
+    found = Contents(columns, timeline, lines, around.site(), tuple(table.notices), hint)
+    return weather.with_wind_height(found, around.height_m())
 
 
 def _is_label(table: Layout, column: int) -> bool:
@@ -84,6 +101,10 @@ def _with_shared_unit(columns: list[Column], table: Layout, around: Preamble) ->
                     f"has rows in {show(first)} and in {show(others[0])}; expected one unit"
                 )
             found = (first, unit) if (unit := units.find(first)) else found
+        elif table.rows[0].cells[column].endswith((")", "]")):  # as in "Active import (kWh)"
+            each = {units.split_header(cell)[1] for cell in set(table.cells(column))}
+            if len(each) == 1 and (unit := each.pop()):
+                found = re.split(r"[(\[]", table.rows[0].cells[column])[-1][:-1], unit
     if found is None:
         return columns
     notice = f"is read in {found[0]}, which it names outside its header"
@@ -107,4 +128,6 @@ def _values(
     # The usual codes for a missing value count as such if no real value comes near them.
     coded = np.isin(values, _CODES)
     coded &= not (values[~coded] < -500).any()
+    if _NINES.match(table.names[column]):
+        coded |= np.isin(values, (99, 999))
     return np.where(coded | (values == code), np.nan, values)

@@ -22,6 +22,7 @@ class Column:
     notices: tuple[str, ...] = ()
     is_late: bool = False
     """Whether a row holds the step before its stamp."""
+    height_m: float | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,19 @@ import re
 from typing import NamedTuple
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# In German, Dutch, Spanish and Italian, where they differ.
+_MONTH_NUMBERS = {name: number for number, name in enumerate(_MONTHS, 1)}
+_MONTH_NUMBERS |= {"ene": 1, "gen": 1, "mrz": 3, "mrt": 3, "abr": 4, "mai": 5, "mei": 5, "mag": 5}
+_MONTH_NUMBERS |= {
+    "giu": 6,
+    "lug": 7,
+    "ago": 8,
+    "set": 9,
+    "okt": 10,
+    "ott": 10,
+    "dez": 12,
+    "dic": 12,
+}
 _FIELD = r"(\d{1,4}|[a-z]{3,9})"
 _DATE = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -105,7 +118,7 @@ def from_count(cell: str) -> str:
 
 
 def _first(cell: str) -> str:
-    return _RANGE.split(" ".join(cell.casefold().split()), maxsplit=1)[0]
+    return _RANGE.split(" ".join(cell.casefold().replace("ä", "a").split()), maxsplit=1)[0]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -124,9 +137,7 @@ def _days(first: str, second: str, third: str) -> tuple[int | None, int | None]:
 def _day(year: str, month: str, day: str) -> int | None:
     if len(year) not in (2, 4) or not day.isdigit():
         return None
-    number = (
-        int(month) if month.isdigit() else month[:3] in _MONTHS and _MONTHS.index(month[:3]) + 1
-    )
+    number = int(month) if month.isdigit() else _MONTH_NUMBERS.get(month[:3], 0)
     full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
     if not (1900 <= full <= 2200 and 1 <= number <= 12):
         return None

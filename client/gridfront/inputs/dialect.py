@@ -13,3 +13,4 @@ class Dialect:
     timezone: str | None = None
     study_timezone: str | None = None
     """It holds only where neither the source nor the file names a zone."""
+    where: tuple[tuple[str, str], ...] = ()

@@ -1,5 +1,6 @@
 """A user's file, read once, and its columns as signals."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from gridfront.inputs.timeline import Timeline
 from gridfront.inputs.units import Unit
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
+
+_READING = re.compile("reading|register|cumul|kumul|total|index|counter|stand\\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class DataFile:
 
     @cached_property
     def contents(self) -> Contents:
-        plain = not (self._dialect.timezone or self._dialect.stamps)
+        plain = not (self._dialect.timezone or self._dialect.stamps or self._dialect.where)
         known = (
             weather.by_pvlib(self._text) if plain or self._text.startswith("LOCATION,") else None
         )
@@ -111,9 +114,12 @@ class DataFile:
         notices = [*self.contents.notices, *line.notices, *(() if stated else column.notices)]
         if stated and own and stated != own:
             notices.append(f"has {show(header)} in another unit than is given, which is used")
-        unit = stated or own or Unit()
-        by_row = (column.read() * unit.factor + unit.offset) * scale
+        written = column.read()
+        unit = stated or own or units.of_bare_price(header, written, notices) or Unit()
+        by_row = (written * unit.factor + unit.offset) * scale
         values = line.lay(by_row, unit.per_step)
+        if unit.per_step and line.kind == "steps":
+            values = _without_running_total(values, header, notices)
         if column.is_late:
             values = np.roll(values, -1)
             notices.append(
@@ -131,8 +137,23 @@ class DataFile:
             unit.per_step,
             is_sampled=line.kind == "samples",
             lines=lines.astype(np.intp),
+            longitude=self.contents.site.get("longitude"),
+            height_m=column.height_m,
         )
         return Reading(signal, by_row[line.order], notices)
+
+
+def _without_running_total(values: Floats, header: str, notices: list[str]) -> Floats:
+    """A meter's readings become what it counted between them."""
+    rises = np.diff(values[np.isfinite(values)])
+    if len(rises) < 23 or rises.min() < 0 or not rises.any():  # no load rises all day
+        return values
+    if _READING.search(header):
+        notices.append(f"has a running total in {show(header)}, so its differences are taken")
+        return np.diff(values)
+    way = "If it is a running total, head it `reading`"
+    notices.append(f"has {show(header)} never falling, read as energy in each step. {way}")
+    return values
 
 
 def _folded(name: str) -> str:

@@ -37,7 +37,7 @@ def of_rows(layout: Layout, times: Times, dialect: Dialect, stated: dt.tzinfo | 
     if stamps[0][:2] == (None, None):
         return _of_clocks([stamp.clock.seconds for stamp in stamps if stamp.clock], name)
     heading = " ".join(layout.names[column] for column in times.columns)
-    reader = _Reader(stamps, heading, dialect, zones.named_in(heading) or stated, name)
+    reader = _Reader(times, heading, dialect, zones.named_in(heading) or stated, name)
     readings = {True: [s.day_first for s in stamps], False: [s.month_first for s in stamps]}
     orders = [True, False] if dialect.day_first is None else [dialect.day_first]
     if readings[True] == readings[False]:
@@ -55,7 +55,10 @@ def of_rows(layout: Layout, times: Times, dialect: Dialect, stated: dt.tzinfo | 
     found.sort(key=lambda line: line.oddities)
     example = layout.rows[0].cells[times.columns[0]]
     if len(found) > 1 and found[0].oddities == found[1].oddities:
-        raise problem(f"has dates such as {show(example)}; set day_first = true or false")
+        if not re.match(r"\d\d?\.\d\d?\.", example):  # no country puts the month first with dots
+            raise problem(f"has dates such as {show(example)}; set day_first = true or false")
+        notice = f"has dates such as {show(example)}, which are read with the day first"
+        found[0] = replace(found[0], notices=(notice, *found[0].notices))
     return replace(found[0], typical=found[0].typical or times.typical)
 
 
@@ -70,22 +73,27 @@ def _of_clocks(seconds: list[int], name: RowName) -> Timeline:
 class _Reader:
     def __init__(
         self,
-        stamps: list[dates.Stamp],
+        times: Times,
         heading: str,
         dialect: Dialect,
         stated: dt.tzinfo | None,
         name: RowName,
     ) -> None:
-        clocks = [stamp.clock or dates.Clock(0) for stamp in stamps]
+        clocks = [stamp.clock or dates.Clock(0) for stamp in times.stamps]
+        self._elapsed = times.elapsed
         self._of_day: Indices = np.array([clock.seconds for clock in clocks])
         self._offsets = [clock.offset for clock in clocks]
-        self._heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+        # A range of dates in a heading says nothing of its stamps.
+        self._heading = re.sub(r"(?<=[a-z])(?=[A-Z])|\d \w+ \d", " ", heading).casefold()
         self._stamps, self._name = dialect.stamps, name
         own = ZoneInfo(dialect.timezone) if dialect.timezone else stated
         self._zone = own or (ZoneInfo(dialect.study_timezone) if dialect.study_timezone else None)
         self._sure = stated is not None and self._zone is stated
 
     def timeline(self, days: Indices) -> Timeline:
+        if self._elapsed:
+            return self._from_midnights(days)
+        self._of_day = _with_late_midnights(self._of_day, days)
         nominal = _in_one_year(days)
         seconds = (days if nominal is None else nominal) * _DAY + self._of_day
         step = timeline.usual_step(seconds)
@@ -100,6 +108,13 @@ class _Reader:
                 line = replace(line, start=line.start - pd.Timedelta(seconds=step))
         line = line or self._zoned(seconds)
         return replace(line, typical=nominal is not None, notices=(*notices, *line.notices))
+
+    def _from_midnights(self, days: Indices) -> Timeline:
+        if self._zone is None and self._of_day.max() >= _DAY:
+            raise problem("numbers its periods, and a day has more than the others; set timezone")
+        midnights = pd.DatetimeIndex(days.astype("datetime64[D]")).as_unit("s")
+        zoned = midnights.tz_localize(self._zone, ambiguous=False, nonexistent="shift_forward")
+        return timeline.of_index(zoned + pd.to_timedelta(self._of_day, "s"), self._name)
 
     def _marks_ends(self, seconds: Indices, step: int) -> tuple[bool, list[str]]:
         if self._stamps:
@@ -134,6 +149,15 @@ class _Reader:
             return zones.in_zone(index, zone, name, self._sure)
         line = timeline.of_index(index, name)  # whole days are equal steps, whatever the clocks do
         return replace(line, start=line.start and line.start.tz_localize(zone))
+
+
+def _with_late_midnights(of_day: Indices, days: Indices) -> Indices:
+    """Where each day runs from 00:15 to 23:45 and then 00:00, that is its 24:00."""
+    zeros = np.flatnonzero(of_day == 0)
+    if len(zeros) and zeros[0] > 1 and of_day[0] < of_day[1]:
+        last = (days[zeros - 1] == days[zeros]) & (of_day[zeros - 1] == of_day.max())
+        return np.where(of_day == 0, _DAY, of_day) if last.all() else of_day
+    return of_day
 
 
 def _in_one_year(days: Indices) -> Indices | None:

@@ -78,7 +78,7 @@ def _facts(node: Any, parent: str, depth: int) -> Iterator[str]:
         elif isinstance(item, list | dict):
             yield from _facts(item, key, depth + 1)
         elif key in ("unit", "units") or parent.endswith("units"):
-            yield f"{key if parent.endswith('units') else parent} in {item}"
+            yield f"{key if parent.endswith('units') else parent} in {str(item).split(', ')[-1]}"
         else:
             yield f"{key}: {item}"
 

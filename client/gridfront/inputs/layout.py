@@ -1,5 +1,6 @@
 """Finds the table in a file's rows: its header, its data and what each column holds."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,11 +8,13 @@ from typing import Literal
 
 from gridfront.inputs import dates, numbers, units
 from gridfront.inputs.text import Row, problem
+from gridfront.sdk.errors import show
 from gridfront.sdk.time_axis import whole_year_step
 
 Kind = Literal["number", "date", "clock", "text", "missing"]
 
 _SAMPLED_ROWS = 200
+_TOTAL = re.compile(r"(total|sum|summe|gesamt|average|mean|mittel(wert)?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ def find(rows: list[Row]) -> Layout:
     if "number" not in kinds:
         raise problem("has no column of numbers" if filled else "is empty")
     padded = [Row(row.line, row.cells + [""] * (len(kinds) - len(row.cells))) for row in filled]
+    padded = _one_table(padded, kinds)
     first = next((i for i, row in enumerate(padded) if _is_data(row, kinds)), None)
     if first is None:
         raise problem("has no row that is complete")
@@ -75,10 +79,12 @@ def find(rows: list[Row]) -> Layout:
             for row in rows
             if row.line < data[0].line and any(row.cells) and len(row.cells) == len(kinds)
         ]
+    _check_notes(above, kinds)
     _check_widths(data, len(kinds), above)
 
     notices = []
     if below := padded[last + 1 :]:
+        _check_notes(below, kinds)
         notices.append(f"ends at line {data[-1].line:,}; the {len(below):,} below were left out")
     names = _names(above, kinds)
     labels = [
@@ -109,6 +115,34 @@ def _kinds(rows: list[Row]) -> list[Kind]:
     return found
 
 
+def _one_table(rows: list[Row], kinds: list[Kind]) -> list[Row]:
+    """Dates are carried down merged cells. A repeated header is dropped, and another ends it."""
+    if "date" not in kinds:
+        return rows
+    dated, clock = kinds.index("date"), kinds.index("clock") if "clock" in kinds else None
+    first = next((i for i, row in enumerate(rows) if dates.stamp(row.cells[dated])), 0)
+    kept, header = rows[: first + 1], rows[first - 1].cells if first else None
+    for row in rows[first + 1 :]:
+        if header and header[dated] and row.cells[dated] == header[dated]:
+            if row.cells == header:
+                continue
+            break
+        if not row.cells[dated] and clock is not None and dates.is_clock(row.cells[clock]):
+            row.cells[dated] = kept[-1].cells[dated]
+        kept.append(row)
+    return kept
+
+
+def _check_notes(rows: list[Row], kinds: list[Kind]) -> None:
+    """Many rows that have times and numbers are data whose dates could not be read."""
+    column = kinds.index("number")
+    alike = [row for row in rows if numbers.is_number((row.cells + [""] * column)[column])]
+    alike = [row for row in alike if any(re.search(r"\d:\d\d", cell) for cell in row.cells)]
+    if len(alike) > 3 and "date" in kinds:
+        cell = alike[0].cells[kinds.index("date")]
+        raise problem(f"has {show(cell)} in line {alike[0].line:,}; expected a date")
+
+
 def _is_comment(cell: str) -> bool:
     return cell.startswith("#") and not numbers.is_missing(cell)
 
@@ -117,6 +151,8 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     pairs = list(zip(kinds, map(kind_of, row.cells), strict=False))
     if "date" in kinds:
         return ("date", "date") in pairs
+    if _TOTAL.match(row.cells[0]):
+        return False
     found = [own for expected, own in pairs if expected in ("number", "clock")]
     units_row = len(kinds) > 1 and "number" not in found
     return found[0] == "number" or not ("text" in found or units_row)

@@ -62,6 +62,8 @@ def decimal_mark(cells: list[str], others: Iterable[str], separator: str) -> str
     # Between commas 1.234 is a decimal. Alone it is too, unless beside numbers such as 950.
     beside_hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
     plain = separator == "," or not (separator or beside_hundreds)
+    if doubtful and "," in doubtful and separator == ";":  # which is why it has semicolons
+        return ","
     if doubtful is None or ("." in doubtful and plain):
         return "."
     raise problem(

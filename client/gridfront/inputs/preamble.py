@@ -12,7 +12,9 @@ from gridfront.inputs.units import Unit
 
 _MOST_ROWS, _MOST_CHARACTERS = 200, 2000
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
-_UNIT = r"[(\[]([^()\[\]\n]+)[)\]]|\b(?:in|unit|einheit):? +([^\s,;]+)"
+UNIT_WORDS = "units?|uom|einheit|eenheid|enhet|unit[éeà]|unidade?"
+# A unit with a number after it is that number's.
+_UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:in|{UNIT_WORDS})[:,]? +([^\s,;]+)"
 
 
 class Preamble:
@@ -26,7 +28,7 @@ class Preamble:
             for names, values in pairwise(row.cells for row in rows)
             if len(list(filter(None, names))) > 2 and not any(map(numbers.is_number, names))
             for name, value in zip(names, values, strict=False)
-            if numbers.is_number(value)
+            if numbers.is_number(value) or units.find(value)
         ]
         lines += [", ".join(filter(None, row.cells)) for row in rows]
         self.text = "\n".join(line[:_MOST_CHARACTERS] for line in lines)
@@ -34,7 +36,9 @@ class Preamble:
     def site(self) -> dict[str, float]:
         found: dict[str, float] = {}
         for key, names, most in (("latitude", "lat", 90), ("longitude", "lon|lng", 180)):
-            form = rf"""\b(?:{key}|{names})(?: \([a-z ]+\))?["':=, ]+{_NUMBER}(?: ?°? ?([SW])\b)?"""
+            form = (
+                rf"""\b(?:{key}|{names})(?: \([a-z ]+\))?["':=,\t ]+{_NUMBER}(?: ?°? ?([SW])\b)?"""
+            )
             if match := self._search(form):
                 degrees = float(match[1].replace(",", ".")) * (-1 if match[2] else 1)
                 found |= {key: degrees} if abs(degrees) <= most else {}
@@ -55,6 +59,10 @@ class Preamble:
         match = self._search(r"\b(?:times?|dates?)(?:\b.*? in|_standard:) (utc\S*)|\bPVGIS\b")
         return zones.named_in(match[1] or "UTC") if match else None
 
+    def height_m(self) -> float | None:
+        match = self._search(r"""(?:hub[ _]|anemometer |["']|^)height(?: \(m\))?["':=, ]+(\d+)""")
+        return float(match[1]) if match else None
+
     def missing(self) -> float | None:
         match = self._search(r"(?:missing|fill_value).*?(-9{2,}(?:\.\d+)?)\b")
         return float(match[1]) if match else None
@@ -68,7 +76,8 @@ class Preamble:
     def only_unit(self) -> tuple[str, Unit] | None:
         """The unit that a title gives, as in "Prices in EUR/MWh", if it gives just one."""
         texts = ["".join(groups) for groups in re.findall(_UNIT, self.text, re.IGNORECASE)]
-        found = {unit: text for text in texts if len(text) > 1 and (unit := units.find(text))}
+        texts = [text for text in texts if len(text) > 1 or text == "W"]
+        found = {unit: text for text in texts if (unit := units.find(text))}
         return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
 
     def _search(self, form: str) -> re.Match[str] | None:

@@ -91,10 +91,11 @@ class _Resolver:
             rows = enumerate(value.astype({"name": str}).iterrows(), 1)
             value = [records.nested(row.dropna().items(), line) for line, (_, row) in rows]
         if isinstance(value, Mapping | pd.DataFrame):
-            return {
+            table = {
                 str(key): self._walk(item, join_place(place, str(key)), depth)
                 for key, item in value.items()
             }
+            return self._with_height(table, place)
         if isinstance(value, pd.Series | pd.Index | np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, list | tuple | range):
@@ -111,6 +112,19 @@ class _Resolver:
         if value is None or isinstance(value, str | int | float):
             return value
         raise InputError(Fault("", f"is {show(value)}; expected a number, text, list or table"))
+
+    def _with_height(self, table: dict[str, Any], place: str) -> dict[str, Any]:
+        """A wind speed that is raised to a hub is raised from the height that its file states."""
+        speed = table.get("speed")
+        if isinstance(speed, dict) and "hub_height_m" in table and "measured_height_m" not in table:
+            reference = speed.get("wind_speed", speed)
+            name = reference.get("column") if isinstance(reference, dict) else None
+            found = self._pending.get(str(name), ("", None))[1]
+            if isinstance(found, Signal) and found.height_m:
+                height = f"{found.height_m:g}"
+                self._out.notices.append(f"{place}.measured_height_m is {height}, by its file.")
+                return table | {"measured_height_m": found.height_m}
+        return table
 
     def _refer(self, name: str, place: str, found: Signal | ProfileSource) -> dict[str, str]:
         if isinstance(found, Signal) and found.step_minutes is None:
@@ -151,6 +165,17 @@ class _Resolver:
                     out.notices += [f"{place} {notice}." for notice in notices]
                 else:
                     columns[name] = _profile(found, axis)
+        clocked = [
+            place
+            for place, own in pending.values()
+            if not isinstance(own, Signal) or (own.start is None and own.lacks_zone)
+        ]
+        zones = {str(own.start.tz) for _, own in signals if own.start is not None and own.start.tz}
+        if clocked and zones == {"UTC"} and not out.time.timezone:
+            out.notices.append(
+                f"{clocked[0]} follows the local clock, which is taken as UTC{axis.start:%z} at "
+                "the start. Set time.timezone if it is another."
+            )
         out.table = Table(_TABLE, columns, units)
         start = axis.start.to_pydatetime() if axis.start else None
         zone = out.time.timezone or TimeAxis(axis.steps, start=start).timezone or None

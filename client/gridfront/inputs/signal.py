@@ -34,11 +34,19 @@ class Signal:
     """Whether its step is only one that suits its uneven samples."""
     lines: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     """Each step's line in its file, or 0. Empty if they are not known."""
+    longitude: float | None = None
+    height_m: float | None = None
+    """Of a wind speed, if its file says."""
 
     @property
     def hours(self) -> float:
         """Its length, or 0 if its step is unknown."""
         return len(self.values) * (self.step_minutes or 0) / 60
+
+    @property
+    def lacks_zone(self) -> bool:
+        """Whether it follows a clock, and does not say which."""
+        return self.hours in YEAR_HOURS if self.start is None else self.start.tz is None
 
     @property
     def is_any_year(self) -> bool:

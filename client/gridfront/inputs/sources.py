@@ -56,6 +56,7 @@ class FileSource(Parameters):
     file: str
     column: Label | None = None
     sheet: Label | None = None
+    where: dict[str, Label] = {}
     unit: str | None = None
     scale: Number = 1
     fill: Annotated[gaps.Method | Number, BeforeValidator(_way_to_fill)] | None = None
@@ -67,9 +68,8 @@ class FileSource(Parameters):
     """In a table of named components: the columns to leave out."""
 
     def dialect(self, study_timezone: str | None) -> Dialect:
-        return Dialect(
-            self.sheet, self.decimal, self.day_first, self.stamps, self.timezone, study_timezone
-        )
+        keys = self.sheet, self.decimal, self.day_first, self.stamps, self.timezone
+        return Dialect(*keys, study_timezone, tuple(self.where.items()))
 
 
 class ProfileSource(Parameters):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from gridfront.inputs import dates
+from gridfront.inputs import dates, periods
 from gridfront.inputs.dates import Clock, Stamp
 from gridfront.inputs.layout import Layout
 from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR
@@ -14,12 +14,12 @@ from gridfront.sdk.errors import show
 
 _TIME_NAME = re.compile("time|date|datum|zeit|epoch|unix|^t$", re.IGNORECASE)
 _PART_NAMES = {
-    "year": "year|yr|yyyy|jahr",
+    "year": "year|yr|yy|yyyy|jahr",
     "month": "month|mo|mon|monat",
     "day": "day|dy|dd|tag",
     "ordinal": "doy|day[ _]of[ _]year",
-    "hour": r"hours?|hr|hh?|he|stunde|hour[ _](ending|of[ _]day)",
-    "minute": "minutes?|min",
+    "hour": r"hours?|hr|hh?|he|stunde|h?ora|heure|uur|time|(uhr)?zeit|hour[ _](ending|of[ _]day)",
+    "minute": "minutes?|min|mn",
 }
 _YEARLESS = re.compile(r"(\d\d?([-/.])\d\d?|[a-z]{3,9} \d\d?|\d\d? [a-z]{3,9})\.?,? +(\d.*)", re.I)
 
@@ -34,6 +34,8 @@ class Times:
     columns: list[int]
     typical: bool = False
     """Whether the file names no year, so that the stamps have a nominal one."""
+    elapsed: bool = False
+    """Whether a stamp has the time that has passed since midnight, and not the clock's."""
 
 
 def find(layout: Layout) -> Times | None:
@@ -53,12 +55,20 @@ def find(layout: Layout) -> Times | None:
         return None
     if any(stamp.clock and stamp.clock.seconds for stamp in found.stamps):
         return found
+    by_day = len(found.columns) == 1 and not layout.columns("clock")
+    if by_day and (
+        own := periods.seconds_into_day(layout, found.columns[0], _part(layout, "hour"))
+    ):
+        stamps = [s._replace(clock=Clock(n)) for s, n in zip(found.stamps, own[1], strict=True)]
+        return Times(stamps, [*found.columns, own[0]], elapsed=True)
     beside = [*layout.columns("clock"), _part(layout, "hour")][0]
     return found if beside is None else _with_clock(layout, found, beside)
 
 
 def _written(layout: Layout) -> Times | None:
-    for column in layout.columns("date"):
+    """Of several columns of dates, the first that is no mere label of the whole file."""
+    distinct = {column: len(set(layout.cells(column))) for column in layout.columns("date")}
+    for column in (own for own in distinct if distinct[own] > max(distinct.values()) / 2):
         return Times(_each(layout, column, dates.stamp, "a date"), [column])
     return None
 
@@ -118,7 +128,10 @@ def _with_clock(layout: Layout, times: Times, column: int) -> Times:
     """The time of day from a column of its own: 13:00, 13 or 13 - 14, with any minutes beside."""
     minutes = None if layout.kinds[column] == "clock" else _part(layout, "minute")
 
+    four_digits = any(re.fullmatch(r"\d{3,4}", cell) for cell in layout.cells(column))
+
     def read(cell: str) -> Clock | None:
+        cell = cell.zfill(4) if four_digits else cell
         hour = re.fullmatch(r"(\d\d?)(?:\s*-\s*\d\d?)?", _whole(cell))
         return dates.clock(f"{hour[1]}:00" if hour else cell)
 
@@ -142,8 +155,9 @@ def _count(cell: str) -> int | None:
 
 
 def _part(layout: Layout, name: str) -> int | None:
-    names = enumerate(layout.names)
-    return next((c for c, own in names if re.fullmatch(_PART_NAMES[name], own, re.I)), None)
+    """A row of units may tell what a name does not, as in "MM (mo)" and "mm (mn)"."""
+    form = re.compile(rf"{_PART_NAMES[name]}|[a-z]{{2}} \(({_PART_NAMES[name]})\)", re.IGNORECASE)
+    return next((c for c, own in enumerate(layout.names) if form.fullmatch(own)), None)
 
 
 def _each(layout: Layout, column: int, read: Callable[[str], T | None], expected: str) -> list[T]:

@@ -101,6 +101,8 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
         return Timeline(start - pd.Timedelta(seconds=lead), rounded / 60, order, np.rint(slots))
     if np.mean(steps == step) > 0.8 or len(steps) < 20:
         raise problem(_break(index, order, off, step, name))
+    if usual > 7200:
+        raise problem(f"has uneven samples some {usual / 3600:.0f} hours apart; expected at most 2")
     minutes = float(_SAMPLE_MINUTES[usual >= 60 * _SAMPLE_MINUTES].max())
     notice = (
         f"has samples at uneven times. Those up to {_BRIDGED * minutes:g} minutes apart are joined "

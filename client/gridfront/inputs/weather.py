@@ -35,27 +35,31 @@ _NAMES = {
     "dhi": "dhi|diffuse horizontal irradiance|allsky_sfc_sw_diff",
     "poa_global": "poa_global|poa",
     "temp_air": "temp_air|temperature_2m|dry-bulb|air temperature|temperature?|temp",
-    "wind_speed": "wind_speed|wind_?speed_10m|wind speed|wspd|windgeschwindigkeit",
+    "wind_speed": r"wind[_ ]speed|wind_?speed_10m|wspd|windgeschwindigkeit|wind_?speed_\d+m",
 }
 # These are one provider's, and always in our unit.
 _OWN_NAMES = {
-    "ghi": r"g\(h\)|shortwave_radiation|swgdn|irradiance_surface",
+    "ghi": r"g\(h\)|shortwave_radiation(_instant)?|swgdn|irradiance_surface",
     "dni": r"gb\(n\)|direct_normal_irradiance",
     "dhi": r"gd\(h\)|diffuse_radiation",
     "poa_global": r"g\(i\)|global_tilted_irradiance",
     "temp_air": "t2m",
-    "wind_speed": "ws10m",
+    "wind_speed": r"ws10m|ws\d+m",
 }
 # Open-Meteo gives these as the mean of the step before.
 _LATE = re.compile("(shortwave|diffuse|direct)_radiation|(direct_normal|global_tilted)_irradiance")
+_HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d)?) ?m(?![a-z/])", re.IGNORECASE)
 _EPW_MISSING = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temp_air": 99.9, "wind_speed": 999}
 
 
 def with_common_names(columns: list[Column]) -> list[Column]:
-    named, bare = (
-        list(columns),
-        [units.split_header(c.header)[0].strip().casefold() for c in columns],
-    )
+    named = [
+        replace(c, height_m=float(h[1])) if (h := _HEIGHT.search(c.header)) else c for c in columns
+    ]
+    parts = [column for column in columns if column.header in ("Gb(i)", "Gd(i)", "Gr(i)")]
+    if len(parts) == 3 and all(column.header != "G(i)" for column in columns):
+        named.append(Column("G(i)", lambda: np.sum([part.read() for part in parts], axis=0)))
+    bare = [units.split_header(column.header)[0].strip().casefold() for column in named]
     for common, own in _OWN_NAMES.items():
         for form in f"{_NAMES[common]}|{own}".split("|"):
             if (
@@ -110,7 +114,18 @@ def _tmy3(text: str) -> Contents:
 def _nsrdb(text: str) -> Contents:
     table, site = _iotools().read_nsrdb_psm4(io.StringIO(text), map_variables=False)
     table = table.drop(columns=["Year", "Month", "Day", "Hour", "Minute"])
-    return _contents(table, site["Latitude"], site["Longitude"])
+    found = _contents(table, site["Latitude"], site["Longitude"])
+    # Since version 3 of its model, its wind is that at 2 m.
+    height = 10 if re.match(r"v?[12]\.", str(site.get("Version"))) else 2
+    return with_wind_height(found, height)
+
+
+def with_wind_height(found: Contents, height_m: float | None) -> Contents:
+    columns = [
+        replace(own, height_m=own.height_m or height_m) if own.common == "wind_speed" else own
+        for own in found.columns
+    ]
+    return replace(found, columns=columns)
 
 
 def _pvgis(text: str) -> Contents:
@@ -119,12 +134,12 @@ def _pvgis(text: str) -> Contents:
         table, site = _iotools().read_pvgis_tmy(data, "csv", map_variables=False)
     else:
         table, site = _iotools().read_pvgis_hourly(io.StringIO(text), "csv", map_variables=False)
-    if {"Gb(i)", "Gd(i)", "Gr(i)"} <= set(table):
-        table["G(i)"] = table["Gb(i)"] + table["Gd(i)"] + table["Gr(i)"]
-    if re.search(r"^Slope: 0 deg", text[:2000], re.MULTILINE) and "G(i)" in table:
-        table["G(h)"] = table["G(i)"]
     site = site["inputs"].get("location", site["inputs"])
-    return _contents(table.rename(columns={"P": "P (W)"}), site["latitude"], site["longitude"])
+    found = _contents(table.rename(columns={"P": "P (W)"}), site["latitude"], site["longitude"])
+    if re.search(r"^Slope: 0 deg", text[:2000], re.MULTILINE):
+        flat = [column for column in found.columns if column.common == "poa_global"]
+        found.columns.extend(replace(own, header="G(h)", common="ghi") for own in flat)
+    return found
 
 
 def _contents(table: pd.DataFrame, latitude: float, longitude: float) -> Contents:

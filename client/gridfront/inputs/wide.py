@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from gridfront.inputs import dates
+from gridfront.inputs import dates, units
 from gridfront.inputs.layout import Layout
 from gridfront.inputs.text import Row
 
@@ -12,7 +12,9 @@ _STEPS_A_DAY = (24, 48, 96)
 
 def as_long(table: Layout) -> Layout:
     """Any other table stays as it is."""
-    seconds = {column: _seconds(name) for column, name in enumerate(table.names)}
+    seconds = {
+        column: _seconds(units.split_header(name)[0]) for column, name in enumerate(table.names)
+    }
     clocks = {column: own for column, own in seconds.items() if own is not None}
     if not (table.has_header and table.columns("date") and len(clocks) in _STEPS_A_DAY):
         return table
@@ -30,6 +32,7 @@ def as_long(table: Layout) -> Layout:
     times = {
         c: f"{own // 3600}:{own % 3600 // 60:02}" for c, own in zip(clocks, expected, strict=True)
     }
+    unit = table.names[first].removeprefix(units.split_header(table.names[first])[0]).strip()
     others = table.columns("text")
     rows = [
         Row(row.line, [row.cells[day], time, row.cells[column], *(row.cells[c] for c in others)])
@@ -38,7 +41,12 @@ def as_long(table: Layout) -> Layout:
     ]
     return replace(
         table,
-        names=["date", "time", "value", *(table.names[column] for column in others)],
+        names=[
+            "date",
+            "time",
+            f"value {unit}".strip(),
+            *(table.names[column] for column in others),
+        ],
         kinds=["date", "clock", "number", *(table.kinds[column] for column in others)],
         rows=rows,
     )

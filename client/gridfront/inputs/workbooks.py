@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import re
 import zipfile
+from typing import Any
 
 from gridfront.inputs.text import MAX_FILE_BYTES, Row, problem
 from gridfront.sdk import Fault, InputError
@@ -37,7 +38,9 @@ def rows(data: bytes, sheet: str | None) -> list[Row]:
     except (calamine.CalamineError, zipfile.BadZipFile) as error:
         raise problem(f"is an archive, or a workbook that cannot be read: {error}") from None
     longest = max(map(len, found.values()), default=0)
-    tables = [name for name, cells in found.items() if len(cells) > longest / 10]
+    tables = [
+        name for name, cells in found.items() if len(cells) > longest / 10 or _is_series(cells)
+    ]
     if len(tables) > 1:
         raise InputError(Fault("sheet", f"is missing; expected one of {', '.join(tables)}"))
     return [
@@ -45,6 +48,10 @@ def rows(data: bytes, sheet: str | None) -> list[Row]:
         for name in tables
         for line, own in enumerate(found[name], 1)
     ]
+
+
+def _is_series(cells: list[list[Any]]) -> bool:
+    return sum(any(type(cell) in (int, float) for cell in row) for row in cells[:100]) >= 24
 
 
 def _check_size(data: bytes) -> None:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from gridfront.client import Comparison, Sweep
 from gridfront.report import page_data, tabular
-from gridfront.report.figures import with_unit
 from gridfront.sdk import Metric
 from gridfront.sdk.errors import listing
 
@@ -53,12 +52,6 @@ def comparison(found: Comparison) -> dict[str, Any]:
 
 def sweep(found: Sweep) -> dict[str, Any]:
     objectives, cases = list(found.objectives), found.cases
-    metric = next(metric for metric in found.metrics if metric.name == objectives[0])
-    values = cases.set_index("case")[metric.name].dropna()
-    low, high = values.idxmin(), values.idxmax()
-    least, most = (with_unit(value, metric) for value in (values.min(), values.max()))
-    span = f"goes from {least}, with {low}, to {most}, with {high}"
-    summary = f"The chosen design's {metric.name} {span if low != high else f'is always {least}'}."
     fronts = found.fronts.groupby("case", sort=False)
     along, rest = found.keys[0], list(found.keys[1:])
     data = {
@@ -76,9 +69,9 @@ def sweep(found: Sweep) -> dict[str, Any]:
     }
     return {
         "data": data,
-        "summary": summary,
+        "summary": tabular.sweep_summary(found),
         "rows": tabular.sweep_rows(found),
-        "has_fronts": len(objectives) > 1 and len(found.fronts) > len(values),
+        "has_fronts": len(objectives) > 1 and len(found.fronts) > len(fronts),
         "notices": (*tabular.sweep_failures(found), *found.notices),
     }
 

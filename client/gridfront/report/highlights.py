@@ -36,7 +36,8 @@ def ending(result: Result) -> str:
     proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
     return (
         f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
-        f"evaluations by {result.algorithm} in {result.timings.get('search', 0):.1f} s (seed "
+        f"evaluation{'s' * (result.evaluations != 1)} by {result.algorithm} in "
+        f"{result.timings.get('search', 0):.1f} s (seed "
         f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
         f"{' It is proven optimal.' if result.gap == 0 else proof}"
         f"{_ENDINGS.get(result.stopped_by, '')}"

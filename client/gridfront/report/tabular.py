@@ -3,9 +3,10 @@
 import pandas as pd
 
 from gridfront.client import Comparison, Sweep
-from gridfront.report.figures import figure, unit_label
+from gridfront.report.figures import figure, unit_label, with_unit
 from gridfront.report.highlights import shown_variables
 from gridfront.sdk import Metric, Variable
+from gridfront.sdk.errors import listing
 
 
 def ranking(found: Comparison) -> str:
@@ -47,6 +48,26 @@ def sweep_rows(found: Sweep) -> list[list[str]]:
         figures = [figure(value, item.unit) for value in cases[item.name]]
         rows.append([item.name, *figures, unit_label(item)])
     return rows
+
+
+def sweep_summary(found: Sweep) -> str:
+    """It compares the fronts' ends, since compromises on different fronts do not compare."""
+    metrics = {metric.name: metric for metric in found.metrics}
+    aim = metrics[next((n for n in found.objectives if n not in found.at), found.objectives[0])]
+    best = found.fronts.groupby("case", sort=False)[aim.name].agg(aim.sense)
+    least, most = (with_unit(value, aim) for value in (best.min(), best.max()))
+    span = f"goes from {least}, with {best.idxmin()}, to {most}, with {best.idxmax()}"
+    ends = {"min": "most", "max": "least"}
+    levels = [
+        f"{n} at {ends[metrics[n].sense]} {with_unit(v, metrics[n])}" for n, v in found.at.items()
+    ]
+    words = f"With {listing(levels)}, the" if levels else "The"
+    words += f" best {aim.name} {f'is {least}' if least == most else span}."
+    if failed := len(found.cases) - len(best):
+        words += f" Of the {len(found.cases)} cases, {failed} found no design."
+    if len(found.objectives) > 1 and not found.at:
+        words += " Each case's chosen design is a compromise on its own front."
+    return words
 
 
 def sweep_failures(found: Sweep) -> list[str]:

@@ -58,6 +58,7 @@ def sweep_view(sweep: Sweep) -> Iterator[RenderableType]:
         yield _rows(
             [[row[0], *row[:-1][first : first + _MOST_COLUMNS - 2], row[-1]] for row in rows]
         )
+    yield text(tabular.sweep_summary(sweep))
     yield from _notes("Notice", [*tabular.sweep_failures(sweep), *sweep.notices])
 
 

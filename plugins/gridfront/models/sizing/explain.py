@@ -95,8 +95,9 @@ def _energy(system: System, steps: Columns) -> Table:
         "curtailed_kwh": curtailed,
         "supplied_kwh": generated - curtailed,
         "consumed_kwh": consumed,
+        "net_kwh": generated - curtailed - consumed,
     }
-    chart = Chart("shares", "Energy supplied", ["supplied_kwh"], x="component")
+    chart = Chart("shares", "Sources of the load and losses", ["net_kwh"], x="component")
     units = dict.fromkeys(columns, "kWh/year")
     return Table("energy", {"component": list(rows), **columns}, units, [chart])
 
