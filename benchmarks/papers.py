@@ -30,7 +30,7 @@ def wolves(client):
 
 
 def universes(client):
-    study, names = example("dc-microgrid"), ["cost", "emissions_kg", "converter_loss_kwh"]
+    study, names = example("dc-microgrid"), ["cost", "co2_kg", "nox_kg", "converter_loss_kwh"]
     searches = {
         "`momvo`, 8,000 evaluations a step": ...,
         "`weighted-sum`, 30,000": {"algorithm": "weighted-sum", "evaluations": 30_000, "seed": 1},
@@ -41,11 +41,13 @@ def universes(client):
         ("Step by step, by", list(searches), {"search": list(searches.values())}),
         ("Grid limit, kW", limits, {"grid.import_max_kw,grid.export_max_kw": limits}),
     ):
-        figures = sweep(client, study, vary).cases[names].to_numpy()
+        cases = sweep(client, study, vary).cases
+        assert not cases["reason"].any(), cases["reason"].tolist()
+        figures = cases[names].to_numpy()
         rows = [
-            [label, *(f"{v:,.1f}" for v in own)] for label, own in zip(labels, figures, strict=True)
+            [label, *(f"{v:,.2f}" for v in own)] for label, own in zip(labels, figures, strict=True)
         ]
-        table([heading, "Cost", "Emissions, kg", "Converter losses, kWh"], rows)
+        table([heading, "Cost", "CO2, kg", "NOx, kg", "Converter losses, kWh"], rows)
 
 
 def response(client):

@@ -3,6 +3,8 @@ import itertools
 import numpy as np
 from pytest import approx
 
+from benchmarks.measuring import example
+from gridfront.algorithms._proof import Proof
 from gridfront.sdk import pareto
 from tests.models.dispatch import days
 
@@ -36,3 +38,13 @@ def test_a_front_of_separate_points_is_the_enumerated_one(client):
     result = client.run(days.study(objectives=NAMES[:2], keys=keys, load=[2], generators=units))
     expected = np.array(sorted(pairs[pareto.nondominated(pairs)].tolist()))
     assert result.front[NAMES[:2]].to_numpy() == approx(expected)
+
+
+def test_an_answer_that_is_only_within_the_solvers_tolerance_is_mended(client, monkeypatch):
+    design = Proof._design
+    monkeypatch.setattr(Proof, "_design", lambda *given: design(*given) * (1 - 5e-8))
+    study = example("day-ahead").replace({"objectives": ["cost"]})
+    result = client.run(study)
+    assert result.chosen["cost"] == approx(132.6859, abs=1e-3)
+    assert client.evaluate(study, result.front)["feasible"].all()
+    assert result.evaluations == 2

@@ -132,6 +132,8 @@ class Proof:
             if (np.abs(stated - known) <= _SAME * (1 + np.abs(known))).all():
                 return known
         scored = self._search.submit(self._design(solution))
+        if scored.violation[0] > 0:  # HiGHS may leave a switch at 1e-8, and its unit at 1e-6 kW
+            scored = self._search.submit(self._design(solution), repair=True)
         objectives = scored.objectives[0]
         size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
         if scored.violation[0] > 0 and self._solver.out_of_time:
