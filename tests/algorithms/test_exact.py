@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from benchmarks.measuring import example
@@ -48,3 +49,22 @@ def test_an_answer_that_is_only_within_the_solvers_tolerance_is_mended(client, m
     assert result.chosen["cost"] == approx(132.6859, abs=1e-3)
     assert client.evaluate(study, result.front)["feasible"].all()
     assert result.evaluations == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_optimum_is_the_same_in_kilowatts_and_in_hundreds_of_megawatts(client, seed):
+    def cost(size):
+        rng = np.random.default_rng(seed)
+        units = [
+            days.unit(
+                f"g{n}", max_kw=80 * size, min_kw=rng.choice([0, 20]) * size, start_cost=5 * size,
+                cost_per_kwh=rng.uniform(0.1, 0.4), cost_per_kw2_hour=0.001 / size,
+                cost_per_hour=2 * size,
+            )
+            for n in range(3)
+        ]  # fmt: skip
+        grid = days.grid(import_max_kw=50 * size, buy_price=rng.uniform(0.05, 0.4, 8))
+        study = days.study(load=rng.uniform(30, 120, 8) * size, generators=units, grid=grid)
+        return client.solve(study, seconds=30).chosen["cost"] / size
+
+    assert cost(3000) == approx(cost(1), rel=2e-4)

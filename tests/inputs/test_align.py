@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from gridfront.client import InputError
+from gridfront.client import InputError, Study
 from tests.toys import echo
 
 SUN = {"sample": "sand-point"}
@@ -100,3 +100,21 @@ def test_an_undated_year_stays_a_year_at_another_step(client, tmp_path):
     for time, steps, kw in (({}, 35_040, 100), ({"steps": 8760}, 8760, 400)):
         series, _ = echo(client, time | {"step_minutes": 15}, tmp_path, a={"file": "f.csv"})
         assert (len(series), series["a"].mean()) == (steps, kw)
+
+
+QUARTERS = pd.date_range("2026-10-24", periods=4, freq="15min")
+
+
+@pytest.mark.parametrize(
+    "index", [QUARTERS.to_period(), QUARTERS - QUARTERS[0], QUARTERS.astype(str), QUARTERS[:1]]
+)
+def test_every_index_of_times_gives_its_step(client, index):
+    found = Study(model="echo", objectives=["x_again"], parameters={"a": pd.Series(1.0, index)})
+    assert client.run(found).study["time"]["step_minutes"] == 15
+
+
+@pytest.mark.parametrize("start", ["2026-10-24 12:00", "2026-10-24T10:00Z"])
+def test_a_start_is_by_the_clock_of_the_series(client, start):
+    hours = dated(np.arange(72), "2026-10-24", zone="Europe/Berlin")
+    series, _ = echo(client, {"start": start, "steps": 1}, a=hours)
+    assert (series["a"][0], series["start"][0].hour) == (12, 12)

@@ -39,3 +39,17 @@ def test_a_cancel_ends_it_between_windows(client):
 def test_a_model_without_stages_says_so(client):
     with pytest.raises(InputError, match="the model cannot be run in stages"):
         client.check(toys.study().replace(STEPWISE))
+
+
+def test_windows_are_joined_when_time_is_short(client):
+    study = days.study(load=[10, 50] * 500, generators=[days.unit()]).replace(STEPWISE)
+    result = client.run(study.replace({"search.seconds": 0.1}))
+    assert result.chosen["cost"] == pytest.approx(30_000)
+    assert len(result.tables["windows"]) <= 10
+    assert "windows were joined" in result.notices[-1]
+
+
+def test_a_limit_on_a_total_names_rolling_as_the_cause(client):
+    study = days.study(load=[10, 10], generators=[days.unit()]).replace(STEPWISE)
+    with pytest.raises(InfeasibleError, match="rolling cannot share out a total"):
+        client.run(study.replace({"limits.cost.max": 15}))

@@ -14,7 +14,7 @@ import typer.main
 from google.protobuf import descriptor_pb2
 
 from gridfront.cli.app import app
-from gridfront.client import Client
+from gridfront.client import Client, compare, sweep
 from gridfront.client.folder import summary
 from gridfront.inputs import inspection, sources
 from gridfront.sdk import hooks
@@ -110,9 +110,18 @@ def _files(client):
     for name, study in small_studies().items():
         result = client.run(study)
         yield from (f"result.json {key}" for key in summary(result))
+        yield from (f"{name} front.csv {m.name} {m.unit} {m.sense}" for m in result.metrics)
         for table, frame in result.tables.items():
             units = frame.attrs["units"]
             yield from (f"{name} {table}.csv {own} {units.get(own, '')}".strip() for own in frame)
+    day = small_studies()["day-ahead"]
+    ranked = compare(client, day, ["random", "nsga2"], seeds=2, evaluations=100, jobs=1)
+    frames = {"summary": ranked.summary, "runs": ranked.runs}
+    frames["cases"] = sweep(client, day, {"search.seed": [1]}, jobs=1).cases
+    frames["windows"] = client.run(day.replace({"rolling.window_steps": 24})).tables["windows"]
+    yield from (
+        f"{name}.csv {own}" for name, frame in frames.items() for own in frame if "[" not in own
+    )
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "load.csv").write_text("kW\n1\n2\n")
         yield from (f"inspect --json {key}" for key in inspection.inspect({"file": str(path)}))
@@ -131,7 +140,7 @@ def _signature(place, function):
 def _command(place, command):
     required = [own.name for own in command.params if own.required]
     yield f"command {place}: requires {' '.join(required)}".strip()
-    for own in command.params:
+    for own in (own for own in command.params if own.param_type_name == "option"):
         yield from (f"command {place}: takes {name}" for name in (*own.opts, *own.secondary_opts))
         if own.envvar:
             yield f"command {place}: reads {own.envvar}"

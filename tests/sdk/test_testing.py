@@ -21,6 +21,10 @@ def model(evaluate=np.square, **methods):
     return sdk.Model("made", lambda parameters, time: problem())
 
 
+def explaining(table):
+    return model(explain=lambda self, x: sdk.Explanation([table()]))
+
+
 @pytest.mark.parametrize(
     ("wrong", "words"),
     [
@@ -33,6 +37,9 @@ def model(evaluate=np.square, **methods):
         (model(repair=lambda self, x: x + 1), "repair breaks its contract"),
         (model(starting_designs=lambda self: [[2]]), "starting design is outside the space"),
         (model(explain=lambda self, x: {}["table"]), "explain fails"),
+        (explaining(lambda: sdk.Table("front", {})), "a name of its own"),
+        (explaining(lambda: sdk.Table("a", {"x": [1, 2]}, stepwise=True)), "a row for each"),
+        (explaining(lambda: sdk.Chart("pie", "", ["x"])), "no chart is of kind 'pie'"),
     ],
 )
 def test_a_wrong_model(wrong, words):

@@ -52,9 +52,12 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
         leap = any(signal.hours == max(YEAR_HOURS) for _, signal in undated[:1] or signals)
         start = pd.Timestamp(LEAP_YEAR if leap else COMMON_YEAR, 1, 1, tz=settings.timezone)
     if start is not None and start.tz is None and zone:
-        hours = dated[0][1].hours if dated else min(YEAR_HOURS)
+        # It keeps the clock of the series that gives the period.
+        hours = dated[0][1].hours * dated[0][1].lacks_zone if dated else min(YEAR_HOURS)
         start = local_clock.localised(start, hours, zone)
-    elif start is not None and zone and (profiles or any(s.lacks_zone for _, s in signals)):
+    elif (
+        start is not None and zone and (given or profiles or any(s.lacks_zone for _, s in signals))
+    ):
         start = start.tz_convert(zone)
     if start is not None and settings.timezone:
         start = start.tz_convert(settings.timezone)

@@ -7,18 +7,15 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
-from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator
 
-from gridfront.inputs import gaps, profiles, timeline, units, zones
+from gridfront.inputs import gaps, indexed, profiles, units
 from gridfront.inputs.contents import Column
 from gridfront.inputs.dialect import Dialect
 from gridfront.inputs.files import DataFile
 from gridfront.inputs.signal import Signal
-from gridfront.inputs.text import problem
 from gridfront.sdk import Fault, InputError, Number, Parameters, Positive
 from gridfront.sdk.checks import Flag
 from gridfront.sdk.errors import show, way_out
@@ -106,7 +103,7 @@ _KINDS: dict[str, type[Parameters]] = {
 
 def is_source(value: object) -> bool:
     if isinstance(value, pd.Series):
-        return isinstance(value.index, pd.DatetimeIndex)
+        return indexed.has_times(value)
     return isinstance(value, Mapping) and any(isinstance(value.get(key), str) for key in _KINDS)
 
 
@@ -132,7 +129,9 @@ class Reader:
 
     def read(self, source: Any) -> Found:
         if isinstance(source, pd.Series):
-            return self._series(source)
+            signal, notices = indexed.read(source, self._timezone)
+            self.notices += [f"A series {notice}." for notice in notices]
+            return signal
         kind = next(key for key in _KINDS if isinstance(source.get(key), str))
         match validate(_KINDS[kind], source):
             case FileSource() as file:
@@ -143,23 +142,6 @@ class Reader:
             case profile:
                 assert isinstance(profile, ProfileSource)
                 return profile
-
-    def _series(self, series: "pd.Series[Any]") -> Signal:
-        if series.empty or series.dtype.kind not in "iuf":
-            raise problem(f"has {len(series):,} values of type {series.dtype}; expected numbers")
-        index, name = pd.DatetimeIndex(series.index), "position {:,}".format
-        if index.tz is None and self._timezone:
-            line = zones.in_zone(index, ZoneInfo(self._timezone), name, sure=False)
-        else:
-            line = timeline.of_index(index, name)
-        values = line.lay(series.to_numpy(np.float64, na_value=np.nan))
-        signal = Signal(
-            values, "", line.step_minutes, line.start, is_sampled=line.kind == "samples"
-        )
-        if not (known := np.isfinite(values)).all():
-            raise problem(f"{gaps.describe(signal, ~known)}; expected a number at every step")
-        self.notices += [f"A series {notice}." for notice in line.notices]
-        return signal
 
     def _file(self, source: FileSource) -> Found:
         with naming(source.file):

@@ -4,20 +4,22 @@ miss."""
 import numpy as np
 
 from gridfront.algorithms._aiming import aims
-from gridfront.algorithms._solver import Solver
-from gridfront.sdk import Floats, GridfrontError, Search
+from gridfront.algorithms._solver import Solver, in_solver_units
+from gridfront.sdk import Floats, GridfrontError, Population, Search
 
 # How much of an objective a later solve may give up, so that rounding does not make it infeasible.
 _GIVE = 1e-9
 # The form and the model must agree this nearly, as a share.
 _AGREEMENT = 1e-6
 _SAME = 1e-7
+# A violation up to this is the solver's tolerance, and no disagreement.
+_SLIGHT = 1e-5
 
 
 class Proof:
     def __init__(self, search: Search, gap: float) -> None:
         self._search, self._gap = search, gap
-        self._program = program = search.task.program()
+        self._program = program = in_solver_units(search.task.program())
         self._form = form = program.form
         self._solver = solver = Solver(form, lambda: search.seconds_left)
         self._width = width = len(form.lower)
@@ -50,15 +52,22 @@ class Proof:
         """The objectives of the best design in one of them, with the others as good as that
         allows."""
         solver, cost, offset = self._solver, self._costs[k], self._offsets[k]
-        fallback, bound = np.inf, -np.inf
-        if k == 0 and self._search.seconds_left is not None:
-            fallback, bound = self._rounded(cost, offset)
+        rough, bound, is_alone = None, -np.inf, len(self._costs) == 1
+        may_hurry = (
+            self._search.seconds_left is not None and (self._search.task.evaluations or 4) >= 4
+        )
+        if k == 0 and may_hurry:
+            rough, bound = self._rough(cost, offset)
         found = solver.minimize(cost, self._gap, offset)
         if found.bound == np.inf:
             self._nearest_miss()
-        bound = max(bound, found.bound)
-        if (solution := found.solution) is None:
-            if np.isfinite([fallback, bound]).all():
+        bound, fallback, solution = max(bound, found.bound), np.inf, found.solution
+        # Beside proven points of a front, unproven ones would share a gap that is not theirs.
+        if rough is not None and (solution is None or (is_alone and solver.out_of_time)):
+            scored = self._search.submit(rough, repair=True)
+            fallback = scored.objectives[scored.violation == 0, 0].min(initial=np.inf)
+        if solution is None:
+            if is_alone and np.isfinite([fallback, bound]).all():
                 self._prove(fallback, bound)
             return None
         for j in range(1, len(self._costs)):
@@ -69,6 +78,8 @@ class Proof:
             )
             solution = solution if better.solution is None else better.solution
         objectives = self._deliver(solution)
+        if rough is not None and np.isinf(min(objectives[k], fallback)):
+            self._search.submit(rough, repair=True)
         if np.isfinite(value := min(objectives[k], fallback)):
             self._prove(value, bound)
         return objectives if np.isfinite(objectives).all() else None
@@ -110,9 +121,9 @@ class Proof:
             found.append((objectives - ideal) / extent)
             self._prove(1.0, 1 - (solution[self._shift[0]] - pushed.bound))
 
-    def _hold(self, row: int, solution: Floats) -> None:
+    def _hold(self, row: int, solution: Floats, give: float = _GIVE) -> None:
         value = np.vstack([self._costs, self._preferences])[row] @ solution[: self._width]
-        self._solver.cap(self._caps[row], value + _GIVE * (1 + abs(value)))
+        self._solver.cap(self._caps[row], value + give * (1 + abs(value)))
 
     def _deliver(self, solution: Floats) -> Floats:
         """Apply the form's preferences, have the model score the design, and lift the caps."""
@@ -132,36 +143,46 @@ class Proof:
             if (np.abs(stated - known) <= _SAME * (1 + np.abs(known))).all():
                 return known
         scored = self._search.submit(self._design(solution))
-        if scored.violation[0] > 0:  # HiGHS may leave a switch at 1e-8, and its unit at 1e-6 kW
-            scored = self._search.submit(self._design(solution), repair=True)
-        objectives = scored.objectives[0]
         size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
-        if scored.violation[0] > 0 and self._solver.out_of_time:
+        if scored.violation[0] > _SLIGHT and self._solver.out_of_time:
             return np.full(count, np.inf)  # its squares were rough, and broke a limit
-        if scored.violation[0] > 0 or (objectives - stated > _AGREEMENT * size).any():
+        if (
+            scored.violation[0] > _SLIGHT
+            or (scored.objectives[0] - stated > _AGREEMENT * size).any()
+        ):
             raise GridfrontError(
                 f"the model and its linear form disagree: the form has a feasible design at "
-                f"{stated}, which the model scores at {objectives} with a violation of "
+                f"{stated}, which the model scores at {scored.objectives[0]} with a violation of "
                 f"{scored.violation[0]:g}"
             )
-        self._delivered.append(objectives)
+        if scored.violation[0] > 0 and (scored := self._mended(solution, size)).violation[0] > 0:
+            return np.full(count, np.inf)
+        self._delivered.append(scored.objectives[0])
         return self._delivered[-1]
 
-    def _rounded(self, cost: Floats, offset: float) -> tuple[float, float]:
-        """In case time runs out first: the best value of a few designs as the model repairs them,
-        and a bound. They are the least, the least with every switch on, and the relaxed optimum."""
+    def _mended(self, solution: Floats, size: Floats) -> Population:
+        """A solution that is feasible only within the solver's tolerance, solved more strictly or,
+        failing that, as the model repairs it."""
+        for row in range(len(self._costs)):
+            self._hold(row, solution, _AGREEMENT)
+        strict = self._solver.tighten(solution, size.min() / size @ self._costs)
+        for cap in self._caps:
+            self._solver.cap(cap, np.inf)
+        return self._search.submit(
+            self._design(solution if strict is None else strict), repair=True
+        )
+
+    def _rough(self, cost: Floats, offset: float) -> tuple[Floats, float]:
+        """In case time runs out first: a few designs for the model to repair, and a bound. They are
+        the least, the least with every switch on, and the relaxed optimum."""
         space, form = self._search.space, self._form
-        if (self._search.task.evaluations or 4) < 4:
-            return np.inf, -np.inf
         designs = [space.lower, np.where(space.discrete, space.upper, space.lower)]
         relaxed = self._solver.relax(cost, offset)
         if relaxed.solution is not None:
             design = self._design(relaxed.solution)[0]
             designs.append(np.where(space.discrete, np.ceil(design - 1e-6), design))
-        scored = self._search.submit(np.array(designs), repair=True)
         cheapest = np.where(cost > 0, form.lower, form.upper)[cost != 0] @ cost[cost != 0] + offset
-        value = scored.objectives[scored.violation == 0, 0].min(initial=np.inf)
-        return float(value), max(relaxed.bound, float(cheapest))
+        return np.array(designs), max(relaxed.bound, float(cheapest))
 
     def _nearest_miss(self) -> None:
         """Nothing is feasible. Break the model's limits as little as can be, then the study's."""

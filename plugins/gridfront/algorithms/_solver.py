@@ -6,23 +6,49 @@ solution has broken one, since most never do.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
 from gridfront.algorithms._branching import Outcome, Status, branch, is_infeasible
-from gridfront.sdk import Floats, Indices, LinearForm
+from gridfront.sdk import Floats, Indices, LinearForm, Program
+from gridfront.sdk.linear import Expressions
 
 _FIRST_TANGENTS = 4
 _MOST_ROUNDS = 40
 # Tangents are added until squares are this exact, as a share of their largest value.
 _ROUGH, _FINE = 2e-4, 1e-9
 _ZERO = 1e-7
+_TOLERANCE = "primal_feasibility_tolerance"
+
+
+def in_solver_units(program: Program) -> Program:
+    """With each square's column holding x^2 over x's range. In kW^2, a unit of 100 MW has tangents
+    of 1e10 beside costs of 1e-7, and HiGHS then proves wrong optima."""
+    form, factors = program.form, np.ones(len(program.form.lower))
+    factors[form.squares[:, 0]] = _ranges(form)
+
+    def scaled(own: Expressions) -> Expressions:
+        return own._replace(values=own.values * factors[own.columns])
+
+    names = ("constraints", "design", "metrics", "preferences")
+    changes: dict[str, Any] = {name: scaled(getattr(form, name)) for name in names}
+    form = replace(form, lower=form.lower / factors, upper=form.upper / factors, **changes)
+    return Program(form, scaled(program.objectives), scaled(program.limits))
+
+
+def _ranges(form: LinearForm) -> Floats:
+    x = form.squares[:, 1]
+    sizes = np.maximum(np.abs(form.lower[x]), np.abs(form.upper[x]))
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 class Solver:
-    """Keeps one model, and its tangents, through many solves. `seconds_left` may give None."""
+    """Keeps one model, and its tangents, through many solves. The form is `in_solver_units`, and
+    `seconds_left` may give None."""
 
     def __init__(self, form: LinearForm, seconds_left: Callable[[], float | None]) -> None:
         self._form, self._seconds_left = form, seconds_left
@@ -38,9 +64,9 @@ class Solver:
         self._add_rows(rows.rows, rows.columns, rows.values, -rows.constants, upper)
         self._pairs_are_kept = not len(form.exclusive)
         least, most = form.lower[form.squares[:, 1]], form.upper[form.squares[:, 1]]
-        self._largest = np.maximum(least**2, most**2)
+        self._ranges = _ranges(form)
         for share in np.linspace(0, 1, _FIRST_TANGENTS + 1)[1:]:
-            self._add_tangents(form.squares, least + share * (most - least))
+            self._add_tangents(np.arange(len(least)), least + share * (most - least))
 
     @property
     def out_of_time(self) -> bool:
@@ -116,13 +142,22 @@ class Solver:
         polished = self._linear(_FINE, timed=False, rounds=1 if late else _MOST_ROUNDS).solution
         if late and polished is not None:  # no time for tangents, so raise the squares themselves
             z, x, _ = self._form.squares.T
-            polished[z] = np.maximum(polished[z], polished[x] ** 2)
+            polished[z] = np.maximum(polished[z], polished[x] ** 2 / self._ranges)
         self._highs.changeColsBounds(len(whole), whole, self._lower[whole], self._upper[whole])
         return (
             None
             if polished is None or (cost is not None and self._breaks_a_pair(polished))
             else polished
         )
+
+    def tighten(self, solution: Floats, cost: Floats) -> Floats | None:
+        """`polish` with the least tolerance. The usual one can leave a switch that is off at 1e-7,
+        and its unit giving that share of its power."""
+        self._highs.setOptionValue(_TOLERANCE, 1e-10)
+        self._highs.clearSolver()  # many updates leave its basis inexact
+        polished = self.polish(solution, cost)
+        self._highs.setOptionValue(_TOLERANCE, _ZERO)
+        return polished
 
     def _aim(self, cost: Floats, offset: float) -> None:
         self._cost, self._offset = cost, offset
@@ -152,10 +187,10 @@ class Solver:
             found = Outcome(solution, self._value(solution))
             z, x, on = solution[self._form.squares].T
             at = x / np.maximum(on, 1e-6)
-            wrong = (at * x - z > precision * self._largest + _ZERO) & (on > 1e-6)
+            wrong = (at * x / self._ranges - z > precision * self._ranges + _ZERO) & (on > 1e-6)
             if not wrong.any():
                 break
-            self._add_tangents(self._form.squares[wrong], at[wrong])
+            self._add_tangents(np.flatnonzero(wrong), at[wrong])
         return found
 
     def _mixed(self, start: Floats | None) -> Outcome:
@@ -186,9 +221,10 @@ class Solver:
             self._add_rows(rows, columns, values, -np.inf * ones, side * bounds[:, side])
         self._pairs_are_kept = True
 
-    def _add_tangents(self, squares: Indices, at: Floats) -> None:
+    def _add_tangents(self, which: Indices, at: Floats) -> None:
         """z >= 2 a x - a^2 u: the tangent at a while u is 1, and 0 while it is not."""
-        values = np.column_stack([np.ones(len(at)), -2 * at, at**2])
+        squares, share = self._form.squares[which], at / self._ranges[which]
+        values = np.column_stack([np.ones(len(at)), -2 * share, share * at])
         rows = np.repeat(np.arange(len(at)), 3)
         self._add_rows(
             rows, squares.ravel(), values.ravel(), np.zeros(len(at)), np.full(len(at), np.inf)

@@ -33,6 +33,6 @@ ALGORITHM = Algorithm(
     exact,
     Options,
     "The proven optimum or front, where there is a linear form",
-    check,
+    check=check,
     warm_up=lambda: importlib.import_module("gridfront.algorithms._proof"),
 )

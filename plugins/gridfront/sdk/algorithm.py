@@ -1,7 +1,7 @@
 """The algorithm plugin, and the handle through which it searches."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -111,6 +111,7 @@ class Algorithm:
     run: Callable[[Search, Any], None]
     options: type[Parameters] = Parameters
     description: str = ""
+    _: KW_ONLY
     check: Callable[[Task, Any], Iterable[Fault]] | None = None
     budget: Callable[[Space], int | None] | None = None
     min_objectives: int = 1

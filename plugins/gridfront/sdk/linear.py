@@ -48,7 +48,7 @@ class Expressions(NamedTuple):
         return matrix
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LinearForm:
     """Every feasible design has a solution with its metrics, and every solution gives a feasible
     design that is no worse. Make it with `FormBuilder`."""

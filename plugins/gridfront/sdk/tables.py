@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal, get_args
 
 from numpy.typing import NDArray
 
 TABLE_NAME = r"[a-z][a-z0-9_]{0,63}"
 RUN_TABLES = ("convergence", "verification", "windows")
 """These are about a run and not a design, so no model may take their names."""
+_Kind = Literal["line", "extremes", "stack", "bars", "shares", "map", "links"]
 _NEEDED = {"map": ("x_m", "y_m"), "links": ("from", "to")}
 
 
@@ -25,11 +26,17 @@ class Chart:
     ``to``: the first of `y` gives the width, and the second is shown with it.
     """
 
-    kind: Literal["line", "extremes", "stack", "bars", "shares", "map", "links"]
+    kind: _Kind
     title: str
     y: Sequence[str]
     x: str = ""
     lines: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(_Kind):
+            raise ValueError(
+                f"no chart is of kind {self.kind!r}; expected one of {get_args(_Kind)}"
+            )
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,20 @@ class Explanation:
     """
 
     tables: Sequence[Table] = ()
+    _: KW_ONLY
     notices: Sequence[str] = ()
     violations: Sequence[str] = ()
     summary: str = ""
+
+
+def check(explanation: Explanation, steps: int) -> None:
+    names = ["front", *RUN_TABLES, *(table.name for table in explanation.tables)]
+    if len(set(names)) < len(names):
+        raise ValueError(f"each table needs a name of its own, and none of {names[:4]}")
+    for table in explanation.tables:
+        if table.stepwise and any(len(values) != steps for values in table.columns.values()):
+            raise ValueError(
+                f"the stepwise table {table.name!r} needs a row for each of {steps} steps"
+            )
+    if any(isinstance(texts, str) for texts in (explanation.notices, explanation.violations)):
+        raise ValueError("notices and violations must each be a list of texts")

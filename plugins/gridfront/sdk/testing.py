@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.sdk import handle
+from gridfront.sdk import handle, tables
 from gridfront.sdk.algorithm import Algorithm, Task
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.goals import Goals
@@ -59,7 +59,8 @@ def check_model(
     `parameters` and `time` are a study's tables, with series as numbers or lists.
     """
     with _no_global_randomness():
-        problem, twin = (load(model, parameters or {}, time or {}).problem for _ in range(2))
+        loaded, other = (load(model, parameters or {}, time or {}) for _ in range(2))
+        problem, twin = loaded.problem, other.problem
         space = problem.space
         if model.metrics and tuple(model.metrics) != tuple(problem.metrics):
             raise AssertionError("the model lists other metrics than its problem has")
@@ -76,7 +77,7 @@ def check_model(
         if not scored.any():
             raise AssertionError(f"every design failed: {score(problem, designs).failures[0]}")
         with _failing_as("explain fails for a design that was scored"):
-            problem.explain(designs[scored][-1].copy())
+            tables.check(problem.explain(designs[scored][-1].copy()), loaded.time.steps)
         with _failing_as("verify fails for a design that was scored"):
             verify(problem, designs[scored][-1], may_repair=True)
 

@@ -15,8 +15,6 @@ def pack(table: Table, time: TimeAxis | None = None) -> pb.Table:
     message = pb.Table(name=table.name)
     if table.stepwise and time is not None:
         message.columns.extend(_when(time))
-        if any(len(values) != time.steps for values in table.columns.values()):
-            raise ValueError(f"stepwise table {table.name!r} needs {time.steps:,} rows")
         if taken := {column.name for column in message.columns} & set(table.columns):
             raise ValueError(f"stepwise table {table.name!r} cannot have a column {min(taken)!r}")
     for name, values in table.columns.items():

@@ -16,7 +16,7 @@ from gridfront.evaluator.spreading import Spreader, usable_cores
 from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
 from gridfront.sdk.errors import show
 from gridfront.sdk.model import Loaded, load
-from gridfront.sdk.tables import RUN_TABLES
+from gridfront.sdk.tables import check
 from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
@@ -85,9 +85,7 @@ class EvaluatorService:
         entry.loaded.problem.space.check(design[None])
         with _blaming(entry.model):
             explanation = entry.loaded.problem.explain(design)
-            names = ["front", *RUN_TABLES, *(table.name for table in explanation.tables)]
-            if len(set(names)) < len(names):
-                raise ValueError(f"each table needs a name of its own, and none of {names[:4]}")
+            check(explanation, entry.loaded.time.steps)
             most = request.max_rows if request.HasField("max_rows") else np.inf
             kept, left_out = _fitting(explanation.tables, most)
             return pb.ExplainResponse(

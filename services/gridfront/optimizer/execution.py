@@ -19,6 +19,7 @@ from gridfront.wire.telemetry import log
 
 # How long a cancelled run may go on verifying its front.
 _CANCEL_SECONDS = 2.0
+_TOTALS = "Each window keeps the limits, but not their sum: rolling cannot share out a total. "
 
 
 class Execution:
@@ -54,6 +55,7 @@ class Execution:
             try:
                 if plan.settings.rolling and not plan.problem.loaded.impossibilities:
                     host, windows = self._roll()
+                    context = _TOTALS * bool(plan.settings.limits)
                 else:
                     host = self._host
                     self._search(plan, 0, 1)
@@ -65,7 +67,7 @@ class Execution:
                 self._conclude(run, subject, host, context)
             if windows and run.HasField("result"):
                 run.result.tables.append(tables.pack(windows))
-                run.result.notices.extend(rolling.notices(windows))
+                run.result.notices.extend(rolling.notices(plan, windows))
             elif host and run.HasField("result") and (progress := convergence.table(plan, host)):
                 run.result.tables.append(tables.pack(progress))
         if self._cancelled and "verify" in self._timings:

@@ -19,13 +19,12 @@ def reason(plan: Plan, host: Host) -> str:
     breaches = Goals(plan.problem.metrics, (), plan.settings.limits).breaches(values)
     breaches += plan.problem.explain(design).violations
     opening = "No design keeps" if host.gap == 0 else f"None of the {scored:,} designs scored keeps"
-    named = f" ({_in_words(space, design)})" if len(space) <= _MOST_NAMED else ""
+    is_brief = len(space) <= _MOST_NAMED and all(own.step is None for own in space.variables)
+    named = f" ({_in_words(space, design)})" if is_brief else ""
     short = "; ".join(breaches) or "it breaks a limit of the model itself"
     text = f"{opening} every limit. The nearest{named} falls short: {short}."
     topped = [
-        v.name
-        for v, value in zip(space.variables, design, strict=True)
-        if v.lower < value == v.upper and v.step is None
+        v.name for v, x in zip(space.variables, design, strict=True) if v.lower < x == v.upper
     ]
     if topped and named:
         text += f" At the top of their range: {', '.join(topped)}."

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from gridfront.client import InfeasibleError, load_result, save_result
+from gridfront.client import InfeasibleError, InputError, load_result, save_result
 from tests import toys
 from tests.models.dispatch.days import battery, grid, kazarlis, schedule, study, unit
 
@@ -119,3 +119,30 @@ def test_a_deadline_too_short_for_the_solver_still_gives_a_plan(client, shared):
     long = long.replace({"parameters.load": long.to_dict()["parameters"]["load"].repeat(12)})
     result = client.solve(long.replace({"time.step_minutes": 5}), seconds=0.2)
     assert (result.stopped_by, result.gap > 0) == ("seconds", True)
+
+
+def test_an_overfull_battery_that_leaks_gives_no_more_than_the_load_takes(client):
+    store = battery(soc_min=0.1, soc_max=0.7, soc_start=0.95, self_discharge_per_hour=1e-3)
+    plan = schedule(client, load=[10] * 4, storage=[store], grid=grid())
+    assert plan["battery_kw"][:2].tolist() == approx([10, 10])
+
+
+def test_a_battery_that_is_out_need_not_make_up_its_leak(client):
+    store = battery(self_discharge_per_hour=0.01, available=False)
+    plan = schedule(client, load=[10] * 4, storage=[store], grid=grid())
+    assert plan["battery_soc"].iloc[-1] == approx(0.5 * 0.99**4)
+    plan = schedule(client, load=[10] * 4, storage=[store | {"available": True}], grid=grid())
+    assert plan["battery_soc"].iloc[-1] == approx(0.5)
+
+
+def test_shedding_beside_a_charged_battery_names_the_end_floor(client):
+    result = client.run(study(load=[10] * 2, storage=[battery()], shed_cost_per_kwh=9))
+    assert "Set its soc_end_min lower" in result.notices[-1]
+
+
+def test_an_outage_as_a_series_of_flags(client):
+    up = pd.Series([True, False], pd.date_range("2026", periods=2, freq="30min"))
+    keys = {"load": 10, "generators": [unit(cost_per_kwh=2)], "grid": grid(available=up)}
+    assert schedule(client, minutes=30, **keys)["grid_kw"].tolist() == [10, 0]
+    with pytest.raises(InputError, match=r"available\[0\] is 0.5; expected a whole number"):
+        schedule(client, **keys)

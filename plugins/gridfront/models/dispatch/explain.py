@@ -22,9 +22,18 @@ def explain(system: System, design: Floats) -> Explanation:
     table, notices = _schedule(system, schedule), []
     if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
+        notices += [
+            f"{own.name} must end as full as it starts. Set its soc_end_min lower to shed less."
+            for own in system.parameters.storage
+            if own.soc_end_min is None
+            and own.control == "optimized"
+            and own.soc_start > own.soc_min
+        ]
     totals = _totals(system, schedule, further)
     broken = breaches(system, schedule, log)
-    return Explanation([table, totals], notices, broken, _summary(system, totals))
+    return Explanation(
+        [table, totals], notices=notices, violations=broken, summary=_summary(system, totals)
+    )
 
 
 def _summary(system: System, totals: Table) -> str:
@@ -95,7 +104,7 @@ def _totals(system: System, schedule: Floats, further: Floats) -> Table:
     columns: dict[str, Any] = {
         "component": system.names,
         "supplied_kwh": into.sum(axis=0) * hours,
-        "taken_kwh": out.sum(axis=0) * hours,
+        "consumed_kwh": out.sum(axis=0) * hours,
         "cost": sums[:, p.COST] + further,
         "emissions_kg": sums[:, p.EMISSIONS],
         "converter_loss_kwh": sums[:, p.LOSS],

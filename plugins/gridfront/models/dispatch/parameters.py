@@ -10,6 +10,7 @@ from gridfront.sdk import (
     Fault,
     Floats,
     Fraction,
+    InputError,
     Name,
     NonNegative,
     Number,
@@ -31,8 +32,9 @@ def _as_numbers(value: Any) -> Any:
 
 
 def _whole(values: Floats) -> Floats:
-    if (values % 1).any():
-        raise ValueError("expected whole numbers")
+    if (parts := np.flatnonzero(values % 1)).size:
+        expected = "expected a whole number, which holds for the whole step"
+        raise InputError(Fault(f"[{parts[0]}]", f"is {values[parts[0]]:g}; {expected}"))
     return values
 
 

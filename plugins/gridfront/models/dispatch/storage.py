@@ -70,10 +70,14 @@ def with_bands(
         floor[:, s], ceiling[:, s] = _band(given, store, steps, supply)
         if not given.soc_min <= given.soc_start <= given.soc_max:
             notices.append(_outside(given, floor[:, s], ceiling[:, s], time))
-        end = given.soc_end_min
-        if end is None:
-            end = min(given.soc_start, given.soc_max) if given.control == "optimized" else 0
-        floor[-1, s] = max(floor[-1, s], end * given.capacity_kwh)
+    reachable = reachable_kwh(plant, steps)[-1]
+    for s, (given, store) in enumerate(zip(parameters.storage, plant.stores, strict=True)):
+        end = (given.soc_end_min or 0) * given.capacity_kwh
+        if given.soc_end_min is None and given.control == "optimized":
+            # What leaks away need not be put back where nothing can do so.
+            whole = min(given.soc_start, given.soc_max) * given.capacity_kwh
+            end = np.clip(reachable[s], whole * store["retained"] ** time.steps, whole)
+        floor[-1, s] = max(floor[-1, s], end)
 
     target = floor.copy()
     changes = _best_changes(plant, steps, shedding=False)
@@ -101,7 +105,7 @@ def _band(given: Storage, store: Any, steps: Steps, supply: Supply) -> Floats:
     """The band, widened for as long as the store cannot be inside it."""
     unit, loss = store["unit"], given.converter_loss
     low, high = given.soc_min * given.capacity_kwh, given.soc_max * given.capacity_kwh
-    floor, ceiling, band = min(store["start_kwh"], low), max(store["start_kwh"], high), []
+    floor, ceiling, band = store["start_kwh"], max(store["start_kwh"], high), []
     if given.control == "self_consumption":
         return np.repeat([[0.0], [ceiling]], len(steps.demand), axis=1)
     for t in range(len(steps.demand)):
@@ -111,7 +115,8 @@ def _band(given: Storage, store: Any, steps: Steps, supply: Supply) -> Floats:
         wanted = (ceiling - high) / store["drain"] * (1 - loss)
         drain = supply.take(t, wanted, steps.upper[t, unit] * (1 - loss), -1) / (1 - loss)
         floor, ceiling = floor + charge * store["gain"], max(ceiling - drain * store["drain"], high)
-        band.append((floor, ceiling))
+        floor = min(floor, ceiling)
+        band.append((min(floor, low), ceiling))
     return np.array(band).T
 
 

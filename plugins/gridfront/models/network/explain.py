@@ -34,7 +34,8 @@ def explain(system: System, design: Floats) -> Explanation:
         )
     if not system.grid.rated:
         notices, beyond = notices + [f"It could not be built: {b}." for b in beyond], []
-    return Explanation(tables, notices, flaws + beyond, _summary(system, layout, tables[0]))
+    summary = _summary(system, layout, tables[0])
+    return Explanation(tables, notices=notices, violations=flaws + beyond, summary=summary)
 
 
 def _summary(system: System, layout: Layout, lines: Table) -> str:

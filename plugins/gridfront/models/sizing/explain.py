@@ -27,7 +27,7 @@ def explain(system: System, design: Floats) -> Explanation:
         *(tables[-1].columns[key] for key in ("size", "size_unit", "component")), strict=True
     )
     built = [f"{size:,.10g} {unit} of {name}" for size, unit, name in sizes if size]
-    return Explanation(tables, notices, summary=f"Build {listing(built) or 'nothing'}.")
+    return Explanation(tables, notices=notices, summary=f"Build {listing(built) or 'nothing'}.")
 
 
 def _steps(system: System, design: Floats) -> Columns:
