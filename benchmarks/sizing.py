@@ -33,22 +33,21 @@ def against_the_peer(one, two, designs):
     # Virtual cores may share a real one. Two processes that share nothing show what is to be had.
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), prepare, [designs]) as pool:
         calls = {
-            "microgrids": lambda: [peer.simulate(*year, DIESEL_KW, design) for design in few],
-            "Client.evaluate, one thread": lambda: one.evaluate(study, designs),
-            "Client.evaluate, two threads": lambda: two.evaluate(study, designs),
+            "`microgrids`": lambda: [peer.simulate(*year, DIESEL_KW, design) for design in few],
+            "`Client.evaluate`, one thread": lambda: one.evaluate(study, designs),
+            "`Client.evaluate`, two threads": lambda: two.evaluate(study, designs),
             "Control: two separate processes": lambda: list(pool.map(score_half, range(2))),
         }
         seconds = interleaved(calls, ROUNDS)
     each = {name: np.array(values) / BATCH for name, values in seconds.items()}
-    each["microgrids"] *= BATCH / PEER_BATCH
+    each["`microgrids`"] *= BATCH / PEER_BATCH
     theirs, single, *_ = each.values()
-    table(
-        ["", "µs a design-year", "Times `microgrids`", "Times one thread"],
-        [
-            [k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}", f"{ratio(single, v):.2f}"]
-            for k, v in each.items()
-        ],
-    )
+    rows = [
+        [k, f"{1e6 * median(v):,.1f}", f"{ratio(theirs, v):,.0f}", f"{ratio(single, v):.2f}"]
+        for k, v in each.items()
+    ]
+    rows[0][-1] = ""
+    table(["", "µs a design-year", "Times `microgrids`", "Times one thread"], rows)
 
 
 _worker = {}

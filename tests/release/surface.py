@@ -13,6 +13,7 @@ from pathlib import Path
 import typer.main
 from google.protobuf import descriptor_pb2
 
+import gridfront
 from gridfront.cli.app import app
 from gridfront.client import Client, compare, sweep
 from gridfront.client.folder import summary
@@ -38,6 +39,7 @@ def facts():
     found = [fact for name in MODULES for fact in _module(name, importlib.import_module(name))]
     found += _command("gridfront", typer.main.get_command(app))
     found += [f"hook {name}" for name in vars(hooks) if name.startswith("gridfront_")]
+    found += _environment()
     schemas = {"study": RunSettings, "time": TimeSettings} | sources._KINDS
     for name, settings in schemas.items():
         found += _schema(f"key {name}", schema := settings.model_json_schema(), schema)
@@ -72,6 +74,14 @@ def broken(recorded, now):
         return fact in now
 
     return sorted(fact for fact in recorded if not holds(fact))
+
+
+def _environment():
+    """The variables that are read by name, beside those of the commands' flags."""
+    for root in gridfront.__path__:
+        for path in Path(root).rglob("*.py"):
+            names = re.findall(r'"(GRIDFRONT_[A-Z_]+)"', path.read_text("utf-8"))
+            yield from (f"environment {name}" for name in names)
 
 
 def _module(place, module):

@@ -30,15 +30,15 @@ class Credentials:
     @classmethod
     def from_environment(cls) -> "Credentials":
         def read(name: str) -> str | None:
-            return os.environ.get(f"GRIDFRONT_{name}") or None
+            return os.environ.get(name) or None
 
         return cls(
-            ca=read("SERVER_CA"),
-            cert=read("CLIENT_CERT"),
-            key=read("CLIENT_KEY"),
-            token=read("TOKEN"),
-            token_file=read("TOKEN_FILE"),
-            insecure=(read("INSECURE") or "").lower() in ("1", "true", "yes"),
+            ca=read("GRIDFRONT_SERVER_CA"),
+            cert=read("GRIDFRONT_CLIENT_CERT"),
+            key=read("GRIDFRONT_CLIENT_KEY"),
+            token=read("GRIDFRONT_TOKEN"),
+            token_file=read("GRIDFRONT_TOKEN_FILE"),
+            insecure=(read("GRIDFRONT_INSECURE") or "").lower() in ("1", "true", "yes"),
         )
 
 
