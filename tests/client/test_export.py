@@ -64,7 +64,8 @@ def test_pandapower_finds_our_ac_results_in_the_exported_network(client, tmp_pat
 
 def test_any_design_of_a_result_as_geojson(here):
     (here / "a.toml").write_text(MAPPED)
-    assert gridfront("run", "a.toml", "--export", "chosen.geojson").returncode == 0
+    assert gridfront("run", "a.toml", "--export", "maps/chosen.geojson").returncode == 0
+    assert (here / "maps/chosen.geojson").is_file()
     arguments = ["evaluate", "a.toml", "--from", "a-result", "--row", 0, "--export", "0.geojson"]
     assert gridfront(*arguments).returncode == 0
     text = (here / "0.geojson").read_text()

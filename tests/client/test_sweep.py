@@ -24,6 +24,7 @@ def test_the_island_with_and_without_tidal_turbines_at_equal_reliability(here):
         "--json",
     )
     without, both = json.loads(done.stdout)["cases"]
+    assert (without["case"], both["case"]) == ("no renewables.tidal", "renewables.tidal as given")
     assert (without["tidal"], both["tidal"] > 0) == (None, True)
     assert both["annual_cost"] < without["annual_cost"]
     assert all(0.005 < case["dpsp"] <= 0.01 for case in (without, both))
@@ -54,6 +55,7 @@ def test_every_combination_in_processes(client):
 def test_cases_compare_at_the_level_itself_and_not_at_their_nearest_points(client):
     study, limits = example("day-ahead"), "grid.import_max_kw,grid.export_max_kw"
     found = sweep(client, study, {limits: [40, 80, 120]}, at={"emissions_kg": 300}, jobs=1)
+    assert found.cases["case"][0] == "grid.import_max_kw and grid.export_max_kw = 40"
     assert found.cases["emissions_kg"].tolist() == pytest.approx([300] * 3)
     assert found.cases["cost"].is_monotonic_decreasing
     assert "With emissions_kg at most 300 kg, the best cost goes" in report_html(found)

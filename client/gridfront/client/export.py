@@ -29,6 +29,7 @@ def export_network(design: Result | Evaluation, path: StrPath, *, step: int | No
         raise InputError(Fault("the design", "is not of a network, so it cannot be exported"))
     content = _geojson(tables) if path.suffix.lower() == ".geojson" else _pandapower(tables, step)
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
             json.dump(content, file, indent=1, allow_nan=False)
     except OSError as error:

@@ -15,7 +15,7 @@ from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
 from gridfront.client.study import Study, require
 from gridfront.sdk import Fault, InputError, Metric, Variable
-from gridfront.sdk.errors import show, way_out
+from gridfront.sdk.errors import listing, show, way_out
 
 MAX_CASES = 1000
 
@@ -65,7 +65,7 @@ def sweep(
     shared |= _limited(client, study, at) if at else {}
     named = [key for key, values in vary.items() if len(values) > 1] or list(vary)
     settings = [dict(zip(vary, values, strict=True)) for values in combinations]
-    labels = [", ".join(f"{key} = {_words(own[key])}" for key in named) for own in settings]
+    labels = [", ".join(_label(key, own[key]) for key in named) for own in settings]
     if len(set(labels)) < len(labels):
         raise InputError(Fault("vary", "has a value twice"))
     studies = [_case(client, study, shared, *pair) for pair in zip(labels, settings, strict=True)]
@@ -139,6 +139,13 @@ def _notices(results: dict[str, Result]) -> tuple[str, ...]:
             for notice in own.notices
         )
     )
+
+
+def _label(keys: str, value: Any) -> str:
+    names = listing([name.strip() for name in keys.split(",")])
+    if value is None or value is ...:
+        return f"no {names}" if value is None else f"{names} as given"
+    return f"{names} = {_words(value)}"
 
 
 def _words(value: Any) -> str:
