@@ -58,7 +58,7 @@ def test_pandapower_finds_our_ac_results_in_the_exported_network(client, tmp_pat
     assert lines["losses_kwh"].to_numpy() == approx(500 * loss.sum(axis=0), rel=1e-5)
     verified = client.verify(study, design.design).iloc[0]
     step, node = np.unravel_index(np.abs(voltage - 1).argmax(), voltage.shape)
-    assert (verified["voltage_node"], verified["voltage_time"][:6]) == (f"n{node}", f"step {step}")
+    assert (verified["voltage_node"], verified["voltage_step"]) == (f"n{node}", step)
     assert verified["losses_kwh"] == approx(500 * loss.sum(), rel=1e-5)
 
 

@@ -118,3 +118,17 @@ def test_a_start_is_by_the_clock_of_the_series(client, start):
     hours = dated(np.arange(72), "2026-10-24", zone="Europe/Berlin")
     series, _ = echo(client, {"start": start, "steps": 1}, a=hours)
     assert (series["a"][0], series["start"][0].hour) == (12, 12)
+
+
+@pytest.mark.parametrize(("day", "verb"), [("03-29", "skip"), ("10-25", "repeat")])
+def test_a_start_in_a_clock_change_needs_its_offset(client, day, verb):
+    time = {"start": f"2026-{day}T02:30", "timezone": "Europe/Paris"}
+    with pytest.raises(InputError, match=f"time.start is a time that the clocks {verb}"):
+        echo(client, time, a=[1, 2])
+    series, _ = echo(client, time | {"start": f"{time['start']}+01:00"}, a=[1, 2])
+    assert series["start"][0] == pd.Timestamp(f"2026-{day}T01:30Z")
+
+
+def test_a_series_that_misses_the_start_is_not_blamed_on_itself(client):
+    with pytest.raises(InputError, match=r"as set by time\.start and the length of parameters\.a"):
+        echo(client, {"start": "2024-12-31T23:00"}, a=dated([1] * 4))

@@ -7,7 +7,6 @@ import dataclasses
 import importlib
 import inspect
 import re
-import tempfile
 from pathlib import Path
 
 import typer.main
@@ -15,14 +14,13 @@ from google.protobuf import descriptor_pb2
 
 import gridfront
 from gridfront.cli.app import app
-from gridfront.client import Client, compare, sweep
-from gridfront.client.folder import summary
-from gridfront.inputs import inspection, sources
+from gridfront.client import Client
+from gridfront.inputs import sources
 from gridfront.sdk import hooks
 from gridfront.sdk.settings import RunSettings
 from gridfront.sdk.time_axis import TimeSettings
 from gridfront.wire.services import EVALUATOR, OPTIMIZER
-from tests.release.stored import small_studies
+from tests.release import outputs
 
 RECORD = Path(__file__).with_name("surface.txt")
 MODULES = ("gridfront.client", "gridfront.report", "gridfront.sdk", "gridfront.sdk.testing")
@@ -47,7 +45,8 @@ def facts():
         for plugin in (own for own in client.plugins().installed if own.package == "gridfront"):
             found += _schema(place := f"{plugin.kind} {plugin.name}", plugin.schema, plugin.schema)
             found += [f"{place}: metric {m.name} {m.unit} {m.sense}" for m in plugin.metrics]
-        found += _files(client)
+        found += outputs.tables(client)
+    found += outputs.commands()
     files = {EVALUATOR.file, OPTIMIZER.file, *EVALUATOR.file.dependencies}
     for file in (own for own in files if own.package == "gridfront.v1"):
         found += _protocol(descriptor_pb2.FileDescriptorProto.FromString(file.serialized_pb))
@@ -114,27 +113,6 @@ def _class(place, cls):
         yield from (f"python {place}: is a {base.__name__}" for base in cls.__mro__[1:-2])
     abstract = sorted(getattr(cls, "__abstractmethods__", ()))
     yield f"python {place}: requires {' '.join(abstract)}".strip()
-
-
-def _files(client):
-    for name, study in small_studies().items():
-        result = client.run(study)
-        yield from (f"result.json {key}" for key in summary(result))
-        yield from (f"{name} front.csv {m.name} {m.unit} {m.sense}" for m in result.metrics)
-        for table, frame in result.tables.items():
-            units = frame.attrs["units"]
-            yield from (f"{name} {table}.csv {own} {units.get(own, '')}".strip() for own in frame)
-    day = small_studies()["day-ahead"]
-    ranked = compare(client, day, ["random", "nsga2"], seeds=2, evaluations=100, jobs=1)
-    frames = {"summary": ranked.summary, "runs": ranked.runs}
-    frames["cases"] = sweep(client, day, {"search.seed": [1]}, jobs=1).cases
-    frames["windows"] = client.run(day.replace({"rolling.window_steps": 24})).tables["windows"]
-    yield from (
-        f"{name}.csv {own}" for name, frame in frames.items() for own in frame if "[" not in own
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "load.csv").write_text("kW\n1\n2\n")
-        yield from (f"inspect --json {key}" for key in inspection.inspect({"file": str(path)}))
 
 
 def _signature(place, function):

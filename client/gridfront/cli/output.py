@@ -1,5 +1,6 @@
 """Standard output has the answer. Everything else goes to standard error."""
 
+import datetime as dt
 import itertools
 import json
 import math
@@ -24,7 +25,7 @@ def show(parts: Iterable["RenderableType"]) -> None:
 
 
 def show_json(data: Any) -> None:
-    print(json.dumps(_finite(data), indent=2, default=str))
+    print(json.dumps(_plain(data), indent=2, default=str))
 
 
 def say(words: str) -> None:
@@ -37,10 +38,12 @@ def new_folder(study: Path, kind: str) -> Path:
     return next(p for end in endings if not (p := Path(f"{study.stem}-{kind}{end}")).exists())
 
 
-def _finite(data: Any) -> Any:
-    """JSON has no NaN."""
+def _plain(data: Any) -> Any:
+    """JSON has no NaN and no times."""
+    if isinstance(data, dt.datetime):
+        return data.isoformat()
     if isinstance(data, dict):
-        return {key: _finite(value) for key, value in data.items()}
+        return {key: _plain(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
-        return [_finite(value) for value in data]
+        return [_plain(value) for value in data]
     return None if isinstance(data, float) and not math.isfinite(data) else data

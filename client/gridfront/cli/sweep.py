@@ -23,6 +23,7 @@ def sweep(
         list[str] | None,
         Option(metavar="METRIC=VALUE", help="Compare the best designs that are at least so good."),
     ] = None,
+    seed: Annotated[int | None, Option(help="Instead of the study's.")] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Its folder. By default a new STUDY-sweep.")
     ] = None,
@@ -45,6 +46,8 @@ def sweep(
     }
     levels = {name: own[0] for name, own in _lists(at or [], "--at", "dpsp=0.01", one=True).items()}
     loaded, folder = api.load_study(study), out or output.new_folder(study, "sweep")
+    if seed is not None:
+        loaded = loaded.replace({"search.seed": seed})
     check_files_fit(["cases.csv", "fronts.csv", REPORT], folder)
     with api.Client(server) as client, counting("cases") as progress:
         found = api.sweep(

@@ -75,7 +75,7 @@ def from_message(message: pb.Result) -> Result:
     front = frame(message.front)
     return Result(
         front=front,
-        chosen=front.iloc[message.chosen],
+        chosen=front.iloc[message.chosen_row],
         summary=message.summary,
         tables=frames(message.tables),
         notices=tuple(message.notices),

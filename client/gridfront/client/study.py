@@ -147,7 +147,7 @@ def with_sources(resolved: Any, given: Any) -> Any:
 def _slot(table: Any, key: str, dotted: str) -> Any:
     if isinstance(table, dict):
         return key
-    if not isinstance(table, list):
+    if not (isinstance(table, list) and (key.isdecimal() or dict in map(type, table))):
         raise InputError(Fault(dotted, f"cannot be set inside {show(table)}; expected a table"))
     names = [item_place(index, item).strip("[]") for index, item in enumerate(table)]
     if key not in names:

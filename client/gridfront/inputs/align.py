@@ -15,10 +15,22 @@ from gridfront.sdk.time_axis import YEAR_HOURS
 
 _DAY_MINUTES = 1440
 _SLACK = 1e-6
+_LONGEST_SUN_MINUTES = 180
+
+
+def hides_nights(signal: Signal, axis: Axis) -> bool:
+    """Whether it is sunshine whose means, if they were held, would last through the night."""
+    longest = max(axis.minutes, _LONGEST_SUN_MINUTES)
+    return signal.unit == "W/m2" and (signal.step_minutes or 0) > longest
 
 
 def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     """One value a step, and notices that go on from the signal's place."""
+    if hides_nights(signal, axis):
+        raise problem(
+            f"has steps of {signal.step_minutes:g} minutes, so the sun would shine all night; "
+            "expected hourly irradiance, as PVGIS, NSRDB and NASA POWER offer"
+        )
     notices: list[str] = []
     given = signal
     if signal.start is None:

@@ -66,6 +66,7 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
         count, origin = settings.steps, "time.steps"
     elif dated:
         origin, count = dated[0][0], _steps_left(dated[0][1], start, minutes or 60)
+        origin = f"time.start and the length of {origin}" if given else origin
     elif undated:
         origin, count = undated[0][0], len(undated[0][1].values)
         if minutes and (hours := undated[0][1].hours):

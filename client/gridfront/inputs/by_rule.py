@@ -75,6 +75,8 @@ def read(rows: list[Row], separator: str, dialect: Dialect) -> Contents:
     hint = '; or set decimal = "," if it is one column' * ambiguous
     if not table.has_header:
         hint += ". The file has no header, so its columns go by number"
+    elif "name" in map(str.casefold, table.names):
+        hint += ". With no column, a study reads it as a list of named components"
     elif times is None and table.columns("text"):
         hint += ". A list of nodes or other components needs a column headed `name`"
     lines = [row.line for row in table.rows]

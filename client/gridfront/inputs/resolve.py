@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.inputs import profiles, records
-from gridfront.inputs.align import align, resample
+from gridfront.inputs.align import align, hides_nights, resample
 from gridfront.inputs.axis import Axis, settle
 from gridfront.inputs.signal import Signal
 from gridfront.inputs.sources import ProfileSource, Reader, Weather, is_source
@@ -184,11 +184,12 @@ class _Resolver:
         )
 
     def _aligned(self, name: str, signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
-        """Gaps in one of a weather's columns are a mistake only if the model takes that column."""
+        """A flaw of one of a weather's columns is a mistake only if the model takes that column."""
         try:
             return align(signal, axis)
         except InputError as error:
-            if name not in self._optional or not np.isnan(signal.values).any():
+            is_own = np.isnan(signal.values).any() or hides_nights(signal, axis)
+            if name not in self._optional or not is_own:
                 raise
             self._optional[name].clear()
             self._optional[name]["unusable"] = str(error)

@@ -3,13 +3,13 @@
 import contextlib
 import functools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from gridfront.inputs import gaps, indexed, profiles, units
 from gridfront.inputs.contents import Column
@@ -61,6 +61,8 @@ class FileSource(Parameters):
     stamps: Literal["start", "end"] | None = None
     decimal: Literal[".", ","] | None = None
     day_first: Flag | None = None
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
     ignore: list[str] = []
     """In a table of named components: the columns to leave out."""
 
@@ -153,16 +155,29 @@ class Reader:
             return self._from(file, source)
 
     def _from(self, file: DataFile, source: FileSource) -> Signal | Weather:
-        if source.column is not None or not (common := file.weather()):
-            return self._signal(file, file.column(source.column), source)
-        for key in ("unit", "scale", "fill"):
-            if getattr(source, key) != FileSource.model_fields[key].default and not (
-                key == "fill" and isinstance(source.fill, str)
-            ):
-                raise InputError(Fault(key, "needs a column to apply to"))
-        signals = {name: self._signal(file, column, source) for name, column in common.items()}
+        site = source.model_dump(include={"latitude", "longitude"}, exclude_none=True)
+        if source.column is None and (common := file.weather()):
+            return self._weather(file, common, source, file.contents.site | site)
+        if site:
+            raise InputError(Fault(min(site), "is for a whole weather file, not for one column"))
+        return self._signal(file, file.column(source.column), source)
+
+    def _weather(
+        self, file: DataFile, common: dict[str, Column], source: FileSource, site: dict[str, float]
+    ) -> Weather:
+        if source.unit is not None or isinstance(source.fill, int | float):
+            key = "fill" if source.unit is None else "unit"
+            raise InputError(Fault(key, "needs a column to apply to"))
+        sources = dict.fromkeys(common, source)
+        if source.scale != 1 and "temp_air" in common:
+            sources["temp_air"] = source.model_copy(update={"scale": 1})
+            self.notices.append(f"{show(source.file)} is scaled, all but its temperature.")
+        signals = {
+            name: replace(self._signal(file, own, sources[name]), longitude=site.get("longitude"))
+            for name, own in common.items()
+        }
         others = [column.header for column in file.contents.columns if not column.common]
-        return Weather(signals, file.contents.site, others)
+        return Weather(signals, site, others)
 
     def _signal(self, file: DataFile, column: Column, source: FileSource) -> Signal:
         reading = file.read(

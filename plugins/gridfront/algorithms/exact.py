@@ -18,6 +18,7 @@ def exact(search: Search, options: Options) -> None:
     from gridfront.algorithms._proof import Proof  # late, since it loads the solver
 
     Proof(search, options.gap).run()
+    _ = search.seconds_left  # HiGHS has its own clock: the host learns here that it ran out
 
 
 def check(task: Task, options: object = None) -> Iterator[Fault]:

@@ -21,6 +21,9 @@ class Measured:
     unit: str = ""
     name: str = ""
 
+    def __str__(self) -> str:
+        return "one column"
+
 
 @dataclass
 class Lengths:

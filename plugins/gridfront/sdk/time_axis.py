@@ -2,14 +2,14 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from gridfront.sdk.errors import nearest
+from gridfront.sdk.errors import Fault, InputError, nearest
 from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.parameters import Parameters, Positive, Whole
 
@@ -46,6 +46,16 @@ class TimeSettings(Parameters):
     steps: Annotated[Whole, Field(ge=1, le=MAX_STEPS)] | None = None
     start: Annotated[dt.datetime, BeforeValidator(_moment)] | None = None
     timezone: Zone | None = None
+
+    @model_validator(mode="after")
+    def _check_start(self) -> Self:
+        if self.start and not self.start.tzinfo and (start := self.zoned_start()):
+            early, late = start.replace(fold=0), start.replace(fold=1)
+            if early.utcoffset() != late.utcoffset():
+                verb = "repeat" if early.timestamp() < late.timestamp() else "skip"
+                way = f"give its offset, as in {early.isoformat()} or {late.isoformat()}"
+                raise InputError(Fault("start", f"is a time that the clocks {verb}; {way}"))
+        return self
 
     def zoned_start(self) -> dt.datetime | None:
         """The start in the study's zone. A start with no offset is that zone's clock time."""

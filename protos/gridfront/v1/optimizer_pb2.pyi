@@ -136,7 +136,7 @@ class Run(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[Run.State, str]] = ..., progress: _Optional[float] = ..., evaluations: _Optional[int] = ..., reason: _Optional[str] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., request_id: _Optional[str] = ..., model: _Optional[str] = ..., seed: _Optional[int] = ..., restarts: _Optional[int] = ..., accepted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ended_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("front", "chosen", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary")
+    __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary")
     class FailuresEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -168,7 +168,7 @@ class Result(_message.Message):
         succeeded: int
         def __init__(self, name: _Optional[str] = ..., proposed: _Optional[int] = ..., succeeded: _Optional[int] = ...) -> None: ...
     FRONT_FIELD_NUMBER: _ClassVar[int]
-    CHOSEN_FIELD_NUMBER: _ClassVar[int]
+    CHOSEN_ROW_FIELD_NUMBER: _ClassVar[int]
     TABLES_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
@@ -185,7 +185,7 @@ class Result(_message.Message):
     TIMINGS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     front: _problem_pb2.Table
-    chosen: int
+    chosen_row: int
     tables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Table]
     notices: _containers.RepeatedScalarFieldContainer[str]
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
@@ -201,7 +201,7 @@ class Result(_message.Message):
     versions: _containers.ScalarMap[str, str]
     timings: _containers.ScalarMap[str, float]
     summary: str
-    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ...) -> None: ...
+    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen_row: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ...) -> None: ...
 
 class ListPluginsRequest(_message.Message):
     __slots__ = ()

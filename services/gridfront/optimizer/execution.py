@@ -19,6 +19,7 @@ from gridfront.wire.telemetry import log
 
 # How long a cancelled run may go on verifying its front.
 _CANCEL_SECONDS = 2.0
+_NOTED_GAP = 0.001
 _TOTALS = "Each window keeps the limits, but not their sum: rolling cannot share out a total. "
 
 
@@ -73,6 +74,11 @@ class Execution:
         if self._cancelled and "verify" in self._timings:
             self._tally.stopped_by = "cancel"
         stopped_by = "error" if self._error else self._tally.stopped_by
+        if stopped_by == "seconds" and run.result.gap >= _NOTED_GAP:
+            run.result.notices.append(
+                f"Time ran out at a proven gap of {run.result.gap:.1%}. More time may find a "
+                "better answer."
+            )
         if plan.checker and run.HasField("result") and stopped_by not in ("cancel", "error"):
             with self._phase("check", f"the algorithm {plan.checker[0].name!r}"):
                 self._check(run.result)

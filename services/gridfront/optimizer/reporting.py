@@ -47,7 +47,7 @@ def report(
     result.CopyFrom(
         pb.Result(
             front=tables.pack(front_table(plan, selection)),
-            chosen=selection.chosen,
+            chosen_row=selection.chosen,
             notices=filter(None, [*plan.notices, tally.failure_notice(), *selection.notices]),
             variables=loaded.variables,
             metrics=loaded.metrics,

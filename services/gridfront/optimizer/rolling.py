@@ -72,7 +72,7 @@ def roll(plan: Plan, search: Callable[[Plan, float, float], Host]) -> tuple[Floa
         gap = np.nan if host.gap is None else host.gap
         rows.append((first, end - first, first - begin, len(found[0]), host.evaluations, gap))
         index = after
-    names = ("first_step", "steps", "steps_redone", "front_designs", "evaluations", "gap")
+    names = ("first_step", "steps", "steps_redone", "designs", "evaluations", "gap")
     return design, Table(
         "windows", dict(zip(names, zip(*rows, strict=True), strict=True)), {"gap": "fraction"}
     )

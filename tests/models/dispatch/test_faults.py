@@ -1,9 +1,13 @@
 """Small cases that other tools get wrong."""
 
+import math
+import time
+
 import pandas as pd
 import pytest
 from pytest import approx
 
+from gridfront.algorithms._branching import Outcome
 from gridfront.client import InfeasibleError, InputError, load_result, save_result
 from tests import toys
 from tests.models.dispatch.days import battery, grid, kazarlis, schedule, study, unit
@@ -137,7 +141,25 @@ def test_a_battery_that_is_out_need_not_make_up_its_leak(client):
 
 def test_shedding_beside_a_charged_battery_names_the_end_floor(client):
     result = client.run(study(load=[10] * 2, storage=[battery()], shed_cost_per_kwh=9))
-    assert "Set its soc_end_min lower" in result.notices[-1]
+    assert "A lower soc_end_min" in result.notices[-1]
+
+
+def test_the_end_floor_is_not_blamed_for_a_battery_at_full_power(client):
+    keys = {"storage": [battery(discharge_max_kw=4)], "grid": grid(available=[0, 1])}
+    result = client.run(study(load=[10] * 2, shed_cost_per_kwh=9, **keys))
+    assert result.chosen["unserved_kwh"] == approx(6)
+    assert result.notices[-1].startswith("Load is shed")
+
+
+def test_a_solver_that_ends_by_its_own_clock_says_so(client, shared, monkeypatch):
+    def fruitless(highs, whole, start, seconds_left):
+        time.sleep(seconds_left())
+        return Outcome(None, -math.inf)
+
+    monkeypatch.setattr("gridfront.algorithms._solver.branch", fruitless)
+    result = client.run(kazarlis(shared).replace({"search.seconds": 1}))
+    assert result.stopped_by == "seconds"
+    assert f"Time ran out at a proven gap of {result.gap:.1%}" in result.notices[-1]
 
 
 def test_an_outage_as_a_series_of_flags(client):

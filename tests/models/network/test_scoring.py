@@ -79,7 +79,30 @@ def test_a_design_that_diverges_fails_and_the_rest_are_scored(client):
     assert re.search(r"diverges in step 1 .* 200 kW at farm", found["failure"][0])
     assert found["failure"][2] == "farm has no path to the PCC"
     assert found.loc[1, ["voltage_node", "loading_line"]].tolist() == ["farm", "line_grid_farm"]
-    assert found.loc[1, "loading_time"].startswith("step 1")
+    assert found["loading_step"].tolist()[:2] == [-1, 1]
+
+
+def test_the_worst_step_has_its_time(client):
+    dated = {
+        "time.start": "2025-07-01T00:00",
+        "time.timezone": "Europe/Paris",
+        "time.step_minutes": 30,
+    }
+    found = client.verify(grids.feeder([1, 20], 50).replace(dated), {"line_grid_farm": [630]})
+    assert found.loc[0, "voltage_time"] == "2025-07-01T00:30:00+02:00"
+
+
+def test_a_flow_that_diverges_names_the_far_node_and_not_the_largest_load(client):
+    nodes = [
+        {"name": "grid", "x_m": 0, "y_m": 0},
+        {"name": "school", "x_m": 20, "y_m": 0, "load": 40},
+        {"name": "farm", "x_m": 900_000, "y_m": 0, "load": 10},
+    ]
+    found = client.verify(
+        grids.feeder([1], 1).replace({"parameters.nodes": nodes, "parameters.distances_m": None}),
+        {"line_grid_school": [630], "line_grid_farm": [630], "line_school_farm": [0]},
+    )
+    assert "10 kW at farm, 900,000 m from the PCC" in found["failure"][0]
 
 
 def test_flaws_are_put_in_words(client):

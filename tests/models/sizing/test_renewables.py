@@ -85,3 +85,55 @@ def test_the_harmonic_tide_has_springs_and_neaps(client):
 def test_implausible_sources_are_refused(client, keys, words):
     with pytest.raises(InputError, match=words):
         output(client, **keys)
+
+
+@pytest.fixture
+def brisbane(tmp_path):
+    """Two clear days, in UTC, in a file that says neither that nor where it is."""
+    hours = pd.date_range("2025-03-01", periods=48, freq="h", tz="UTC")
+    ghi = pvlib.location.Location(-27, 153).get_clearsky(hours + pd.Timedelta("30min"), "haurwitz")
+    columns = {"GHI (W/m2)": ghi["ghi"].to_numpy(), "Temperature (C)": 25}
+    pd.DataFrame(columns, hours.tz_localize(None).rename("time")).to_csv(tmp_path / "w.csv")
+    return {"file": str(tmp_path / "w.csv"), "latitude": -27, "longitude": 153, "timezone": "UTC"}
+
+
+def test_a_position_beside_the_file_lets_panels_tilt(client, brisbane):
+    north = output(client, type="pv", weather=brisbane, tilt_deg=30)
+    south = output(client, type="pv", weather=brisbane, tilt_deg=30, azimuth_deg=180)
+    assert north.sum() > output(client, type="pv", weather=brisbane).sum() > south.sum()
+    with pytest.raises(InputError, match="longitude; give them beside its file"):
+        output(client, type="pv", weather={"file": brisbane["file"]}, tilt_deg=30)
+
+
+@pytest.mark.parametrize("slip", [{"timezone": "Australia/Brisbane"}, {"longitude": -153}])
+def test_sunshine_at_night_is_refused(client, brisbane, slip):
+    with pytest.raises(
+        InputError, match=r"s\.weather has \d+% of its sunshine while the sun is down"
+    ):
+        output(client, type="pv", weather=brisbane | slip)
+
+
+def test_daily_sunshine_is_not_held_through_the_night(client, tmp_path):
+    (path := tmp_path / "w.csv").write_text(
+        "Date,GHI (kWh/m2/day),Temperature (C),Wind speed (m/s)\n"
+        + "".join(f"2025-01-{day},4.8,25,8\n" for day in (13, 14, 15))
+    )
+    weather = {"file": str(path)}
+    with pytest.raises(InputError, match="1440 minutes, so the sun would shine all night"):
+        output(client, type="pv", weather=weather)
+    cuts = {"cut_in_m_s": 3, "rated_m_s": 13, "cut_out_m_s": 25}
+    assert output(client, type="wind", speed=weather, **cuts).tolist() == [50] * 72
+    daily = explain(client, {"step_minutes": 1440}, renewables=[source(type="pv", weather=weather)])
+    assert "Steps of 24 hours hide peaks and nights" in " ".join(daily.notices)
+
+
+def test_scale_multiplies_a_weathers_sun_and_wind_but_not_its_temperature(client):
+    sample, keys = {"sample": "sand-point"}, {"type": "pv", "heating_c_per_w_m2": 0}
+    half = sample | {"scale": 0.5}
+    whole = output(client, weather=sample, **keys).to_numpy()
+    assert output(client, weather=half, **keys).to_numpy() == approx(whole / 2)
+    wind = {"type": "wind", "cut_in_m_s": 0, "rated_m_s": 50, "cut_out_m_s": 60}
+    whole = output(client, speed=sample, **wind).to_numpy()
+    assert output(client, speed=half, **wind).to_numpy() == approx(whole / 2)
+    with pytest.raises(InputError, match="weather is one column; expected a table"):
+        output(client, type="pv", weather=half | {"column": "ghi"})

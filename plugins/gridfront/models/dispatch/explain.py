@@ -1,5 +1,6 @@
 """One schedule as tables."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from gridfront.models.dispatch import scoring
 from gridfront.models.dispatch.infeasibility import breaches
 from gridfront.models.dispatch.storage import stored_kwh
 from gridfront.models.dispatch.system import System
-from gridfront.sdk import Chart, Explanation, Floats, Table
+from gridfront.sdk import Chart, Explanation, Floats, Indices, Table
 from gridfront.sdk.errors import listing
 
 _UNITS = {"kw": "kW", "soc": "fraction", "price": "currency/kWh", "kwh": "kWh", "kg": "kg"}
+_SPARE = 1e-5
 
 
 def explain(system: System, design: Floats) -> Explanation:
@@ -22,18 +24,27 @@ def explain(system: System, design: Floats) -> Explanation:
     table, notices = _schedule(system, schedule), []
     if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
-        notices += [
-            f"{own.name} must end as full as it starts. Set its soc_end_min lower to shed less."
-            for own in system.parameters.storage
-            if own.soc_end_min is None
-            and own.control == "optimized"
-            and own.soc_start > own.soc_min
-        ]
+        notices += _held_back(system, schedule, shed)
     totals = _totals(system, schedule, further)
     broken = breaches(system, schedule, log)
     return Explanation(
         [table, totals], notices=notices, violations=broken, summary=_summary(system, totals)
     )
+
+
+def _held_back(system: System, schedule: Floats, shed: Indices) -> Iterator[str]:
+    """Advice on each store that had power and energy to spare while load was shed."""
+    plant = system.plant
+    levels = stored_kwh(plant, schedule).T
+    for own, unit, level in zip(
+        system.parameters.storage, plant.stores["unit"], levels, strict=True
+    ):
+        spare_kw = system.steps.upper[shed, unit] - schedule[shed, unit]
+        spare_kwh = level[shed] - own.soc_min * own.capacity_kwh
+        could_help = (np.minimum(spare_kw, spare_kwh) > _SPARE * own.capacity_kwh).any()
+        is_held = own.soc_end_min is None and own.soc_start > own.soc_min
+        if could_help and is_held and own.control == "optimized":
+            yield f"{own.name} must end as full as it starts. A lower soc_end_min may shed less."
 
 
 def _summary(system: System, totals: Table) -> str:

@@ -145,8 +145,10 @@ def _solve(model: Any, system: System, layout: Layout, steps: Indices) -> tuple[
             return found["node"]["u_pu"], found["line"]["i_from"]
         except PowerGridBatchError as error:
             failed = int(error.failed_scenarios[0])
-    node = int(np.abs(active[failed]).argmax())
+    apart = system.apart[system.grid.pcc]
+    node = int((np.abs(active[failed]) * apart).argmax())  # the voltage falls with both
     raise NoFlowError(
         f"AC power flow diverges in {system.time.describe(int(steps[failed]))}: the lines cannot "
-        f"carry the {active[failed, node]:,.6g} kW at {system.names[node]}"
+        f"carry the {active[failed, node]:,.6g} kW at {system.names[node]}, "
+        f"{apart[node]:,.0f} m from the PCC"
     )

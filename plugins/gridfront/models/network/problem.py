@@ -26,7 +26,10 @@ from gridfront.sdk import (
 )
 
 _MENDS = 6
-_DETAILS = ("voltage_node", "voltage_time", "loading_line", "loading_time")
+_NOWHERE: dict[str, str | int] = {
+    "voltage_node": "", "voltage_step": -1, "voltage_time": "",
+    "loading_line": "", "loading_step": -1, "loading_time": "",
+}  # fmt: skip
 
 
 class NetworkProblem(Problem):
@@ -82,23 +85,28 @@ class NetworkProblem(Problem):
             found = power_flow(system, layout)
         except NoFlowError as error:
             failed = Scores(values, failures={0: str(error)})
-            return Verification(design, failed, dict.fromkeys(_DETAILS, "")), None
+            return Verification(design, failed, _NOWHERE), None
         deviation, node, first = found.worst_voltage()
         loading, line, second = found.worst_loading()
         values[0, [LOSSES, VOLTAGE, LOADING]] = found.line_kwh.sum(), abs(deviation), loading
         where = (
             system.names[node],
-            system.time.describe(first),
+            *_when(system.time, first),
             system.line_name(layout.ends[line]),
-            system.time.describe(second),
+            *_when(system.time, second),
         )
         scores = Scores(values, flaws + self._breach(values))
-        return Verification(design, scores, dict(zip(_DETAILS, where, strict=True))), found
+        return Verification(design, scores, dict(zip(_NOWHERE, where, strict=True))), found
 
     def _breach(self, values: Floats) -> Floats:
         limits = self._grid.voltage_max, self._grid.loading_max
         excess = np.maximum(values[:, VOLTAGE:] / limits - 1, 0)
         return np.asarray((excess[:, 0] + excess[:, 1]) * self._grid.rated)
+
+
+def _when(time: TimeAxis, step: int) -> tuple[int, str]:
+    start = time.part(step, 1).start
+    return int(step), start.isoformat() if start else ""
 
 
 def _variables(system: System) -> Iterator[Variable]:

@@ -10,10 +10,10 @@ from gridfront.models.renewables.parameters import (
     Tidal,
     Tide,
     Turbine,
-    Weather,
     Wind,
 )
-from gridfront.sdk import Fault, Floats, InputError, TimeAxis
+from gridfront.models.renewables.sun import on_plane
+from gridfront.sdk import Floats, TimeAxis
 
 _TIDE_SAMPLE_MINUTES = 5
 
@@ -36,54 +36,13 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
     """Eq. 1, with the irradiance of its heating term in W/m2."""
     irradiance, temp_air = pv.irradiance, pv.temp_air
     if pv.weather is not None:
-        irradiance = _on_plane(pv, pv.weather, time)
+        irradiance = on_plane(pv, pv.weather, time)
         temp_air = pv.weather.temp_air if temp_air is None else temp_air
     assert irradiance is not None
     assert temp_air is not None
     irradiance = np.maximum(irradiance, 0)  # sensors read a little below zero at night
     cell = temp_air + pv.heating_c_per_w_m2 * irradiance
     return np.maximum(irradiance / 1000 * (1 + pv.temperature_coefficient_per_c * (cell - 25)), 0)
-
-
-def _on_plane(pv: Pv, weather: Weather, time: TimeAxis) -> Floats | None:
-    """Hay and Davies' transposition, with the sun's position at the middle of each step."""
-    if weather.ghi is None and pv.tilt_deg is not None:
-        raise InputError(Fault("tilt_deg", "needs ghi; this weather is on its own plane already"))
-    if weather.ghi is None or not pv.tilt_deg:
-        return weather.poa_global if weather.ghi is None else weather.ghi
-    if weather.latitude is None or weather.longitude is None:
-        raise InputError(Fault("tilt_deg", "needs the weather's latitude and longitude"))
-    if not time.timezone:
-        raise InputError(Fault("tilt_deg", "needs time.start and time.timezone to place the sun"))
-    if time.step_minutes > 60:
-        raise InputError(Fault("tilt_deg", "needs steps of at most 60 minutes to follow the sun"))
-    import pandas as pd
-    from pvlib import irradiance, solarposition
-
-    edges = pd.DatetimeIndex(time.edges(), tz="UTC")
-    middles = edges[:-1] + pd.Timedelta(minutes=time.step_minutes / 2)
-    sun = solarposition.get_solarposition(middles, weather.latitude, weather.longitude)
-    zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    dni, dhi = weather.dni, weather.dhi
-    if dni is None or dhi is None:
-        split = irradiance.erbs(
-            weather.ghi, sun["zenith"].to_numpy(), middles.day_of_year.to_numpy()
-        )
-        dni, dhi = split["dni"], split["dhi"]
-    equator = 180.0 if weather.latitude >= 0 else 0.0
-    plane = irradiance.get_total_irradiance(
-        surface_tilt=pv.tilt_deg,
-        surface_azimuth=equator if pv.azimuth_deg is None else pv.azimuth_deg,
-        solar_zenith=zenith,
-        solar_azimuth=azimuth,
-        dni=dni,
-        ghi=weather.ghi,
-        dhi=dhi,
-        dni_extra=irradiance.get_extra_radiation(middles).to_numpy(),
-        albedo=pv.albedo,
-        model="haydavies",
-    )
-    return np.asarray(plane["poa_global"], dtype=np.float64)
 
 
 def _wind(wind: Wind) -> Floats:

@@ -11,6 +11,7 @@ from gridfront.sdk import Explanation, Floats, Problem, Scores, Space, TimeAxis,
 
 # It is infinite, but that would fail a design whose other metrics are sound.
 _LCOE_OF_NOTHING = 1e12
+_FINE_HOURS = 3
 
 
 class SizingProblem(Problem):
@@ -33,11 +34,17 @@ class SizingProblem(Problem):
             ]
         )
         self._daily_kwh = float(system.demand.mean()) * 24
+        self.notices = notices = list[str]()
         if not system.is_one_year:
-            self.notices = [
+            notices.append(
                 f"The series cover {time.hours:,.6g} hours, not a year. Energy, fuel and running "
                 f"costs are scaled to a year, by {8760 / time.hours:.4g}."
-            ]
+            )
+        if time.step_hours > _FINE_HOURS:
+            notices.append(
+                f"Steps of {time.step_hours:g} hours hide peaks and nights, so batteries and "
+                "generators come out too small. Use hourly series for a design to build."
+            )
 
     def evaluate(self, designs: Floats) -> Scores:
         system, parameters = self._system, self._system.parameters
