@@ -16,6 +16,7 @@ Threads = Annotated[
     int | None,
     Option(help="Threads that score designs. By default GRIDFRONT_THREADS, or all cores."),
 ]
+Seed = Annotated[int | None, Option(help="Instead of the study's.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, not tables.")]
 Jobs = Annotated[int | None, Option(help="Runs at a time. By default one a core.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Or run them on a Dask scheduler.")]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from gridfront.cli import output
-from gridfront.cli.options import Export, Json, Server, StudyFile, Threads
+from gridfront.cli.options import Export, Json, Seed, Server, StudyFile, Threads
 
 if TYPE_CHECKING:
     from gridfront.client import Client, Result, Study
@@ -23,7 +23,7 @@ def run(
         Path | None, Option(metavar="DIR", help="The result folder. By default a new STUDY-result.")
     ] = None,
     algorithm: Annotated[str | None, Option(help="Instead of the study's.")] = None,
-    seed: Annotated[int | None, Option(help="Instead of the study's.")] = None,
+    seed: Seed = None,
     evaluations: Annotated[int | None, Option(help="The most designs to score.")] = None,
     seconds: Annotated[float | None, Option(help="The longest to search.")] = None,
     export: Export = None,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from gridfront.cli import output, values
-from gridfront.cli.options import Dask, Jobs, Json, Server, StudyFile
+from gridfront.cli.options import Dask, Jobs, Json, Seed, Server, StudyFile
 
 
 def sweep(
@@ -23,7 +23,7 @@ def sweep(
         list[str] | None,
         Option(metavar="METRIC=VALUE", help="Compare the best designs that are at least so good."),
     ] = None,
-    seed: Annotated[int | None, Option(help="Instead of the study's.")] = None,
+    seed: Seed = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Its folder. By default a new STUDY-sweep.")
     ] = None,

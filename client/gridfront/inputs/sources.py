@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
 from gridfront.inputs import gaps, indexed, profiles, units
 from gridfront.inputs.contents import Column
@@ -17,7 +17,7 @@ from gridfront.inputs.dialect import Dialect
 from gridfront.inputs.files import DataFile
 from gridfront.inputs.signal import Signal
 from gridfront.sdk import Fault, InputError, Number, Parameters, Positive
-from gridfront.sdk.checks import Flag
+from gridfront.sdk.checks import Flag, Latitude, Longitude
 from gridfront.sdk.errors import show, way_out
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import Zone
@@ -61,8 +61,8 @@ class FileSource(Parameters):
     stamps: Literal["start", "end"] | None = None
     decimal: Literal[".", ","] | None = None
     day_first: Flag | None = None
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
     ignore: list[str] = []
     """In a table of named components: the columns to leave out."""
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from gridfront.sdk.errors import Fault
-from gridfront.sdk.parameters import Fraction
+from gridfront.sdk.parameters import Fraction, Number
 
 __all__ = ["Efficiency", "Flag", "Given", "ascending", "distinct_names", "needs", "one_of"]
 
@@ -21,6 +21,8 @@ def _not_zero(value: float) -> float:
 
 
 Flag = Annotated[bool, Field(strict=True)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Efficiency = Annotated[
     Fraction, AfterValidator(_not_zero), Field(json_schema_extra={"exclusiveMinimum": 0})
 ]

@@ -19,7 +19,7 @@ from gridfront.sdk import (
     Whole,
     checks,
 )
-from gridfront.sdk.checks import Efficiency, Flag, Given
+from gridfront.sdk.checks import Efficiency, Flag, Given, Latitude, Longitude
 
 MAX_NODES = 1000
 
@@ -36,8 +36,8 @@ class Node(Parameters):
     x_m: Number | None = None
     """East. With y_m, or latitude and longitude, or else the study's distances_m."""
     y_m: Number | None = None
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:

@@ -19,7 +19,7 @@ from gridfront.sdk import (
     Series,
     checks,
 )
-from gridfront.sdk.checks import Efficiency, Given
+from gridfront.sdk.checks import Efficiency, Given, Latitude, Longitude
 
 
 def _sunshine(irradiance: Floats) -> Floats:
@@ -68,8 +68,8 @@ class Weather(Parameters):
     """A weather file brings it along. It is not used."""
     other_columns: Unused = None
     """Likewise."""
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
