@@ -224,6 +224,6 @@ def test_a_gap_in_weather_matters_only_in_a_column_that_is_used(client, tmp_path
 
 
 def test_a_file_beyond_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("gridfront.inputs.text.MAX_FILE_BYTES", 2**20)
+    monkeypatch.setattr("gridfront.inputs.cells.text.MAX_FILE_BYTES", 2**20)
     with pytest.raises(InputError, match="larger than the limit of 1 MiB"):
         look(tmp_path, "1\n" * 2**20)

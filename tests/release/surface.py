@@ -15,7 +15,7 @@ from google.protobuf import descriptor_pb2
 import gridfront
 from gridfront.cli.app import app
 from gridfront.client import Client
-from gridfront.inputs import sources
+from gridfront.inputs.sources import reader
 from gridfront.sdk import hooks
 from gridfront.sdk.settings import RunSettings
 from gridfront.sdk.time_axis import TimeSettings
@@ -38,7 +38,7 @@ def facts():
     found += _command("gridfront", typer.main.get_command(app))
     found += [f"hook {name}" for name in vars(hooks) if name.startswith("gridfront_")]
     found += _environment()
-    schemas = {"study": RunSettings, "time": TimeSettings} | sources._KINDS
+    schemas = {"study": RunSettings, "time": TimeSettings} | reader.KINDS
     for name, settings in schemas.items():
         found += _schema(f"key {name}", schema := settings.model_json_schema(), schema)
     with Client() as client:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from gridfront.client import message
-from gridfront.inputs.sources import is_source
-from gridfront.inputs.text import decode, problem, read_bytes
+from gridfront.inputs.cells.text import decode, problem, read_bytes
+from gridfront.inputs.sources.reader import is_source
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import item_place, show, way_out
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import gaps, units
-from gridfront.inputs.files import DataFile
-from gridfront.inputs.sources import FileSource, naming
+from gridfront.inputs.cells import units
+from gridfront.inputs.formats.files import DataFile
+from gridfront.inputs.series import gaps
+from gridfront.inputs.sources.file import FileSource, naming
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import whole_year_step
 

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import profiles, records
-from gridfront.inputs.align import align, hides_nights, resample
-from gridfront.inputs.axis import Axis, settle
-from gridfront.inputs.signal import Signal
-from gridfront.inputs.sources import ProfileSource, Reader, Weather, is_source
+from gridfront.inputs.formats import records
+from gridfront.inputs.series.align import align, hides_nights, resample
+from gridfront.inputs.series.axis import Axis, settle
+from gridfront.inputs.series.signal import Signal
+from gridfront.inputs.sources.profile import ProfileSource, standard_load
+from gridfront.inputs.sources.reader import Reader, is_source
+from gridfront.inputs.sources.weather import Weather
 from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis
 from gridfront.sdk.errors import item_place, join_place, show
 from gridfront.sdk.time_axis import TimeSettings, whole_year_step
@@ -199,7 +201,7 @@ class _Resolver:
 def _profile(source: ProfileSource, axis: Axis) -> Floats:
     assert axis.start is not None
     last = axis.start + pd.Timedelta(minutes=axis.steps * axis.minutes) - pd.Timedelta(seconds=1)
-    load = profiles.standard_load(source.profile, source.annual_kwh, axis.start, last)
+    load = standard_load(source.profile, source.annual_kwh, axis.start, last)
     assert load.start is not None
     lead = (axis.start - load.start).total_seconds() / 60
     return resample(load.values, 15, lead, axis) * source.scale

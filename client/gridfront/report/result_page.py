@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.client import Result
-from gridfront.inputs.sources import is_source
+from gridfront.inputs.sources.reader import is_source
 from gridfront.report import page_data
 from gridfront.report.figures import figure, unit_label, with_unit
 from gridfront.report.highlights import ending, highlights, shown_variables

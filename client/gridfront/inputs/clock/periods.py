@@ -4,7 +4,7 @@ change."""
 import re
 from collections import Counter
 
-from gridfront.inputs.layout import Layout
+from gridfront.inputs.cells.layout import Layout
 
 _NAME = re.compile(r"(settlement|trading)?[ _]?(period[eo]?|interval)|sp", re.IGNORECASE)
 

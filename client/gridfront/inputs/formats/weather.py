@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import timeline, units
-from gridfront.inputs.contents import Column, Contents
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
-from gridfront.inputs.text import problem
-from gridfront.inputs.timeline import Timeline
+from gridfront.inputs.cells import units
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.clock import timeline
+from gridfront.inputs.clock.timeline import Timeline
+from gridfront.inputs.formats.contents import Column, Contents
+from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
 from gridfront.sdk import Floats
 from gridfront.sdk.time_axis import YEAR_HOURS
 

@@ -6,7 +6,7 @@ import re
 import zipfile
 from typing import Any
 
-from gridfront.inputs.text import MAX_FILE_BYTES, Row, problem
+from gridfront.inputs.cells.text import MAX_FILE_BYTES, Row, problem
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.inputs import by_rule, json_tables, records, text, units, weather, workbooks
-from gridfront.inputs.contents import Column, Contents
-from gridfront.inputs.dialect import Dialect
-from gridfront.inputs.signal import Signal
-from gridfront.inputs.timeline import Timeline
-from gridfront.inputs.units import Unit
+from gridfront.inputs.cells import json_tables, text, units, workbooks
+from gridfront.inputs.cells.dialect import Dialect
+from gridfront.inputs.cells.units import Unit
+from gridfront.inputs.clock.timeline import Timeline
+from gridfront.inputs.formats import by_rule, records, weather
+from gridfront.inputs.formats.contents import Column, Contents
+from gridfront.inputs.series.signal import Signal
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from gridfront.inputs import dates, periods
-from gridfront.inputs.dates import Clock, Stamp
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells import dates
+from gridfront.inputs.cells.dates import Clock, Stamp
+from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.clock import periods
+from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR
 from gridfront.sdk.errors import show
 
 _TIME_NAME = re.compile("time|date|datum|zeit|epoch|unix|^t$", re.IGNORECASE)

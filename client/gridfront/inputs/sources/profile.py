@@ -7,12 +7,14 @@ fails under pandas 3.1.
 import datetime as dt
 import functools
 from importlib import metadata
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs.signal import Signal
-from gridfront.sdk import Floats
+from gridfront.inputs.series.signal import Signal
+from gridfront.inputs.sources.names import among
+from gridfront.sdk import Floats, Number, Parameters, Positive
 
 NAMES = ("H0", "G0", "G1", "G2", "G3", "G4", "G5", "G6", "L0", "L1", "L2")
 
@@ -21,6 +23,12 @@ _PERIODS = ("winter", "transition", "summer")
 _CHANGES, _FOLLOWING = (321, 515, 915, 1101), np.array([0, 1, 2, 1, 0])
 # BDEW's factor for households, a polynomial in the day of the year.
 _DYNAMIC = (-3.92e-10, 3.2e-7, -7.02e-5, 2.1e-3, 1.24)
+
+
+class ProfileSource(Parameters):
+    profile: Annotated[str, among(NAMES)]
+    annual_kwh: Positive
+    scale: Number = 1
 
 
 def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Timestamp) -> Signal:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from gridfront.inputs.signal import Signal, fixed_zone, standard_zone
+from gridfront.inputs.series.signal import Signal, fixed_zone, standard_zone
 
 
 def site_zone(signals: Sequence[Signal]) -> dt.tzinfo | None:

@@ -7,22 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridfront.inputs import (
-    instants,
-    layout,
-    numbers,
-    selection,
-    time_columns,
-    units,
-    weather,
-    wide,
-)
-from gridfront.inputs.contents import Column, Contents
-from gridfront.inputs.dialect import Dialect
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.preamble import UNIT_WORDS, Preamble
-from gridfront.inputs.text import Row, problem
-from gridfront.inputs.timeline import Timeline
+from gridfront.inputs.cells import layout, numbers, selection, units, wide
+from gridfront.inputs.cells.dialect import Dialect
+from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.text import Row, problem
+from gridfront.inputs.clock import instants, time_columns
+from gridfront.inputs.clock.timeline import Timeline
+from gridfront.inputs.formats import weather
+from gridfront.inputs.formats.contents import Column, Contents
+from gridfront.inputs.formats.preamble import UNIT_WORDS, Preamble
 from gridfront.sdk import Floats, InputError
 from gridfront.sdk.errors import show
 

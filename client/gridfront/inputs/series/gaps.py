@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs.signal import Signal, when
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.series.signal import Signal, when
 from gridfront.sdk import Indices, Mask
 
 Method = Literal["linear", "previous", "day", "week", "tide"]

@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from gridfront.inputs import units
+from gridfront.inputs.cells import units
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest
 

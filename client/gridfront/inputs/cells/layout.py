@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from gridfront.inputs import dates, numbers, units
-from gridfront.inputs.text import Row, problem
+from gridfront.inputs.cells import dates, numbers, units
+from gridfront.inputs.cells.text import Row, problem
 from gridfront.sdk.errors import show
 from gridfront.sdk.time_axis import whole_year_step
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from gridfront.inputs import dates, units
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.text import Row
+from gridfront.inputs.cells import dates, units
+from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.text import Row
 
 _STEPS_A_DAY = (24, 48, 96)
 

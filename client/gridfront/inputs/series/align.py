@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import gaps, local_clock
-from gridfront.inputs.axis import Axis
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.series import gaps, local_clock
+from gridfront.inputs.series.axis import Axis
+from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
 from gridfront.sdk import Floats, Indices
 from gridfront.sdk.time_axis import YEAR_HOURS
 

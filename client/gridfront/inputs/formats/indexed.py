@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import gaps, timeline, zones
-from gridfront.inputs.signal import COMMON_YEAR, Signal
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.clock import timeline, zones
+from gridfront.inputs.series import gaps
+from gridfront.inputs.series.signal import COMMON_YEAR, Signal
 
 
 def has_times(series: "pd.Series[Any]") -> bool:

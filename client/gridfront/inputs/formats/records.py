@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gridfront.inputs import numbers, units
-from gridfront.inputs.text import Row, problem
+from gridfront.inputs.cells import numbers, units
+from gridfront.inputs.cells.text import Row, problem
 from gridfront.sdk.errors import show
 
 _HEADER_WITHIN = 20

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs.signal import when
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.series.signal import when
 from gridfront.sdk import Floats, Indices
 
 RowName = Callable[[int], str]

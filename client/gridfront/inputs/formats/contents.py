@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from gridfront.inputs.timeline import Timeline
-from gridfront.inputs.units import Unit
+from gridfront.inputs.cells.units import Unit
+from gridfront.inputs.clock.timeline import Timeline
 from gridfront.sdk import Floats
 
 

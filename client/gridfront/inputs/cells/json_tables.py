@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from gridfront.inputs.text import Row, problem
+from gridfront.inputs.cells.text import Row, problem
 
 Table = tuple[list[str], list[list[Any]]]
 

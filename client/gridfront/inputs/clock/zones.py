@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import timeline
-from gridfront.inputs.signal import fixed_zone, when
-from gridfront.inputs.text import problem
-from gridfront.inputs.timeline import RowName, Timeline
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.clock import timeline
+from gridfront.inputs.clock.timeline import RowName, Timeline
+from gridfront.inputs.series.signal import fixed_zone, when
 from gridfront.sdk import InputError
 
 # Europe changes its clocks at one instant, so the hour at which a file does gives its offset. In

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from gridfront.inputs.text import problem
+from gridfront.inputs.cells.text import problem
 from gridfront.sdk.errors import show
 
 _MISSING = {

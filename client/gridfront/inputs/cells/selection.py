@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.text import Row, problem
+from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.text import Row, problem
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 

@@ -5,10 +5,11 @@ import re
 from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
-from gridfront.inputs import numbers, units, zones
-from gridfront.inputs.signal import fixed_zone
-from gridfront.inputs.text import Row
-from gridfront.inputs.units import Unit
+from gridfront.inputs.cells import numbers, units
+from gridfront.inputs.cells.text import Row
+from gridfront.inputs.cells.units import Unit
+from gridfront.inputs.clock import zones
+from gridfront.inputs.series.signal import fixed_zone
 
 _MOST_ROWS, _MOST_CHARACTERS = 200, 2000
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"

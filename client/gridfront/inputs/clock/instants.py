@@ -9,13 +9,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs import dates, timeline, zones
-from gridfront.inputs.dialect import Dialect
-from gridfront.inputs.layout import Layout
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
-from gridfront.inputs.text import problem
-from gridfront.inputs.time_columns import Times
-from gridfront.inputs.timeline import RowName, Timeline
+from gridfront.inputs.cells import dates
+from gridfront.inputs.cells.dialect import Dialect
+from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.text import problem
+from gridfront.inputs.clock import timeline, zones
+from gridfront.inputs.clock.time_columns import Times
+from gridfront.inputs.clock.timeline import RowName, Timeline
+from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
 from gridfront.sdk import Indices, InputError
 from gridfront.sdk.errors import show
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gridfront.inputs import local_clock
-from gridfront.inputs.signal import COMMON_YEAR, LEAP_YEAR, Signal
+from gridfront.inputs.series import local_clock
+from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, Signal
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings, whole_year_step

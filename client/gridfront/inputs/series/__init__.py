@@ -1,0 +1,1 @@
+"""Series on their way to the study's one time axis."""

@@ -1,0 +1,1 @@
+"""The forms in which a study can give a series."""
