@@ -17,7 +17,7 @@ from gridfront.cli.app import app
 from gridfront.client import Client
 from gridfront.inputs.sources import reader
 from gridfront.sdk import hooks
-from gridfront.sdk.settings import RunSettings
+from gridfront.sdk.hosting.settings import RunSettings
 from gridfront.sdk.time_axis import TimeSettings
 from gridfront.wire.services import EVALUATOR, OPTIMIZER
 from tests.release import outputs

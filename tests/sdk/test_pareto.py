@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from gridfront.sdk import Population, pareto
-from gridfront.sdk.archive import Archive
+from gridfront.sdk.hosting.archive import Archive
 
 # Few values, so that ties are common. The last column is the violation.
 tied = arrays(float, st.tuples(st.integers(1, 30), st.integers(2, 5)), elements=st.integers(0, 3))

@@ -128,7 +128,7 @@ def no_sockets(monkeypatch):
     """So that a guard that fails to refuse can reach nothing."""
     for name in ("Server", "Replicas"):
         monkeypatch.setattr(f"gridfront.cli.serving.{name}", None)
-    monkeypatch.setattr("gridfront.wire.connection.Connection", None)
+    monkeypatch.setattr("gridfront.wire.sockets.connection.Connection", None)
     monkeypatch.setattr("distributed.Client", None)
 
 

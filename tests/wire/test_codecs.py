@@ -6,8 +6,8 @@ from hypothesis.extra.numpy import arrays
 
 from gridfront.sdk import InputError
 from gridfront.v1.problem_pb2 import Matrix
-from gridfront.wire import matrices, structs
 from gridfront.wire.addresses import Address
+from gridfront.wire.messages import matrices, structs
 
 leaves = st.none() | st.booleans() | st.integers(-(2**53), 2**53) | st.floats(allow_nan=False)
 plain = st.recursive(leaves | st.text(), lambda i: st.lists(i) | st.dictionaries(st.text(), i))

@@ -9,13 +9,14 @@ from types import SimpleNamespace
 
 from gridfront.client.embedded import Embedded
 from gridfront.sdk import Fault, InputError
-from gridfront.wire import security, telemetry
+from gridfront.wire import telemetry
 from gridfront.wire.addresses import Address
-from gridfront.wire.cluster import Cluster
 from gridfront.wire.errors import UnavailableError
 from gridfront.wire.limits import Limits
-from gridfront.wire.replicas import Replicas
-from gridfront.wire.server import Server
+from gridfront.wire.sockets import security
+from gridfront.wire.sockets.cluster import Cluster
+from gridfront.wire.sockets.replicas import Replicas
+from gridfront.wire.sockets.server import Server
 from gridfront.wire.telemetry import log
 
 # Python's 5 ms would be paid many times over by a call that shares the interpreter with a run.

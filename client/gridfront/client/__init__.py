@@ -12,7 +12,7 @@ from gridfront.client.sensitivity import Sweep, sweep
 from gridfront.client.study import Study, load_study
 from gridfront.sdk import GridfrontError, InputError
 from gridfront.wire.errors import ServiceError
-from gridfront.wire.security import Credentials
+from gridfront.wire.sockets.security import Credentials
 
 __all__ = [
     "Client",

@@ -21,16 +21,16 @@ from gridfront.client.runs import RunStatus, list_runs, status_of, watch
 from gridfront.client.study import StrPath, Study, with_sources
 from gridfront.sdk import Fault, GridfrontError, InputError, Scores
 from gridfront.sdk.errors import show
-from gridfront.sdk.goals import Goals, limit_faults
+from gridfront.sdk.hosting.goals import Goals, limit_faults
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.addresses import Address
 from gridfront.wire.errors import UnavailableError
 from gridfront.wire.remote_problem import RemoteProblem
-from gridfront.wire.security import Credentials, for_client
+from gridfront.wire.sockets.security import Credentials, for_client
 
 if TYPE_CHECKING:
     from gridfront.client.embedded import Embedded
-    from gridfront.wire.connection import Connection
+    from gridfront.wire.sockets.connection import Connection
 
 _RECONNECT_SECONDS = 0.25
 
@@ -70,7 +70,7 @@ class Client:
             reason = "has its own threads, plugins and store; leave them out"
             raise InputError(Fault("server", reason))
         else:
-            from gridfront.wire import connection
+            from gridfront.wire.sockets import connection
 
             address = Address.parse(server, "server")
             secrets = for_client(address, credentials or Credentials.from_environment(), "server")

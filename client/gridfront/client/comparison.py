@@ -14,8 +14,8 @@ from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
 from gridfront.client.study import Study
 from gridfront.sdk import Fault, Floats, InputError, Metric, pareto
-from gridfront.sdk.goals import Goals
-from gridfront.sdk.settings import DEFAULT_EVALUATIONS
+from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.settings import DEFAULT_EVALUATIONS
 
 Choice = str | Mapping[str, Any]
 

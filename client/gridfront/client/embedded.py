@@ -6,9 +6,9 @@ from pathlib import Path
 from gridfront.evaluator import EvaluatorService, OnDask
 from gridfront.optimizer import OptimizerService
 from gridfront.sdk import Registry
-from gridfront.wire.cluster import Cluster
 from gridfront.wire.limits import Limits
 from gridfront.wire.services import Evaluator
+from gridfront.wire.sockets.cluster import Cluster
 
 
 class Embedded:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gridfront.v1 import problem_pb2 as pb
-from gridfront.wire import tables
+from gridfront.wire.messages import tables
 
 
 class Units(dict[str, str]):

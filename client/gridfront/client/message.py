@@ -8,12 +8,12 @@ from typing import Any
 from gridfront.inputs.resolve import resolve
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest, show, way_out
+from gridfront.sdk.hosting.settings import RunSettings, salvage
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.settings import RunSettings, salvage
 from gridfront.sdk.time_axis import TimeSettings
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import structs, studies, tables
+from gridfront.wire.messages import structs, studies, tables
 
 KEYS = ("model", "objectives", "limits", "search", "choose", "rolling", "time", "parameters")
 

@@ -12,9 +12,9 @@ from gridfront.client.result import Result
 from gridfront.client.study import Study
 from gridfront.sdk import Fault, InputError
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire.cluster import Cluster, Shared
-from gridfront.wire.descriptions import given
-from gridfront.wire.security import Credentials
+from gridfront.wire.messages.descriptions import given
+from gridfront.wire.sockets.cluster import Cluster, Shared
+from gridfront.wire.sockets.security import Credentials
 
 Outcome = Result | InfeasibleError | RunError
 Ended = Generator[tuple[int, Outcome], None, None]

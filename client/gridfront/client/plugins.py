@@ -6,8 +6,8 @@ from typing import Any
 
 from gridfront.sdk import Metric
 from gridfront.v1 import evaluator_pb2, optimizer_pb2
-from gridfront.wire import descriptions
 from gridfront.wire.errors import UnimplementedError
+from gridfront.wire.messages import descriptions
 from gridfront.wire.services import Evaluator, Optimizer
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from gridfront.client.frames import frame, frames
 from gridfront.sdk import Metric, Variable
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import descriptions, structs
+from gridfront.wire.messages import descriptions, structs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -15,12 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.sdk import handle, tables
+from gridfront.sdk import tables
 from gridfront.sdk.algorithm import Algorithm, Task
 from gridfront.sdk.arrays import Floats
-from gridfront.sdk.goals import Goals
 from gridfront.sdk.hooks import hookimpl
-from gridfront.sdk.host import Host, Scorer
+from gridfront.sdk.hosting import handle
+from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.host import Host, Scorer
 from gridfront.sdk.linear import FormBuilder, NoFormError, Program
 from gridfront.sdk.model import Model, load
 from gridfront.sdk.operator import Operator

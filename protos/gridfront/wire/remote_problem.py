@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from gridfront.sdk import Floats, LinearForm, NoFormError, Scores
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import batches, descriptions, forms, matrices, tables
 from gridfront.wire.errors import NotFoundError, ServiceError, UnimplementedError
+from gridfront.wire.messages import batches, descriptions, forms, matrices, tables
 from gridfront.wire.services import Evaluator
 
 _BATCH_BYTES = 8 * 2**20

@@ -10,9 +10,10 @@ from typing import Any
 from gridfront.evaluator.service import EvaluatorService
 from gridfront.sdk import Registry
 from gridfront.v1 import evaluator_pb2 as pb
-from gridfront.wire import batches, services
-from gridfront.wire.cluster import Cluster, Shared
+from gridfront.wire import services
 from gridfront.wire.errors import NotFoundError, UnavailableError
+from gridfront.wire.messages import batches
+from gridfront.wire.sockets.cluster import Cluster, Shared
 from gridfront.wire.telemetry import log
 
 # A task costs about 10 ms. Long batches are cut finer than one part a thread, so that a slow worker

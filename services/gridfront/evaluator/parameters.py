@@ -11,7 +11,7 @@ from gridfront.sdk import Fault
 from gridfront.sdk.errors import item_place, join_place, show, way_out
 from gridfront.sdk.series import Measured
 from gridfront.v1 import problem_pb2 as pb
-from gridfront.wire import structs, tables
+from gridfront.wire.messages import structs, tables
 
 
 def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:

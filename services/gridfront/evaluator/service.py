@@ -15,13 +15,14 @@ from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
 from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
 from gridfront.sdk.errors import show
+from gridfront.sdk.hosting.versions import versions
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.tables import check
-from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import descriptions, forms, matrices, structs, tables, telemetry
+from gridfront.wire import telemetry
 from gridfront.wire.errors import NotFoundError, ServiceError, describe
+from gridfront.wire.messages import descriptions, forms, matrices, structs, tables
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Chart, Table, indicators, pareto
-from gridfront.sdk.host import Host
+from gridfront.sdk.hosting.host import Host
 
 # Beyond three objectives a hypervolume is slow, so it is taken of fewer points, and beyond five not
 # at all.

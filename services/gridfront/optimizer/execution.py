@@ -10,11 +10,12 @@ from gridfront.optimizer import convergence, infeasibility, rolling, verificatio
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally, report
 from gridfront.optimizer.selection import Selection, select
-from gridfront.sdk import Floats, InputError, Population, Table, handle
-from gridfront.sdk.host import Host
+from gridfront.sdk import Floats, InputError, Population, Table
+from gridfront.sdk.hosting import handle
+from gridfront.sdk.hosting.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import tables
 from gridfront.wire.errors import ServiceError, describe
+from gridfront.wire.messages import tables
 from gridfront.wire.telemetry import log
 
 # How long a cancelled run may go on verifying its front.

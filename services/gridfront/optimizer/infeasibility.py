@@ -3,8 +3,8 @@
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Floats, Space
 from gridfront.sdk.errors import show
-from gridfront.sdk.goals import Goals
-from gridfront.sdk.host import Host
+from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.host import Host
 
 _MOST_NAMED = 12
 

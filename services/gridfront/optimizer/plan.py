@@ -21,15 +21,15 @@ from gridfront.sdk import (
     Task,
     limits,
 )
-from gridfront.sdk.goals import Goals, limit_faults, unknown_metrics
-from gridfront.sdk.host import Host
+from gridfront.sdk.hosting.goals import Goals, limit_faults, unknown_metrics
+from gridfront.sdk.hosting.host import Host
+from gridfront.sdk.hosting.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
+from gridfront.sdk.hosting.versions import versions
 from gridfront.sdk.options import OptionContext
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
-from gridfront.sdk.versions import versions
 from gridfront.v1 import evaluator_pb2
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import descriptions, structs, studies
+from gridfront.wire.messages import descriptions, structs, studies
 from gridfront.wire.remote_problem import RemoteProblem
 from gridfront.wire.services import Evaluator
 

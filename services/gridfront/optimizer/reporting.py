@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, front_table
-from gridfront.sdk.host import Host
+from gridfront.sdk.hosting.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import structs, tables
+from gridfront.wire.messages import structs, tables
 
 
 class Tally:

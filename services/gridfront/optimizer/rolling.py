@@ -10,7 +10,7 @@ import numpy as np
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import choose
 from gridfront.sdk import Floats, Table
-from gridfront.sdk.host import Host
+from gridfront.sdk.hosting.host import Host
 
 _LEAST_SECONDS = 0.02
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Floats, Indices, Population, Scores, Table, pareto
-from gridfront.sdk.goals import Goals
+from gridfront.sdk.hosting.goals import Goals
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from gridfront.optimizer.store import Store
 from gridfront.sdk import Fault, InputError, Registry
 from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import calls, descriptions
+from gridfront.wire import calls
 from gridfront.wire.errors import ExhaustedError, NotFoundError
 from gridfront.wire.limits import MAX_PAGE, MAX_REQUEST_ID, MAX_SOLVES, MAX_WATCHERS, Limits
+from gridfront.wire.messages import descriptions
 from gridfront.wire.services import Evaluator
 from gridfront.wire.telemetry import log
 

@@ -11,7 +11,7 @@ import numpy as np
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, select
 from gridfront.sdk import Floats, Indices, Population, Table, pareto
-from gridfront.sdk.goals import Goals
+from gridfront.sdk.hosting.goals import Goals
 
 # Designs that fail give way to others of the archive, this many times.
 _ROUNDS = 4

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridfront.sdk import Floats
 from gridfront.v1 import evaluator_pb2 as pb
-from gridfront.wire import matrices
+from gridfront.wire.messages import matrices
 
 Request = pb.EvaluateRequest | pb.VerifyRequest
 R = TypeVar("R", bound=Request)

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 
 from gridfront.sdk.algorithm import Task
-from gridfront.sdk.archive import Archive, History
 from gridfront.sdk.arrays import Floats
-from gridfront.sdk.goals import Goals
+from gridfront.sdk.hosting.archive import Archive, History
+from gridfront.sdk.hosting.goals import Goals
 from gridfront.sdk.population import Population
 from gridfront.sdk.problem import Scores
 from gridfront.sdk.registry import Registry

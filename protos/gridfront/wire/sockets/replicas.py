@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridfront.v1 import evaluator_pb2 as pb
-from gridfront.wire import batches, services, telemetry
+from gridfront.wire import services, telemetry
 from gridfront.wire.addresses import Address
-from gridfront.wire.connection import Connection
 from gridfront.wire.errors import DeniedError, NotFoundError, UnavailableError
-from gridfront.wire.security import Secrets
+from gridfront.wire.messages import batches
+from gridfront.wire.sockets.connection import Connection
+from gridfront.wire.sockets.security import Secrets
 
 _WATCH_SECONDS = 1.0
 _LOOK_UP_EVERY = 5

@@ -9,7 +9,7 @@ import numpy as np
 from gridfront.sdk import limits, pareto
 from gridfront.sdk.algorithm import Algorithm, no_program
 from gridfront.sdk.arrays import Floats, Mask
-from gridfront.sdk.host import Host, OperatorTally
+from gridfront.sdk.hosting.host import Host, OperatorTally
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import OptionContext, resolve_algorithm, resolve_operator
 from gridfront.sdk.parameters import Parameters

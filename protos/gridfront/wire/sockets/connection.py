@@ -8,10 +8,11 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gridfront.v1 import evaluator_pb2_grpc, optimizer_pb2_grpc
-from gridfront.wire import calls, services, status
+from gridfront.wire import calls, services
 from gridfront.wire.addresses import Address
-from gridfront.wire.security import Secrets
-from gridfront.wire.transport import channel_options
+from gridfront.wire.sockets import status
+from gridfront.wire.sockets.security import Secrets
+from gridfront.wire.sockets.transport import channel_options
 
 _HEALTH_SECONDS = 1.5
 

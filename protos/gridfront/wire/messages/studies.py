@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gridfront.sdk.goals import Limit
-from gridfront.sdk.settings import RunSettings
+from gridfront.sdk.hosting.goals import Limit
+from gridfront.sdk.hosting.settings import RunSettings
 from gridfront.v1 import optimizer_pb2 as pb
-from gridfront.wire import structs
-from gridfront.wire.descriptions import given
+from gridfront.wire.messages import structs
+from gridfront.wire.messages.descriptions import given
 
 
 def pack(settings: RunSettings) -> pb.Study:

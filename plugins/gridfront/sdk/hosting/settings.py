@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from gridfront.sdk.checks import Flag, ascending
 from gridfront.sdk.errors import Fault, InputError, show
-from gridfront.sdk.goals import Limit
+from gridfront.sdk.hosting.goals import Limit
 from gridfront.sdk.limits import MAX_FRONT
 from gridfront.sdk.parameters import Parameters, Positive, Whole, validate
 

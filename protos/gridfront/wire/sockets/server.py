@@ -15,13 +15,14 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from gridfront.v1 import evaluator_pb2_grpc, optimizer_pb2_grpc
-from gridfront.wire import calls, status, telemetry
+from gridfront.wire import calls, telemetry
 from gridfront.wire.addresses import Address
 from gridfront.wire.errors import DeniedError, ServiceError
 from gridfront.wire.limits import MAX_MESSAGE_MIB, MAX_SOLVES, MAX_WATCHERS
-from gridfront.wire.security import Secrets
 from gridfront.wire.services import EVALUATOR, OPTIMIZER, Evaluator, Optimizer
-from gridfront.wire.transport import server_options
+from gridfront.wire.sockets import status
+from gridfront.wire.sockets.security import Secrets
+from gridfront.wire.sockets.transport import server_options
 
 _A_YEAR = 3e7  # gRPC gives a call with no deadline one far beyond this
 

@@ -1,0 +1,1 @@
+"""Channels, servers, security, replicas and Dask."""
