@@ -5,9 +5,9 @@ from pytest import approx
 
 from benchmarks.peers import pymoo_problems
 from gridfront import sdk
-from gridfront.algorithms._settling import settle
-from gridfront.algorithms._unseen import Unseen
 from gridfront.algorithms.ensemble import Shares
+from gridfront.algorithms.ensemble.replacement import replace_members
+from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.client import Client, Study, load_study
 from gridfront.operators import local_moves
 from gridfront.sdk import indicators
@@ -22,7 +22,7 @@ def test_a_child_takes_one_place_and_a_spoilt_copy_takes_none():
     children, breach = np.array([[0.51, 0.5], [0.3, 0.4], [0, 0]]), np.array([0, 0, 1.0])
     units = (directions / np.linalg.norm(directions, axis=1, keepdims=True)).T.copy()
     weights = directions[:, ::-1].copy()
-    winners, gains = settle(
+    winners, gains = replace_members(
         members, np.zeros(3), children, breach, np.zeros(3, int), units, weights, near
     )
     assert winners.tolist() == [-1, 1, -1]

@@ -4,7 +4,10 @@ import numpy as np
 from pytest import approx
 
 from gridfront import sdk
-from gridfront.algorithms import _selection, _universes, mo_sl_cro, mogso, momvo, mopso, nsga2
+from gridfront.algorithms import mopso, nsga2, selection
+from gridfront.algorithms.group import mogso
+from gridfront.algorithms.multiverse import momvo
+from gridfront.algorithms.reef import mo_sl_cro
 from gridfront.algorithms.weighted_sum import penalty_factors, total
 from gridfront.sdk import Registry
 from tests.scripted import Draws, box, population, search
@@ -65,9 +68,7 @@ def test_universes_trade_objects_and_use_wormholes():
     r1, r2, r3, r4, spin = [0.7] * 3, [0.22, 0.21, 0.21], [0, 0.4, 0.6], [0.2] * 3, [0.6] * 3
     handle = search(box(3, -2, 8), Draws(np.array([r1, r2, r3, r4, spin])[:, None]), 1 / 64)
     universes, best = np.array([[1.0] * 3, [2.0] * 3]), np.full(3, 5.0)
-    moved = _universes.travel(
-        universes, np.array([3, 4]), best, handle, _universes.UniverseOptions()
-    )
+    moved = universes.travel(universes, np.array([3, 4]), best, handle, universes.UniverseOptions())
     assert moved == approx(np.array([[1, 6, 4], [1, 6, 4]]))
 
 
@@ -97,7 +98,7 @@ def test_mogsos_producer_is_the_less_crowded_of_two_on_the_first_front():
 def test_survival_goes_by_front_then_crowding_and_repeats_come_last():
     old = population([[0, 10], [1, 9], [10, 0]])
     new = population([[5, 4], [6, 6], [0, 10]], designs=[3, 4, 0])
-    survivors, kept = _selection.survive(old, new, 5)
+    survivors, kept = selection.survive(old, new, 5)
     assert survivors.designs.ravel().tolist() == [0, 2, 3, 1, 4]
     assert kept.tolist() == [True, True, False]
 

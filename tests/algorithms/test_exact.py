@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from benchmarks.measuring import example
-from gridfront.algorithms._proof import Proof
+from gridfront.algorithms.exact.front import ExactFront
 from gridfront.sdk import pareto
 from tests.models.dispatch import days
 
@@ -42,8 +42,8 @@ def test_a_front_of_separate_points_is_the_enumerated_one(client):
 
 
 def test_an_answer_that_is_only_within_the_solvers_tolerance_is_mended(client, monkeypatch):
-    design = Proof._design
-    monkeypatch.setattr(Proof, "_design", lambda *given: design(*given) * (1 - 5e-8))
+    design = ExactFront._design
+    monkeypatch.setattr(ExactFront, "_design", lambda *given: design(*given) * (1 - 5e-8))
     study = example("day-ahead").replace({"objectives": ["cost"]})
     result = client.run(study)
     assert result.chosen["cost"] == approx(132.6859, abs=1e-3)

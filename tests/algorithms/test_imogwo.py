@@ -1,9 +1,9 @@
 import numpy as np
 from pytest import approx
 
-from gridfront.algorithms._grid import GridArchive, GridOptions
-from gridfront.algorithms._wolves import PackOptions, encircle
-from gridfront.algorithms.imogwo import elite
+from gridfront.algorithms.grid_archive import GridArchive, GridOptions
+from gridfront.algorithms.wolves.hunting import PackOptions, encircle
+from gridfront.algorithms.wolves.imogwo import elite
 from tests import toys
 from tests.scripted import Draws, population
 

@@ -1,12 +1,13 @@
-"""The built-in algorithms, one file each."""
+"""The built-in algorithms, one file each, in a folder for each family."""
 
 import importlib
 
 from gridfront.sdk import Algorithm, hookimpl
 
 _MODULES = (
-    "auto", "ensemble", "exact", "exhaustive", "gso", "imogwo", "mo_hs", "mo_sl_cro", "mogso",
-    "mogwo", "momvo", "mopso", "mvo", "nsga2", "random_search", "weighted_sum",
+    "auto", "ensemble", "exact", "exhaustive", "group.gso", "wolves.imogwo", "reef.mo_hs",
+    "reef.mo_sl_cro", "group.mogso", "wolves.mogwo", "multiverse.momvo", "mopso", "multiverse.mvo",
+    "nsga2", "random_search", "weighted_sum",
 )  # fmt: skip
 
 

@@ -5,7 +5,7 @@ Coello's own settings are inertia = 0.4, c1 = c2 = 1 and mutation = 0.5.
 
 import numpy as np
 
-from gridfront.algorithms._grid import GridArchive, GridOptions
+from gridfront.algorithms.grid_archive import GridArchive, GridOptions
 from gridfront.sdk import Algorithm, Floats, Fraction, NonNegative, Positive, Search, pareto
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridfront.algorithms._selection import Size, leaders, order, survive
+from gridfront.algorithms.selection import Size, leaders, order, survive
 from gridfront.sdk import Algorithm, Fraction, Indices, OperatorChoice, Parameters, Search
 
 

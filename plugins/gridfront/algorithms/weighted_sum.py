@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from gridfront.algorithms._selection import Size
+from gridfront.algorithms.selection import Size
 from gridfront.sdk import Algorithm, AlgorithmChoice, Floats, Parameters, Search
 
 _SAMPLE = 100

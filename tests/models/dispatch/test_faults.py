@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from gridfront.algorithms._branching import Outcome
+from gridfront.algorithms.exact.branching import Outcome
 from gridfront.client import InfeasibleError, InputError, load_result, save_result
 from tests import toys
 from tests.models.dispatch.days import battery, grid, kazarlis, schedule, study, unit
@@ -156,7 +156,7 @@ def test_a_solver_that_ends_by_its_own_clock_says_so(client, shared, monkeypatch
         time.sleep(seconds_left())
         return Outcome(None, -math.inf)
 
-    monkeypatch.setattr("gridfront.algorithms._solver.branch", fruitless)
+    monkeypatch.setattr("gridfront.algorithms.exact.solver.branch", fruitless)
     result = client.run(kazarlis(shared).replace({"search.seconds": 1}))
     assert result.stopped_by == "seconds"
     assert f"Time ran out at a proven gap of {result.gap:.1%}" in result.notices[-1]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gridfront.algorithms._selection import ArchiveSize, first_front, roulette
-from gridfront.algorithms._universes import UniverseOptions, travel
+from gridfront.algorithms.multiverse.universes import UniverseOptions, travel
+from gridfront.algorithms.selection import ArchiveSize, first_front, roulette
 from gridfront.sdk import Algorithm, Floats, Search, pareto
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gridfront.algorithms._unseen import Unseen
+from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.sdk import (
     Algorithm,
     Floats,
@@ -38,7 +38,7 @@ class Options(Parameters):
 
 
 def ensemble(search: Search, options: Options) -> None:
-    from gridfront.algorithms._subproblems import Subproblems  # late, since it loads numba
+    from gridfront.algorithms.ensemble.subproblems import Subproblems  # late, since it loads numba
 
     size, several = options.population or population(search.task), len(search.task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
@@ -110,7 +110,7 @@ class Shares:
 
 
 def _warm_up() -> None:
-    from gridfront.algorithms._subproblems import Subproblems
+    from gridfront.algorithms.ensemble.subproblems import Subproblems
 
     first = Population(np.zeros((2, 1)), np.eye(2), np.zeros(2))
     Subproblems(first, np.random.default_rng(0)).offer(first, np.arange(2))

@@ -1,8 +1,8 @@
 """The group search optimizer: section 3.1 of Shayeghi and Shahryari, "Optimal Operation Management
 of Grid-connected Microgrid Using Multi-Objective Group Search Optimization Algorithm"."""
 
-from gridfront.algorithms._group import Foraging, GroupOptions
-from gridfront.algorithms._selection import first_front
+from gridfront.algorithms.group.foraging import Foraging, GroupOptions
+from gridfront.algorithms.selection import first_front
 from gridfront.sdk import Algorithm, Search, pareto
 
 

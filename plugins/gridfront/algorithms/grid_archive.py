@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gridfront.algorithms._selection import ArchiveSize, Size
+from gridfront.algorithms.selection import ArchiveSize, Size
 from gridfront.sdk import Floats, Indices, NonNegative, Parameters, Population, Whole, pareto
 
 Pressure = Annotated[NonNegative, Field(le=30)]

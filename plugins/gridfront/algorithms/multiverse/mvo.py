@@ -1,7 +1,7 @@
 """The multi-verse optimizer: section 3.3 of Lagouir et al., doi:10.14710/ijred.2021.38909."""
 
-from gridfront.algorithms._selection import first_front
-from gridfront.algorithms._universes import UniverseOptions, travel
+from gridfront.algorithms.multiverse.universes import UniverseOptions, travel
+from gridfront.algorithms.selection import first_front
 from gridfront.sdk import Algorithm, Search, pareto
 
 

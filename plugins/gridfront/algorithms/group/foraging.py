@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gridfront.algorithms._selection import Size
+from gridfront.algorithms.selection import Size
 from gridfront.sdk import Fraction, Mask, OperatorChoice, Parameters, Population, Search
 
 

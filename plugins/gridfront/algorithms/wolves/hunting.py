@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridfront.algorithms._grid import GridOptions
+from gridfront.algorithms.grid_archive import GridOptions
 from gridfront.sdk import Floats
 
 

@@ -4,7 +4,7 @@ The paper gives no detail. Each iteration improvises as many harmonies as the me
 best of both stay, by front and then by crowding distance.
 """
 
-from gridfront.algorithms._selection import Size, leaders, survive
+from gridfront.algorithms.selection import Size, leaders, survive
 from gridfront.sdk import Algorithm, OperatorChoice, Parameters, Search
 
 

@@ -5,8 +5,8 @@ Zhu, Guo, Zhao and Zeng (2020), doi:10.3390/pr8121581, section 4.
 
 import numpy as np
 
-from gridfront.algorithms._grid import GridArchive
-from gridfront.algorithms._wolves import PackOptions, encircle
+from gridfront.algorithms.grid_archive import GridArchive
+from gridfront.algorithms.wolves.hunting import PackOptions, encircle
 from gridfront.sdk import (
     Algorithm,
     Floats,

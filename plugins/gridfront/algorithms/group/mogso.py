@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gridfront.algorithms._group import Foraging, GroupOptions
-from gridfront.algorithms._selection import survive
+from gridfront.algorithms.group.foraging import Foraging, GroupOptions
+from gridfront.algorithms.selection import survive
 from gridfront.sdk import Algorithm, Population, Search, pareto
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gridfront.algorithms._selection import Size, leaders, order
+from gridfront.algorithms.selection import Size, leaders, order
 from gridfront.sdk import (
     Algorithm,
     Floats,

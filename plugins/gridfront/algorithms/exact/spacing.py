@@ -11,7 +11,7 @@ from gridfront.sdk import Floats
 _APART = 1e-4
 
 
-def aims(found: list[Floats], count: int) -> Iterator[Floats]:
+def even_targets(found: list[Floats], count: int) -> Iterator[Floats]:
     """At most `count` points, each to be pushed onto the front along the diagonal. `found` starts
     with the front's ends, and the caller adds to it."""
     return _along_line(found[0], found[1], count) if len(found[0]) == 2 else _in_gaps(found, count)

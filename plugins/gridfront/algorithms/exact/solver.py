@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from gridfront.algorithms._branching import Outcome, Status, branch, is_infeasible
+from gridfront.algorithms.exact.branching import Outcome, Status, branch, is_infeasible
 from gridfront.sdk import Floats, Indices, LinearForm, Program
 from gridfront.sdk.linear import Expressions
 

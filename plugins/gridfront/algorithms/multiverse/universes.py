@@ -5,7 +5,7 @@ Equation numbers are those of Lagouir, Badri and Sayouti (2021), doi:10.14710/ij
 
 import numpy as np
 
-from gridfront.algorithms._selection import Size, roulette
+from gridfront.algorithms.selection import Size, roulette
 from gridfront.sdk import Floats, Fraction, Indices, Parameters, Positive, Search
 
 

@@ -28,7 +28,7 @@ def is_spoilt(children: Floats, child: int, points: Floats, parent: int) -> bool
 
 
 @kernel()
-def settle(
+def replace_members(
     points: Floats,
     violation: Floats,
     children: Floats,

@@ -15,9 +15,9 @@ class Options(Parameters):
 
 
 def exact(search: Search, options: Options) -> None:
-    from gridfront.algorithms._proof import Proof  # late, since it loads the solver
+    from gridfront.algorithms.exact.front import ExactFront  # late, since it loads the solver
 
-    Proof(search, options.gap).run()
+    ExactFront(search, options.gap).run()
     _ = search.seconds_left  # HiGHS has its own clock: the host learns here that it ran out
 
 
@@ -35,5 +35,5 @@ ALGORITHM = Algorithm(
     Options,
     "The proven optimum or front, where there is a linear form",
     check=check,
-    warm_up=lambda: importlib.import_module("gridfront.algorithms._proof"),
+    warm_up=lambda: importlib.import_module("gridfront.algorithms.exact.front"),
 )

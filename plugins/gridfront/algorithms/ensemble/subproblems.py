@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from gridfront.algorithms._settling import AUGMENT, settle
+from gridfront.algorithms.ensemble.replacement import AUGMENT, replace_members
 from gridfront.sdk import Floats, Indices, Population, pareto
 
 # Directions start below the ideal point, so that the front's ends keep being pushed outward. The
@@ -63,7 +63,7 @@ class Subproblems:
         if self._ideal_holds and (feasible := breach == 0).any():
             least = [column[feasible].min() for column in children.objectives.T]
             self._ideal = np.minimum(self._ideal, least)
-        winners, gains = settle(
+        winners, gains = replace_members(
             self._points(members), self._breach(members), self._points(children), breach,
             parents, self._units, self._weights, self._near,
         )  # fmt: skip

@@ -3,8 +3,8 @@ miss."""
 
 import numpy as np
 
-from gridfront.algorithms._aiming import aims
-from gridfront.algorithms._solver import Solver, in_solver_units
+from gridfront.algorithms.exact.solver import Solver, in_solver_units
+from gridfront.algorithms.exact.spacing import even_targets
 from gridfront.sdk import Floats, GridfrontError, Population, Search
 
 # How much of an objective a later solve may give up, so that rounding does not make it infeasible.
@@ -16,7 +16,7 @@ _SAME = 1e-7
 _SLIGHT = 1e-5
 
 
-class Proof:
+class ExactFront:
     def __init__(self, search: Search, gap: float) -> None:
         self._search, self._gap = search, gap
         self._program = program = in_solver_units(search.task.program())
@@ -97,7 +97,7 @@ class Proof:
         shift = np.append(np.zeros(self._width), 1.0)
         found = list((ends - ideal) / extent)
         count = min(task.front_size, task.evaluations or task.front_size) - len(ends)
-        for done, aim in enumerate(aims(found, count)):
+        for done, aim in enumerate(even_targets(found, count)):
             self._search.report((len(ends) + done) / (len(ends) + count))
             solver.bound_columns(self._shift, -np.inf, np.inf)
             for row, cap in zip(rows, aim - offsets, strict=True):

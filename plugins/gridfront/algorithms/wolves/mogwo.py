@@ -1,7 +1,7 @@
 """The multi-objective grey wolf optimizer: section 4.1 of Zhu et al., doi:10.3390/pr8121581."""
 
-from gridfront.algorithms._grid import GridArchive
-from gridfront.algorithms._wolves import PackOptions, encircle
+from gridfront.algorithms.grid_archive import GridArchive
+from gridfront.algorithms.wolves.hunting import PackOptions, encircle
 from gridfront.sdk import Algorithm, Search
 
 

@@ -1,0 +1,1 @@
+"""Coral reefs optimization, and the harmony search that its paper compares it with."""
