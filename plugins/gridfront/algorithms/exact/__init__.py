@@ -18,7 +18,6 @@ def exact(search: Search, options: Options) -> None:
     from gridfront.algorithms.exact.front import ExactFront  # late, since it loads the solver
 
     ExactFront(search, options.gap).run()
-    _ = search.seconds_left  # HiGHS has its own clock: the host learns here that it ran out
 
 
 def check(task: Task, options: object = None) -> Iterator[Fault]:

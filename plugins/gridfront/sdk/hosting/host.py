@@ -75,7 +75,7 @@ class Host:
             self.starts = self.space.encode(starting_designs)
         self._began = time.monotonic()
         self._cancelled = False
-        self._ran_out: StopReason | None = None
+        self._keeps_own_time = False
         self.late_calls = 0
         self.reported = 0.0
         self.ended = False
@@ -91,7 +91,10 @@ class Host:
             return
         finally:
             self.ended = True
-        self.stopped_by = self._ran_out or self.stopped_by
+        # A solver watches the clock itself, and returns when it must. Any other algorithm that
+        # returns has finished, even if its last batch ran late.
+        if self._keeps_own_time and self.seconds_left == 0:
+            self.stopped_by = "cancel" if self._cancelled else "seconds"
 
     def cancel(self) -> None:
         """End the run at its next batch."""
@@ -111,8 +114,8 @@ class Host:
 
     @property
     def seconds_left(self) -> float | None:
+        self._keeps_own_time = True
         if self._cancelled or self.time_share >= 1:
-            self._ran_out = "cancel" if self._cancelled else "seconds"
             return 0.0
         return self._seconds and self._seconds * (1 - self.time_share)
 
