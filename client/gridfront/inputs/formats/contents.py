@@ -36,3 +36,5 @@ class Contents:
     notices: tuple[str, ...] = ()
     hint: str = ""
     """To go on from an error about its columns."""
+    holds_at_minutes: float | None = None
+    """If its irradiance is that of an instant: how long after its step's start that is."""

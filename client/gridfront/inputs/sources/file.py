@@ -96,7 +96,7 @@ def _weather(
         for name, own in common.items()
     }
     others = [column.header for column in file.contents.columns if not column.common]
-    return Weather(signals, site, others)
+    return Weather(signals, site, others, file.contents.holds_at_minutes)
 
 
 def _signal(file: DataFile, column: Column, source: FileSource, notices: list[str]) -> Signal:

@@ -13,3 +13,5 @@ class Weather:
     site: dict[str, float]
     others: list[str]
     """The file's further columns."""
+    holds_at_minutes: float | None = None
+    """If its irradiance is that of an instant: how long after its step's start that is."""
