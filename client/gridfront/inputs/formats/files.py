@@ -14,8 +14,9 @@ from gridfront.inputs.cells import json_tables, text, units, workbooks
 from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import by_rule, records, weather
+from gridfront.inputs.formats import by_rule, known, records
 from gridfront.inputs.formats.contents import Column, Contents
+from gridfront.inputs.formats.document import Document
 from gridfront.inputs.series.signal import Signal
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show, way_out
@@ -42,6 +43,9 @@ class DataFile:
             raise InputError(Fault("sheet", "is given, and the file is no workbook"))
         else:
             self._text = text.decode(data)
+        sheet = self._cells[0] if data.startswith(workbooks.MARKS) else ()
+        self._document = Document(self._text, dialect, sheet)
+        self._format = known.format_of(self._document)
 
     @cached_property
     def _cells(self) -> tuple[list[text.Row], str]:
@@ -51,11 +55,9 @@ class DataFile:
 
     @cached_property
     def contents(self) -> Contents:
-        plain = not (self._dialect.timezone or self._dialect.stamps or self._dialect.where)
-        known = (
-            weather.by_pvlib(self._text) if plain or self._text.startswith("LOCATION,") else None
-        )
-        return known or by_rule.read(*self._cells, self._dialect)
+        if self._format:
+            return self._format.read(self._document)
+        return by_rule.read(*self._cells, self._dialect)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -63,6 +65,8 @@ class DataFile:
 
     def records(self, ignore: Sequence[str]) -> list[dict[str, Any]] | None:
         """A table for each row, if the rows have names."""
+        if self._format:
+            return None
         rows, separator = self._cells
         if (first := records.header_row(rows)) is None:
             return None

@@ -17,6 +17,7 @@ from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import timeline
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.inputs.formats.contents import Column, Contents
+from gridfront.inputs.formats.document import Document
 from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
 from gridfront.sdk import Floats
 from gridfront.sdk.time_axis import YEAR_HOURS
@@ -71,6 +72,18 @@ def with_common_names(columns: list[Column]) -> list[Column]:
             named[at] = replace(named[at], common=common, unit=named[at].unit or implied)
             break
     return [replace(c, is_late=bool(_LATE.fullmatch(n))) for c, n in zip(named, bare, strict=True)]
+
+
+def is_mine(file: Document) -> bool:
+    keys = file.dialect
+    plain = not (keys.timezone or keys.stamps or keys.where)
+    return file.text.startswith("LOCATION,") or (plain and by_pvlib(file.text) is not None)
+
+
+def read(file: Document) -> Contents:
+    found = by_pvlib(file.text)
+    assert found is not None
+    return found
 
 
 def by_pvlib(text: str) -> Contents | None:
