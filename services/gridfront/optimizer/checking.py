@@ -1,0 +1,35 @@
+"""`search.check_with`: the whole problem again, by an algorithm that proves."""
+
+import math
+import time
+from dataclasses import replace
+
+from gridfront.optimizer.plan import Plan
+from gridfront.sdk.hosting import handle
+from gridfront.sdk.hosting.host import Host
+from gridfront.v1 import optimizer_pb2 as pb
+
+
+def host_for(plan: Plan) -> Host:
+    """With the time that is left, and no limit on evaluations."""
+    left = max(min(plan.deadline - time.monotonic(), plan.seconds or math.inf), 1e-3)
+    task, seconds = replace(plan.task, evaluations=None), left if left < math.inf else None
+    return replace(plan, task=task, seconds=seconds).host()
+
+
+def check(plan: Plan, host: Host, result: pb.Result) -> None:
+    """States the result's distance from the proven bound."""
+    assert plan.checker
+    (name,) = plan.task.objectives
+    handle.run(host, *plan.checker)
+    if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
+        result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")
+        return
+    sign = 1 if next(m.sense for m in plan.problem.metrics if m.name == name) == "min" else -1
+    own = sign * next(c for c in result.front.columns if c.name == name).numbers.values[0]
+    best = float(found[0].objectives[0, 0])
+    bound = best - host.gap * abs(best)
+    result.gap = max(own - bound, 0) / (abs(bound) or 1)
+    result.notices.append(
+        f"For comparison, {plan.checker[0].name} finds a {name} of {sign * best:.7g}."
+    )
