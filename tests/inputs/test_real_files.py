@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 
 from gridfront.client import InputError, Study
+from gridfront.inputs.cells.dialect import Dialect
+from gridfront.inputs.formats.files import DataFile
 from tests.processes import gridfront
 from tests.toys import echo
 
@@ -58,15 +60,37 @@ def test_inspect(shared, file, column, rows, minutes, unit, mean, more):
 
 
 @pytest.mark.parametrize("file", [TMY, LYON, "weather/nsrdb_psm3_2017_30min.csv"])
-def test_the_rules_agree_with_pvlib_once_a_spreadsheet_has_saved_it(shared, tmp_path, file):
-    text = (shared / "data" / file).read_text()
-    (tmp_path / "f.csv").write_text("\n" + text.replace(",", ";").replace("\t", ";"))
+def test_a_weather_file_reads_the_same_once_a_spreadsheet_has_saved_it(shared, tmp_path, file):
+    text = (shared / "data" / file).read_text(encoding="utf-8")
+    (tmp_path / "f.csv").write_text(
+        "\n" + text.replace(",", ";").replace("\t", ";"), encoding="utf-8"
+    )
     first, second = (
         json.loads(gridfront("inspect", path, "--column", "temp_air", "--json").stdout)
         for path in (shared / "data" / file, tmp_path / "f.csv")
     )
     for key in ("rows", "mean", "start", "latitude", "longitude", "typical_year"):
         assert first[key] == (approx(second[key]) if key == "mean" else second[key])
+
+
+@pytest.mark.parametrize(
+    ("file", "reader", "minutes"),
+    [
+        (EPW, "read_epw", None),
+        (TMY, "read_pvgis_tmy", 60 * 0.1761),
+        (LYON, "read_pvgis_hourly", 10),
+        ("weather/nsrdb_psm3_2017_30min.csv", "read_nsrdb_psm4", 0),
+    ],
+)
+def test_weather_agrees_with_pvlib_and_says_when_it_holds(shared, file, reader, minutes):
+    from pvlib import iotools
+
+    expected = getattr(iotools, reader)(shared / "data" / file)[0]
+    read = DataFile(shared / "data" / file, Dialect())
+    assert len(read.weather()) >= 3
+    for name, column in read.weather().items():
+        assert read.read(column).signal.values == approx(expected[name].to_numpy())
+    assert read.contents.holds_at_minutes == approx(minutes)
 
 
 def test_a_price_in_the_hour_that_does_not_exist_is_dropped_with_a_notice(client, shared):

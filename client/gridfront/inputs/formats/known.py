@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from gridfront.inputs.formats import weather
+from gridfront.inputs.formats import epw, nsrdb, open_meteo, pvgis, sam_solar, tmy3
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
 
@@ -15,7 +15,8 @@ class Format(Protocol):
         """Honours each key of the file's dialect, or refuses it."""
 
 
-FORMATS: tuple[Format, ...] = (weather,)
+# The first that claims a file reads it.
+FORMATS: tuple[Format, ...] = (epw, tmy3, nsrdb, sam_solar, pvgis, open_meteo)
 
 
 def format_of(file: Document) -> Format | None:

@@ -1,26 +1,15 @@
-"""Weather files: the common names of their columns, and the formats that pvlib reads."""
+"""The common names of weather files' columns, and their site."""
 
-import contextlib
-import datetime as dt
-import functools
-import io
 import re
-import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridfront.inputs.cells import units
 from gridfront.inputs.cells.text import problem
-from gridfront.inputs.clock import timeline
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.inputs.formats.contents import Column, Contents
-from gridfront.inputs.formats.document import Document
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
-from gridfront.sdk import Floats
-from gridfront.sdk.time_axis import YEAR_HOURS
 
 UNITS = {
     "ghi": "W/m2",
@@ -41,17 +30,16 @@ _NAMES = {
 }
 # These are one provider's, and always in our unit.
 _OWN_NAMES = {
-    "ghi": r"g\(h\)|shortwave_radiation(_instant)?|swgdn|irradiance_surface",
-    "dni": r"gb\(n\)|direct_normal_irradiance",
-    "dhi": r"gd\(h\)|diffuse_radiation",
-    "poa_global": r"g\(i\)|global_tilted_irradiance",
+    "ghi": r"g\(h\)|shortwave_radiation|shortwave_radiation_instant|swgdn|irradiance_surface",
+    "dni": r"gb\(n\)|direct_normal_irradiance|direct_normal_irradiance_instant",
+    "dhi": r"gd\(h\)|diffuse_radiation|diffuse_radiation_instant",
+    "poa_global": r"g\(i\)|global_tilted_irradiance|global_tilted_irradiance_instant",
     "temp_air": "t2m",
     "wind_speed": r"ws10m|ws\d+m",
 }
 # Open-Meteo gives these as the mean of the step before.
 _LATE = re.compile("(shortwave|diffuse|direct)_radiation|(direct_normal|global_tilted)_irradiance")
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d)?) ?m(?![a-z/])", re.IGNORECASE)
-_EPW_MISSING = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temp_air": 99.9, "wind_speed": 999}
 
 
 def with_common_names(columns: list[Column]) -> list[Column]:
@@ -74,64 +62,27 @@ def with_common_names(columns: list[Column]) -> list[Column]:
     return [replace(c, is_late=bool(_LATE.fullmatch(n))) for c, n in zip(named, bare, strict=True)]
 
 
-def is_mine(file: Document) -> bool:
-    keys = file.dialect
-    plain = not (keys.timezone or keys.stamps or keys.where)
-    return file.text.startswith("LOCATION,") or (plain and by_pvlib(file.text) is not None)
+def in_usual_units(columns: list[Column], **aliases: str) -> list[Column]:
+    """With common names, for a format that fixes their units. `aliases` are its own names."""
+    own: dict[int, str] = {}
+    for common, form in aliases.items():
+        bare = (units.split_header(column.header)[0].strip() for column in columns)
+        found = [at for at, name in enumerate(bare) if re.fullmatch(form, name, re.IGNORECASE)]
+        own |= dict.fromkeys(found[:1], common)
+    named = []
+    for at, column in enumerate(with_common_names(columns)):
+        common = own.get(at) or ("" if column.common in own.values() else column.common)
+        usual = units.find(UNITS[common]) if common else None
+        named.append(replace(column, common=common, unit=column.unit or usual))
+    return named
 
 
-def read(file: Document) -> Contents:
-    found = by_pvlib(file.text)
-    assert found is not None
-    return found
-
-
-def by_pvlib(text: str) -> Contents | None:
-    """None for another format. A file that a spreadsheet has changed is left to the general
-    rules."""
-    first, second = ([*text[:5000].split("\n"), ""])[:2]
-    if first.startswith("LOCATION,"):
-        try:
-            return _epw(text)
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise problem(f"begins as an EPW file, and cannot be read as one: {error}") from None
-    with contextlib.suppress(Exception), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        if second.startswith("Date (MM/DD/YYYY),Time (HH:MM)"):
-            return _tmy3(text)
-        if first.startswith("Source,Location ID"):
-            return _nsrdb(text)
-        if first.startswith("Latitude (decimal degrees):"):
-            return _pvgis(text)
-    return None
-
-
-def _iotools() -> Any:
-    from pvlib import iotools
-
-    return iotools
-
-
-def _epw(text: str) -> Contents:
-    table, site = _iotools().read_epw(io.StringIO(text))
-    table = pd.DataFrame({k: table[k].where(table[k] < code) for k, code in _EPW_MISSING.items()})
-    return _contents(table, site["latitude"], site["longitude"])
-
-
-def _tmy3(text: str) -> Contents:
-    table, site = _iotools().read_tmy3(io.StringIO(text), map_variables=False)
-    table = table.select_dtypes("number").filter(regex="^(?!.* (source|uncert))")
-    table.index -= pd.Timedelta(hours=1)
-    return _contents(table.replace(-9900, np.nan), site["latitude"], site["longitude"])
-
-
-def _nsrdb(text: str) -> Contents:
-    table, site = _iotools().read_nsrdb_psm4(io.StringIO(text), map_variables=False)
-    table = table.drop(columns=["Year", "Month", "Day", "Hour", "Minute"])
-    found = _contents(table, site["Latitude"], site["Longitude"])
-    # Since version 3 of its model, its wind is that at 2 m.
-    height = 10 if re.match(r"v?[12]\.", str(site.get("Version"))) else 2
-    return with_wind_height(found, height)
+def site(latitude: float, longitude: float) -> dict[str, float]:
+    for name, degrees, most in (("latitude", latitude, 90), ("longitude", longitude, 360)):
+        if not abs(degrees) <= most:
+            found = "no number" if np.isnan(degrees) else f"{degrees:g}"
+            raise problem(f"has {found} as its {name}; expected degrees such as -33.9")
+    return {"latitude": latitude, "longitude": longitude - 360 * (longitude > 180)}
 
 
 def with_wind_height(found: Contents, height_m: float | None) -> Contents:
@@ -140,42 +91,6 @@ def with_wind_height(found: Contents, height_m: float | None) -> Contents:
         for own in found.columns
     ]
     return replace(found, columns=columns)
-
-
-def _pvgis(text: str) -> Contents:
-    if "\nmonth,year\n" in text:
-        data = io.BytesIO(text.encode())
-        table, site = _iotools().read_pvgis_tmy(data, "csv", map_variables=False)
-    else:
-        table, site = _iotools().read_pvgis_hourly(io.StringIO(text), "csv", map_variables=False)
-    site = site["inputs"].get("location", site["inputs"])
-    found = _contents(table.rename(columns={"P": "P (W)"}), site["latitude"], site["longitude"])
-    if re.search(r"^Slope: 0 deg", text[:2000], re.MULTILINE):
-        flat = [column for column in found.columns if column.common == "poa_global"]
-        found.columns.extend(replace(own, header="G(h)", common="ghi") for own in flat)
-    return found
-
-
-def _contents(table: pd.DataFrame, latitude: float, longitude: float) -> Contents:
-    def values(name: str) -> Floats:
-        return pd.to_numeric(table[name], errors="coerce").to_numpy(np.float64)
-
-    names = [name for name in table.columns if name in UNITS or table[name].notna().any()]
-    columns = with_common_names([Column(name, functools.partial(values, name)) for name in names])
-    columns = [replace(c, unit=units.find(UNITS[c.common])) if c.common else c for c in columns]
-    site = {"latitude": float(latitude), "longitude": float(longitude)}
-    return Contents(columns, functools.partial(_timeline, pd.DatetimeIndex(table.index)), site=site)
-
-
-def _timeline(index: pd.DatetimeIndex) -> Timeline:
-    zone = fixed_zone(index[0].utcoffset() or dt.timedelta())
-    jumps = np.abs(np.diff(index.to_numpy("datetime64[h]")).astype(np.int64))
-    if len(index) in YEAR_HOURS and jumps.max() > 24 * 300:
-        start = pd.Timestamp(
-            LEAP_YEAR if len(index) == max(YEAR_HOURS) else COMMON_YEAR, 1, 1, tz=zone
-        )
-        return replace(Timeline.undated(len(index), 60), start=start, typical=True)
-    return on_the_hour(timeline.of_index(index.tz_convert(zone), "row {:,}".format))
 
 
 def on_the_hour(line: Timeline) -> Timeline:
