@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from gridfront.inputs.resolve import resolve
-from gridfront.sdk import Fault, InputError
+from gridfront.sdk import Fault, InputError, Registry
 from gridfront.sdk.errors import nearest, show, way_out
 from gridfront.sdk.hosting.settings import RunSettings, salvage
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.time_axis import TimeSettings
+from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire.messages import structs, studies, tables
@@ -42,7 +42,8 @@ def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]
         time = TimeSettings()
         faults += error.faults
     unsure = [*meant, *(fault.place for fault in faults)]
-    resolved = resolve(parameters if isinstance(parameters, Mapping) else {}, time, folder)
+    parameters = parameters if isinstance(parameters, Mapping) else {}
+    parameters, resolved = resolve(parameters, time, folder, lambda: _is_yearly(model))
     faults = [fault for fault in faults if fault.place not in meant] + resolved.faults
 
     try:
@@ -55,17 +56,23 @@ def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]
     message.problem.CopyFrom(
         problem_pb2.Problem(
             model=model if isinstance(model, str) else "",
-            parameters=structs.pack(resolved.parameters),
+            parameters=structs.pack(parameters),
             time=problem_pb2.TimeAxis(
                 **resolved.time.model_dump(exclude={"start"}),
                 start=start.isoformat() if start else "",
             ),
-            tables=[tables.pack(resolved.table)] if resolved.table.columns else [],
+            tables=[tables.pack(table) for table in resolved.tables],
         )
     )
     if faults:
         raise InputError(faults + _service_faults(message, unsure + resolved.failed))
     return message, settings
+
+
+def _is_yearly(name: object) -> bool:
+    """A model that only a server has is taken not to be."""
+    model = Registry.installed().models.get(str(name))
+    return model is not None and model.default_hours >= min(YEAR_HOURS)
 
 
 def _service_faults(message: pb.Study, unsure: list[str]) -> list[Fault]:

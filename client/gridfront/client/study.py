@@ -130,14 +130,14 @@ def require(data: Any, dotted: str) -> None:
         data = data[slot]
 
 
-def with_sources(resolved: Any, given: Any) -> Any:
+def with_sources(resolved: Any, given: Any, key: str = "") -> Any:
     """Parameters as a service settled them, with their series put back as the study gave them."""
     if isinstance(given, pd.Series | pd.DataFrame | np.ndarray):
         return resolved
-    if resolved is None or is_source(given):
+    if resolved is None or is_source(given, key):
         return given
     if isinstance(given, dict) and isinstance(resolved, dict):
-        merged = {key: with_sources(resolved.get(key), given.get(key)) for key in given | resolved}
+        merged = {k: with_sources(resolved.get(k), given.get(k), k) for k in given | resolved}
         return {key: value for key, value in merged.items() if value is not None}
     if isinstance(given, list) and isinstance(resolved, list) and len(given) == len(resolved):
         return list(map(with_sources, resolved, given))

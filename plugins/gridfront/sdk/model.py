@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gridfront.sdk import limits
+from gridfront.sdk import day, limits
 from gridfront.sdk.errors import Fault, InputError
 from gridfront.sdk.parameters import Parameters, validate
 from gridfront.sdk.problem import Metric, Problem
-from gridfront.sdk.series import Lengths
-from gridfront.sdk.time_axis import TimeAxis, TimeSettings, whole_year_step
+from gridfront.sdk.series import Survey
+from gridfront.sdk.time_axis import DAY_MINUTES, TimeAxis, TimeSettings, whole_year_step
 
 
 @dataclass(frozen=True)
@@ -57,15 +57,16 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
         settings = TimeSettings()
 
     # Only the parameter class knows which lists are series, so a first pass measures them.
-    found = Lengths()
+    found = Survey()
     with contextlib.suppress(InputError):
         validate(model.parameters, parameters, context=found)
     axis, notices = _settle_axis(settings, found, model.default_hours)
     limits.check("time", axis.steps, "steps", limits.MAX_STEPS)
     limits.check("parameters", axis.steps * found.series, "values in series", limits.MAX_VALUES)
     origin = "one for each step of the time axis" if settings.steps else "as the other series have"
+    laid = Survey(axis, origin)
     try:
-        checked = validate(model.parameters, parameters, context=Lengths(axis.steps, origin))
+        checked = validate(model.parameters, parameters, context=laid)
         if not faults:
             problem = model.build(checked, axis)
     except InputError as error:
@@ -76,24 +77,36 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
     _check_names(problem)
     if isinstance(problem.notices, str):
         raise TypeError("a problem's notices must be a list of texts")
-    for name, unit in found.assumed_units.items():
-        notices.append(f"{name} states no unit, so it is taken as {unit}.")
+    notices += dict.fromkeys(laid.notices)
     return Loaded(problem, checked, axis, (*notices, *problem.notices))
 
 
 def _settle_axis(
-    settings: TimeSettings, found: Lengths, default_hours: float
+    settings: TimeSettings, found: Survey, default_hours: float
 ) -> tuple[TimeAxis, list[str]]:
-    steps = settings.steps or (found.seen.most_common(1)[0][0] if found.seen else 0)
+    steps, notices = settings.steps or _usual_length(found, default_hours), []
     minutes = settings.step_minutes or whole_year_step(steps) or 60.0
-    notices = []
-    if found.series and steps and not settings.step_minutes:
+    by_days = steps in (0, *found.days) or not (found.lists or whole_year_step(steps))
+    if not settings.step_minutes and found.days and by_days:
+        minutes = DAY_MINUTES / (steps if steps in found.lists else max(found.days))
+    elif found.series and steps and not settings.step_minutes:
         notices.append(
             f"Nothing gives the step length, so the {steps:,} steps are taken as {minutes:g} "
             "minutes each. Set time.step_minutes to say so, or otherwise."
         )
-    steps = steps or max(1, round(default_hours * 60 / minutes))
+    hours = default_hours or 24 * bool(found.days)
+    steps = steps or max(1, round(hours * 60 / minutes))
     return TimeAxis(steps, minutes, settings.zoned_start()), notices
+
+
+def _usual_length(found: Survey, default_hours: float) -> int:
+    """That of most lists, or 0 if they leave it open. A day never shortens a longer study."""
+    lengths = [length for length, _ in found.lists.most_common()]
+    if not lengths or lengths[0] not in day.LENGTHS[:3]:
+        return lengths[0] if lengths else 0
+    if found.days and default_hours and set(lengths) <= set(day.LENGTHS[:3]):
+        return 0
+    return next((n for n in lengths if n > lengths[0] and n % lengths[0] == 0), lengths[0])
 
 
 def _check_names(problem: Problem) -> None:

@@ -11,11 +11,12 @@ from gridfront.inputs.series import gaps, local_clock
 from gridfront.inputs.series.axis import Axis
 from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
 from gridfront.sdk import Floats, Indices
-from gridfront.sdk.time_axis import YEAR_HOURS
+from gridfront.sdk.day import LENGTHS
+from gridfront.sdk.resampling import SLACK, resample
+from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS
 
-_DAY_MINUTES = 1440
-_SLACK = 1e-6
 _LONGEST_SUN_MINUTES = 180
+_AS_A_DAY = ". To repeat it every day, write { day = { file = ... } }"
 
 
 def hides_nights(signal: Signal, axis: Axis) -> bool:
@@ -29,7 +30,8 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     if hides_nights(signal, axis):
         raise problem(
             f"has steps of {signal.step_minutes:g} minutes, so the sun would shine all night; "
-            "expected hourly irradiance, as PVGIS, NSRDB and NASA POWER offer"
+            "expected hourly irradiance, as PVGIS, NSRDB and NASA POWER offer, or "
+            "weather = { monthly = [12 values in kWh/m2/day], ... }"
         )
     notices: list[str] = []
     given = signal
@@ -42,17 +44,20 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
     picked = np.arange(len(values))
     if start.tz is None and axis.start.tz is not None:
         start = local_clock.localised(start, signal.hours, axis.start.tz)
-        notices.append(
-            f"names no time zone, so its times are taken as UTC{start:%z}. Set its timezone if "
-            "they are not"
-        )
+        if signal.lacks_zone:
+            notices.append(
+                f"names no time zone, so its times are taken as UTC{start:%z}. Set its timezone if "
+                "they are not"
+            )
 
     lead = (axis.start - start).total_seconds() / 60
     spare = len(values) * minutes - lead - axis.steps * axis.minutes
     span = f"{when(start)} to {when(start + pd.Timedelta(minutes=len(values) * minutes))}"
-    if min(lead, spare) < -_SLACK:
-        if len(values) * minutes < 60 * min(YEAR_HOURS) or _DAY_MINUTES % minutes:
-            raise problem(f"covers {span}; expected {_period(axis)}")
+    if min(lead, spare) < -SLACK:
+        if len(values) * minutes < 60 * min(YEAR_HOURS) or DAY_MINUTES % minutes:
+            raise problem(
+                f"covers {span}; expected {_period(axis)}{_AS_A_DAY * (signal.hours == 24)}"
+            )
         if not signal.typical:
             notices.append(f"covers {span}, and is laid on the study's dates by month and day")
         picked, lead = _by_calendar(picked, start, minutes, axis, notices)
@@ -62,7 +67,9 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
                 f"covers {span}; expected {_period(axis)}. Set time.steps to use a part of it"
             )
         notices.append(f"covers {span}, of which only the study's period is used")
-    first, end = lead / minutes + _SLACK, (lead + axis.steps * axis.minutes) / minutes - _SLACK
+    if given.is_any_year and not (axis.stated or axis.is_year_or_more):
+        notices.append(f"is a whole year, but the study covers only {_period(axis)}")
+    first, end = lead / minutes + SLACK, (lead + axis.steps * axis.minutes) / minutes - SLACK
     used = np.isin(np.arange(len(values)), picked[max(int(first), 0) : math.ceil(end)])
     if (missing := np.isnan(values) & used).any():
         cut = ", or choose another period with time.start and time.steps" * (
@@ -81,18 +88,7 @@ def align(signal: Signal, axis: Axis) -> tuple[Floats, list[str]]:
         and signal.unit not in ("degC", "currency/kWh")
     ):
         notices.append("has values of both signs, which cancel in the longer steps")
-    return resample(values, minutes, lead, axis), notices
-
-
-def resample(values: Floats, minutes: float, lead: float, axis: Axis) -> Floats:
-    """The mean over each step of the axis, which begins `lead` minutes after the values."""
-    edges = (lead + np.arange(axis.steps + 1) * axis.minutes) / minutes
-    first = np.floor(edges[:-1] + _SLACK).astype(np.intp)
-    within_one = np.ceil(edges[1:] - _SLACK) - first <= 1
-    total = np.interp(edges, np.arange(len(values) + 1), np.append(0, values.cumsum()))
-    # Differences of a long sum are inexact, so they must not turn 0 into a negative number.
-    means = np.clip(np.diff(total) / np.diff(edges), values.min(), values.max())
-    return np.where(within_one, values[first], means)
+    return resample(values, minutes, lead, axis.steps, axis.minutes), notices
 
 
 def _period(axis: Axis) -> str:
@@ -107,10 +103,10 @@ def _dated(signal: Signal, axis: Axis, notices: list[str]) -> tuple[Signal, Axis
     is_year = signal.hours in YEAR_HOURS and axis.start is not None
     spare = count * minutes - axis.steps * axis.minutes
     may_cut = axis.stated and signal.step_minutes is not None
-    fits = -_SLACK < spare < (np.inf if may_cut else axis.minutes - _SLACK)
+    fits = -SLACK < spare < (np.inf if may_cut else axis.minutes - SLACK)
     if not (fits or (is_year and (axis.stated or axis.is_year_or_more))):
         expected = f"expected {axis.steps * axis.minutes / minutes:,.10g}, as set by {axis.origin}"
-        raise problem(f"has {count:,} values; {expected}")
+        raise problem(f"has {count:,} values; {expected}{_AS_A_DAY * (count in LENGTHS)}")
     start = axis.start or pd.Timestamp(COMMON_YEAR, 1, 1)
     axis = replace(axis, start=start)
     if is_year and (spare or start != start.replace(month=1, day=1).normalize()):
@@ -127,11 +123,11 @@ def _by_calendar(
     assert axis.start is not None
     if start.tz is not None:
         start = start.tz_convert(standard_zone(start))
-    each = round(_DAY_MINUTES / minutes)
+    each = round(DAY_MINUTES / minutes)
     days = values[: len(values) // each * each].reshape(-1, each)
     own = pd.date_range(start, periods=len(days), freq="D")
-    before, lead = divmod((axis.start - start).total_seconds() / 60, _DAY_MINUTES)
-    count = math.ceil((lead + axis.steps * axis.minutes) / _DAY_MINUTES - _SLACK)
+    before, lead = divmod((axis.start - start).total_seconds() / 60, DAY_MINUTES)
+    count = math.ceil((lead + axis.steps * axis.minutes) / DAY_MINUTES - SLACK)
     wanted = pd.date_range(start + pd.Timedelta(days=before), periods=count, freq="D")
 
     by_date = {(day.month, day.day): row for row, day in reversed(list(enumerate(own)))}

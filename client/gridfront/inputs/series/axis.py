@@ -33,17 +33,28 @@ class Axis:
         return self.steps * self.minutes >= 60 * min(YEAR_HOURS)
 
 
-def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profiles: bool) -> Axis:
+def settle(
+    settings: TimeSettings,
+    signals: Sequence[tuple[str, Signal]],
+    profiles: bool,
+    day_steps: Sequence[float],
+    days: bool,
+) -> Axis:
     """What ``[time]`` leaves open: the period comes from the load or the first series with real
     dates, else from the first undated one, else it is a year. The step is the finest of the
-    series'."""
+    series'.
+
+    `profiles` and `days` say whether there are any, since they follow the local clock.
+    """
     dated = [(place, s) for place, s in signals if s.start is not None and not s.is_any_year]
     dated.sort(key=lambda item: (item[0] != "parameters.load", item[1].is_sampled))
     undated = [(place, s) for place, s in signals if s.start is None]
     steps = [s.step_minutes for _, s in signals if s.step_minutes and not s.is_sampled]
     steps = steps or [s.step_minutes for _, s in signals if s.step_minutes]
+    steps += day_steps if steps or not signals else ()
     minutes = settings.step_minutes or min(steps, default=None)
 
+    clocked = profiles or days or any(s.lacks_zone for _, s in signals)
     zone = local_clock.site_zone([s for _, s in dated + list(signals)])
     start = pd.Timestamp(given) if (given := settings.zoned_start()) else None
     if start is None and dated:
@@ -55,9 +66,7 @@ def settle(settings: TimeSettings, signals: Sequence[tuple[str, Signal]], profil
         # It keeps the clock of the series that gives the period.
         hours = dated[0][1].hours * dated[0][1].lacks_zone if dated else min(YEAR_HOURS)
         start = local_clock.localised(start, hours, zone)
-    elif (
-        start is not None and zone and (given or profiles or any(s.lacks_zone for _, s in signals))
-    ):
+    elif start is not None and zone and (given or clocked):
         start = start.tz_convert(zone)
     if start is not None and settings.timezone:
         start = start.tz_convert(settings.timezone)

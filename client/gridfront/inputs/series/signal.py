@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gridfront.sdk import Floats, Indices
+from gridfront.sdk.time_axis import COMMON_YEAR as COMMON_YEAR
+from gridfront.sdk.time_axis import LEAP_YEAR as LEAP_YEAR
 from gridfront.sdk.time_axis import YEAR_HOURS
-
-# Where nothing gives a date, typical years and standard profiles are laid on one of these.
-COMMON_YEAR, LEAP_YEAR = 2025, 2024
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,10 @@ class Signal:
     longitude: float | None = None
     height_m: float | None = None
     """Of a wind speed, if its file says."""
+    clock_minutes: float | None = None
+    """The time of day at which it begins, if it has times of day and no dates."""
+    is_synthetic: bool = False
+    """Whether it was made from monthly means, so that its zone is no statement."""
 
     @property
     def hours(self) -> float:
@@ -46,7 +49,9 @@ class Signal:
     @property
     def lacks_zone(self) -> bool:
         """Whether it follows a clock, and does not say which."""
-        return self.hours in YEAR_HOURS if self.start is None else self.start.tz is None
+        if self.start is None:
+            return self.hours in YEAR_HOURS
+        return self.start.tz is None and not self.is_synthetic
 
     @property
     def is_any_year(self) -> bool:

@@ -12,9 +12,11 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
+from gridfront.inputs.series.axis import Axis
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources.names import among
 from gridfront.sdk import Floats, Number, Parameters, Positive
+from gridfront.sdk.resampling import resample
 
 NAMES = ("H0", "G0", "G1", "G2", "G3", "G4", "G5", "G6", "L0", "L1", "L2")
 
@@ -29,6 +31,15 @@ class ProfileSource(Parameters):
     profile: Annotated[str, among(NAMES)]
     annual_kwh: Positive
     scale: Number = 1
+
+
+def on_axis(source: ProfileSource, axis: Axis) -> Floats:
+    assert axis.start is not None
+    last = axis.start + pd.Timedelta(minutes=axis.steps * axis.minutes) - pd.Timedelta(seconds=1)
+    load = standard_load(source.profile, source.annual_kwh, axis.start, last)
+    assert load.start is not None
+    lead = (axis.start - load.start).total_seconds() / 60
+    return resample(load.values, 15, lead, axis.steps, axis.minutes) * source.scale
 
 
 def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Timestamp) -> Signal:

@@ -11,6 +11,7 @@ from gridfront.inputs.formats import indexed
 from gridfront.inputs.formats.files import DataFile
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources import file as file_source
+from gridfront.inputs.sources import monthly
 from gridfront.inputs.sources.file import FileSource, naming
 from gridfront.inputs.sources.profile import ProfileSource
 from gridfront.inputs.sources.sample import SampleSource, sample_file
@@ -27,11 +28,22 @@ KINDS: dict[str, type[Parameters]] = {
     "sample": SampleSource,
 }
 
+_MADE_UP = (
+    "The hours of {} are synthetic, drawn with seed {} to fit the monthly means. Check a design "
+    "that has little to spare against other seeds, or against measured hours."
+)
 
-def is_source(value: object) -> bool:
+
+def is_source(value: object, key: str = "") -> bool:
+    """Whether the client reads it. `key` names the parameter that it is given for."""
     if isinstance(value, pd.Series):
         return indexed.has_times(value)
-    return isinstance(value, Mapping) and any(isinstance(value.get(key), str) for key in KINDS)
+    return isinstance(value, Mapping) and _kind(value, key) is not None
+
+
+def _kind(value: Mapping[str, Any], key: str) -> type[Parameters] | None:
+    named = (kind for name, kind in KINDS.items() if isinstance(value.get(name), str))
+    return next(named, None) or monthly.kind(value, key)
 
 
 class Reader:
@@ -42,13 +54,20 @@ class Reader:
         self._files: dict[tuple[str, Dialect], DataFile] = {}
         self.notices: list[str] = []
 
-    def read(self, source: Any) -> Found:
+    def read(self, source: Any, key: str) -> Found:
         if isinstance(source, pd.Series):
             signal, notices = indexed.read(source, self._timezone)
             self.notices += [f"A series {notice}." for notice in notices]
             return signal
-        kind = next(key for key in KINDS if isinstance(source.get(key), str))
-        match validate(KINDS[kind], source):
+        kind = _kind(source, key)
+        assert kind is not None
+        match validate(kind, source):
+            case monthly.MonthlySun() as sun:
+                self.notices.append(_MADE_UP.format("sunshine", sun.seed))
+                return monthly.sun(sun, self._timezone)
+            case monthly.MonthlyWind() as wind:
+                self.notices.append(_MADE_UP.format("wind", wind.seed))
+                return monthly.wind(wind)
             case FileSource() as file:
                 return self._file(file)
             case SampleSource() as sample:

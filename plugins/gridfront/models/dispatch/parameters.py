@@ -28,6 +28,8 @@ _TAKEN = {"load", "base_load", "grid", "unserved", "curtailed", "loss", "reserve
 def _as_numbers(value: Any) -> Any:
     if isinstance(value, list):
         return [_as_numbers(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_numbers(item) for key, item in value.items()}
     return int(value) if isinstance(value, bool) else value
 
 

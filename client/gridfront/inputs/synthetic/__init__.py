@@ -1,0 +1,1 @@
+"""A year of weather, hour by hour, from its monthly means."""
