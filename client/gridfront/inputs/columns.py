@@ -192,10 +192,8 @@ class Columns:
 
     def _repeat(self, name: str, entry: _Entry, signal: Signal, axis: Axis | None) -> None:
         values = day.from_midnight(signal, axis.start.tz if axis and axis.start else None)
-        self._out.tables.append(
-            Table(table := f"day of {name}", {name: values}, {name: signal.unit})
-        )
-        entry.reference["table"] = table
+        entry.reference["table"] = table = f"day_{len(self._out.tables)}"
+        self._out.tables.append(Table(table, {name: values}, {name: signal.unit}))
         if not entry.in_day:
             reference = dict(entry.reference)
             entry.reference.clear()

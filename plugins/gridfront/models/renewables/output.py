@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gridfront.models.renewables import nights, sun
 from gridfront.models.renewables.parameters import (
     Pv,
     Renewable,
@@ -12,7 +13,6 @@ from gridfront.models.renewables.parameters import (
     Turbine,
     Wind,
 )
-from gridfront.models.renewables.sun import on_plane
 from gridfront.sdk import Floats, TimeAxis
 
 _TIDE_SAMPLE_MINUTES = 5
@@ -36,9 +36,12 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
     """Eq. 1, with the irradiance of its heating term in W/m2."""
     irradiance, temp_air = pv.irradiance, pv.temp_air
     if pv.weather is not None:
-        irradiance = on_plane(pv, pv.weather, time)
+        nights.check(sun.measured(pv.weather), pv.weather, time)
+        irradiance = sun.on_plane(pv, pv.weather, time)
         temp_air = pv.weather.temp_air if temp_air is None else temp_air
-    assert irradiance is not None
+    else:
+        assert irradiance is not None
+        nights.check(irradiance, None, time)
     assert temp_air is not None
     irradiance = np.maximum(irradiance, 0)  # sensors read a little below zero at night
     cell = temp_air + pv.heating_c_per_w_m2 * irradiance
@@ -52,7 +55,9 @@ def _wind(wind: Wind) -> Floats:
         speed = speed * (wind.hub_height_m / wind.measured_height_m) ** wind.shear_exponent
     if wind.rated_m_s is None or wind.cut_in_m_s is None:
         return _from_curve(wind, speed)
-    return _within_cuts(wind, speed, (speed - wind.cut_in_m_s) / (wind.rated_m_s - wind.cut_in_m_s))
+    power = 3 if wind.curve_shape == "cubic" else 1
+    low, high = wind.cut_in_m_s**power, wind.rated_m_s**power
+    return _within_cuts(wind, speed, (speed**power - low) / (high - low))
 
 
 def _tidal(tidal: Tidal, time: TimeAxis) -> Floats:

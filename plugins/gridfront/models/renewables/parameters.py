@@ -24,7 +24,7 @@ from gridfront.sdk.checks import Efficiency, Given, Latitude, Longitude
 
 def _sunshine(irradiance: Floats) -> Floats:
     if 0 < irradiance.max() < 2:
-        expected = "expected W/m2, where full sun is about 1,000"
+        expected = "expected W/m2, where full sun is about 1,000, or weather = { monthly = ... }"
         raise InputError(Fault("", f"peaks at {irradiance.max():g}; {expected}"))
     return irradiance
 
@@ -70,6 +70,8 @@ class Weather(Parameters):
     """Likewise."""
     latitude: Latitude | None = None
     longitude: Longitude | None = None
+    offset_minutes: Annotated[Number, Field(ge=-90, le=90)] = 0
+    """How long after the middle of each step the irradiance holds. A known format sets it."""
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
@@ -151,6 +153,8 @@ class Wind(Turbine):
 
     type: Literal["wind"]
     speed: WindSpeed
+    curve_shape: Literal["linear", "cubic"] = "linear"
+    """How output rises from `cut_in_m_s` to `rated_m_s`. Real turbines are nearer to cubic."""
     measured_height_m: Positive = 10
     hub_height_m: Positive | None = None
     """Without it, `speed` is taken as the speed at the hub."""
@@ -160,6 +164,8 @@ class Wind(Turbine):
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from checks.one_of(given, "rated_m_s", "power_curve")
+        if given["power_curve"] is not None and given["curve_shape"] == "cubic":
+            yield Fault("curve_shape", "is given as well as power_curve; keep one")
         yield from super().conflicts(given)
 
 

@@ -14,9 +14,9 @@ Columns = dict[str, NDArray[Any]]
 
 
 def explain(system: System, design: Floats) -> Explanation:
-    steps = _steps(system, design)
     year = system.year(design[None])
-    notices = []
+    steps = _steps(system, design, year.totals.start[0])
+    notices = _about_the_cycle(system, design, year, steps)
     if year.totals.unserved[0] >= system.demand_kwh:
         notices.append("This design serves no load, so its lcoe has no meaning.")
     parts = zip(system.components, design, strict=True)
@@ -30,7 +30,20 @@ def explain(system: System, design: Floats) -> Explanation:
     return Explanation(tables, notices=notices, summary=f"Build {listing(built) or 'nothing'}.")
 
 
-def _steps(system: System, design: Floats) -> Columns:
+def _about_the_cycle(system: System, design: Floats, year: Year, steps: Columns) -> list[str]:
+    battery, capacity_kwh = system.parameters.battery, system.capacity_kwh(design[None])[0]
+    if not (battery and capacity_kwh and system.is_cyclic):
+        return []
+    start = year.totals.start[0] / (system.plant.per_kwh * capacity_kwh)
+    if abs((end := steps[f"{battery.name}_soc"][-1]) - start) < 0.005:
+        return []
+    return [
+        f"No charge was found at which the battery ends as it starts, so it goes from {start:.0%} "
+        f"to {end:.0%}."
+    ]
+
+
+def _steps(system: System, design: Floats, start: float) -> Columns:
     """At each step: the components' kW + unserved_kw = load_kw + loss_kw + curtailed_kw."""
     parameters, batch = system.parameters, design[None]
     generated = system.output * (design * system.unit_size[:, 0])[: system.sources]
@@ -38,6 +51,7 @@ def _steps(system: System, design: Floats) -> Columns:
     stored, battery_kw, diesel_kw, units, curtailed, short = operation.trace(
         system.plant,
         system.demand - generated.sum(axis=1),
+        start,
         capacity_kwh,
         system.diesel_count(batch)[0],
     )

@@ -5,16 +5,19 @@ inside, with no branch, which compiles to vector instructions. A block is always
 every design meets the same instructions wherever it stands in the batch.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from gridfront.sdk import Floats, kernel
+from gridfront.sdk import Floats, Indices, kernel
 
 BLOCK = 64
 
 # A shortfall below this share of a diesel unit is rounding: it starts no unit and is not unserved.
 _NEGLIGIBLE = 1e-11
+# Without self-discharge, four passes always find the cyclic charge. Nearly all designs need two.
+_MOST_PASSES = 12
 # Inputs are finite, so min and max may be single instructions. Nothing is reassociated.
 _FINITE = {"nnan", "ninf", "nsz", "contract"}
 
@@ -46,6 +49,8 @@ class Totals(NamedTuple):
     throughput: Floats
     curtailed: Floats
     dumped: Floats
+    start: Floats
+    """No sum: the stored energy before the first step, in the measure of `Plant`."""
 
 
 @kernel(inline="always", fastmath=_FINITE)
@@ -79,7 +84,7 @@ def _step(
 
 # Offsets into one scratch array. Constant offsets let the compiler see that nothing overlaps.
 _STORED, _CAPACITY, _COUNT, _SUMS = (BLOCK * i for i in range(4))
-_TOTALS = len(Totals._fields)
+_TOTALS, _UNIT_HOURS = len(Totals._fields) - 1, Totals._fields.index("unit_hours")
 _FIRST, _SECOND, _THIRD = (_SUMS + BLOCK * (_TOTALS + i) for i in range(3))
 
 
@@ -126,23 +131,61 @@ def _run_block(
                 work[_SUMS + 6 * BLOCK + j] += min(curtailed, diesel) * hours
 
 
+@kernel(inline="always", fastmath=_FINITE)
+def _rejoin(work: Floats, earlier: Floats, slack: float) -> bool:
+    """Whether the whole block has the charge that it had here in the pass before.
+
+    A design that is within rounding of it takes it, and so repeats that pass to the last bit.
+    """
+    all_met = True
+    for j in range(BLOCK):
+        if abs(work[_STORED + j] - earlier[j]) <= slack * work[_CAPACITY + j]:
+            work[_STORED + j] = earlier[j]
+        else:
+            all_met = False
+    return all_met
+
+
+@kernel(inline="always", fastmath=_FINITE)
+def _next_start(
+    plant: Plant, start: float, end: float, capacity_kwh: float, kept: float, extrapolates: bool
+) -> float:
+    """Where the last pass ended. Or, to extrapolate, where years on end would lead.
+
+    A battery that meets neither of its bounds all year drifts towards one of them, or towards the
+    level at which self-discharge takes what it gains. `kept` is the share that a year leaves.
+    """
+    if not extrapolates:
+        return end
+    level = start + (end - start) / max(1 - kept, 1e-12)
+    return min(max(level, 0.0), capacity_kwh * (plant.soc_max * plant.per_kwh))
+
+
 @kernel(fastmath=_FINITE)
 def simulate(
     plant: Plant,
     demand: Floats,
     output: Floats,
     hours: float,
+    edges: Indices,
     rated_kw: Floats,
     capacity_kwh: Floats,
     diesel_count: Floats,
 ) -> Floats:
     """The rows of `Totals`, with each step counted as `hours`.
 
-    `output` is steps by sources, and `rated_kw` sources by designs.
+    `output` is steps by sources, and `rated_kw` sources by designs. `edges` cut the steps into
+    spans. With more than one, the battery is cyclic: further passes look for the start that is also
+    the end, and each stops at the first span that it enters as the pass before did. The result is
+    that of the last pass that ended no lower than it began, so that no energy is free.
     """
     sources, designs = rated_kw.shape
-    totals = np.empty((_TOTALS, designs))
+    spans, slack = len(edges) - 1, _NEGLIGIBLE * plant.per_kwh
+    kept = math.pow(plant.retained, float(len(demand)))
+    totals = np.empty((_TOTALS + 1, designs))
     rated = np.zeros((sources, BLOCK))
+    sums = np.empty((spans, _TOTALS * BLOCK))
+    stored = np.empty((spans + 1, BLOCK))  # at each edge
     memory = np.empty(_THIRD + BLOCK + 8)
     work = memory[(64 - memory.ctypes.data % 64) // 8 :]  # starts on a cache line
     for first in range(0, designs, BLOCK):
@@ -156,21 +199,54 @@ def simulate(
                 rated[source, j] = rated_kw[source, first + j]
             for source in range(min(sources, 3)):
                 work[_FIRST + source * BLOCK + j] = rated[source, j]
-        if plant.least_kw > 0:
-            _run_block(plant, demand, output, hours, rated, work, True)
-        else:
-            _run_block(plant, demand, output, hours, rated, work, False)
-        for total in range(_TOTALS):
+
+        for done in range(_MOST_PASSES if spans > 1 else 1):
+            for span in range(spans + 1):
+                if done and _rejoin(work, stored[span], slack):
+                    break
+                for j in range(BLOCK):
+                    stored[span, j] = work[_STORED + j]
+                if span == spans:
+                    break
+                work[_SUMS:_FIRST] = 0.0
+                begin, end = edges[span], edges[span + 1]
+                if plant.least_kw > 0:
+                    _run_block(
+                        plant, demand[begin:end], output[begin:end], hours, rated, work, True
+                    )
+                else:
+                    _run_block(
+                        plant, demand[begin:end], output[begin:end], hours, rated, work, False
+                    )
+                for at in range(_TOTALS * BLOCK):
+                    sums[span, at] = work[_SUMS + at]
+
             for j in range(rows):
-                totals[total, first + j] = work[_SUMS + total * BLOCK + j]
+                capacity, start = work[_CAPACITY + j], stored[0, j]
+                gain = stored[spans, j] - start
+                if not done or gain >= -slack * capacity:
+                    for total in range(_TOTALS):
+                        added = 0.0
+                        for span in range(spans):
+                            added += sums[span, total * BLOCK + j]
+                        totals[total, first + j] = added
+                    totals[_TOTALS, first + j] = start
+                # Diesel that overshoots has a rhythm of its own, which need not fit into a year.
+                is_erratic = done and plant.least_kw > 0 and totals[_UNIT_HOURS, first + j] > 0
+                if abs(gain) > slack * capacity and not is_erratic:
+                    start = _next_start(plant, start, start + gain, capacity, kept, done % 2 == 1)
+                work[_STORED + j] = start
+            if _rejoin(work, stored[0], slack):
+                break
     return totals
 
 
 @kernel(fastmath=_FINITE)
-def trace(plant: Plant, net: Floats, capacity_kwh: float, diesel_count: float) -> Floats:
+def trace(
+    plant: Plant, net: Floats, stored: float, capacity_kwh: float, diesel_count: float
+) -> Floats:
     """One design at every step: stored, battery, diesel, units, curtailed and unserved, in rows."""
     steps = np.empty((6, len(net)))
-    stored = capacity_kwh * (plant.soc_start * plant.per_kwh)
     for t in range(len(net)):
         state = _step(plant, net[t], stored, capacity_kwh, diesel_count, plant.least_kw > 0)
         stored = state[0]

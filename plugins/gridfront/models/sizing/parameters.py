@@ -105,7 +105,8 @@ class Battery(Component):
     soc_min: Fraction = 0.2
     soc_max: Fraction = 1
     soc_start: Fraction | None = None
-    """By default `soc_min`, so that no energy is free."""
+    """By default whole years start with the charge that they end with, and any other period at
+    `soc_min`."""
     self_discharge_per_hour: Fraction = 0
 
     @classmethod

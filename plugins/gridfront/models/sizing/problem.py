@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gridfront.models.renewables.defaults import flattering
 from gridfront.models.sizing.explain import explain
 from gridfront.models.sizing.metrics import METRICS
 from gridfront.models.sizing.operation import BLOCK
@@ -35,6 +36,8 @@ class SizingProblem(Problem):
         )
         self._daily_kwh = float(system.demand.mean()) * 24
         self.notices = notices = list[str]()
+        for source in parameters.renewables:
+            notices += flattering(source, source.name)
         if not system.is_one_year:
             notices.append(
                 f"The series cover {time.hours:,.6g} hours, not a year. Energy, fuel and running "

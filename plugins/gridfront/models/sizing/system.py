@@ -8,7 +8,7 @@ from gridfront.models.renewables.output import output_per_kw
 from gridfront.models.sizing import operation
 from gridfront.models.sizing.economics import annuity_factor, renewal_factors
 from gridfront.models.sizing.parameters import Battery, Diesel, Renewable, SizingParameters
-from gridfront.sdk import Fault, Floats, InputError, TimeAxis
+from gridfront.sdk import Fault, Floats, Indices, InputError, TimeAxis
 
 COSTS = ("capital", "replacement", "om", "fuel", "salvage")
 
@@ -41,6 +41,8 @@ class System:
         self.yearly_hours_per_step = time.step_hours * (
             1 if self.is_one_year else 8760 / time.hours
         )
+        self.is_cyclic = battery is not None and battery.soc_start is None and _is_years(time)
+        self._edges = _edges(time) if self.is_cyclic else np.array([0, time.steps])
         # Summed by the kernel, so that a design that serves nothing has a DPSP of exactly 1.
         nothing = np.zeros(1)
         self.demand_kwh = self._operate(np.zeros((self.sources, 1)), nothing, nothing).unserved[0]
@@ -58,7 +60,7 @@ class System:
     def _operate(self, rated_kw: Floats, capacity_kwh: Floats, count: Floats) -> operation.Totals:
         hours = self.yearly_hours_per_step
         sums = operation.simulate(
-            self.plant, self.demand, self.output, hours, rated_kw, capacity_kwh, count
+            self.plant, self.demand, self.output, hours, self._edges, rated_kw, capacity_kwh, count
         )
         return operation.Totals(*sums)
 
@@ -95,6 +97,18 @@ class System:
         if convention == "linear_salvage":
             salvage -= left
         return Year(totals, fuel_l, life, costs)
+
+
+def _is_years(time: TimeAxis) -> bool:
+    years = round(time.hours / 8766)
+    leap_days = round(time.hours / 24 - 365 * years, 6)
+    return years > 0 and leap_days in range(years // 4 + 2)
+
+
+def _edges(time: TimeAxis) -> Indices:
+    """Where a second pass may stop. Most meet the first within days, so the spans start short."""
+    inner = np.ceil(24 / time.step_hours * 1.5 ** np.arange(40))
+    return np.unique([0, *inner[inner < time.steps], time.steps]).astype(np.intp)
 
 
 def _years(allowed: Floats, yearly: Floats) -> Floats:
