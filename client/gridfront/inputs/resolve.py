@@ -66,6 +66,9 @@ class _Resolver:
             name: self._columns.add(f"{place}.{name}", place, own, is_optional=True)
             for name, own in found.columns.items()
         }
+        for name, own in found.columns.items():
+            if found.holds_at_minutes is not None and own.unit == "W/m2" and own.step_minutes:
+                references[name]["offset_minutes"] = found.holds_at_minutes - own.step_minutes / 2
         return references | found.site | {"other_columns": found.others[:30]}
 
     def _plain(self, value: Any, place: str, depth: int) -> Any:

@@ -28,6 +28,8 @@ class Measured:
     values: Floats
     unit: str = ""
     name: str = ""
+    offset_minutes: float = 0
+    """For values that are instants and no means: how long after the middle of its step each is."""
 
     def __str__(self) -> str:
         return "one column"

@@ -1,6 +1,7 @@
 """A problem's message as the plain parameters that a model checks, and those back as plain data."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,12 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
             return [resolve(v, join_place(place, item_place(i, v))) for i, v in enumerate(value)]
         if not isinstance(value, dict):
             return value
-        if value.keys() == {"table", "column"}:
-            return look_up(str(value["table"]), str(value["column"]), place)
+        if value.keys() - {"offset_minutes"} == {"table", "column"}:
+            column = look_up(str(value["table"]), str(value["column"]), place)
+            offset = value.get("offset_minutes", 0)
+            return (
+                replace(column, offset_minutes=offset) if isinstance(column, Measured) else column
+            )
         return {key: resolve(item, join_place(place, key)) for key, item in value.items()}
 
     parameters = structs.unpack(problem.parameters)

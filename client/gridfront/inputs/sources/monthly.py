@@ -58,6 +58,10 @@ class MonthlyWind(Parameters):
     monthly: Annotated[list[Annotated[NonNegative, Field(le=25)]], BeforeValidator(_twelve)]
     """Mean speeds in m/s."""
     weibull_k: Annotated[Number, Field(ge=1, le=10)] = 2
+    """The shape of their distribution: 1.5 for gusty sites, 3 or more in the trade winds."""
+    diurnal_strength: Annotated[NonNegative, Field(le=0.5)] = 0
+    """The share by which the wind at `peak_hour` exceeds the mean."""
+    peak_hour: Annotated[NonNegative, Field(le=24)] = 15
     latitude: Latitude | None = None
     """Not needed, and allowed so that a site can be written one way."""
     longitude: Longitude | None = None
@@ -93,7 +97,8 @@ def sun(source: MonthlySun, timezone: str | None) -> Weather:
 
 def wind(source: MonthlyWind) -> Weather:
     """A weather of one column, so that a tidal current cannot take it."""
-    speeds = air.wind(np.array(source.monthly), source.weibull_k, source.seed) * source.scale
+    shape = source.weibull_k, source.diurnal_strength, source.peak_hour
+    speeds = air.wind(np.array(source.monthly), *shape, source.seed) * source.scale
     return Weather({"wind_speed": _year(speeds, "m/s", pd.Timestamp(COMMON_YEAR, 1, 1))}, {}, [])
 
 

@@ -10,7 +10,7 @@ _WARMEST_HOUR = 15
 _SWING_C = 18
 # Gusts and breezes pass in hours, and weather systems in days. Each: its share of the variance, and
 # its correlation from one hour to the next.
-_WINDS = ((0.25, 0.6), (0.75, 0.96))
+_WINDS = ((0.15, 0.7), (0.85, 0.96))
 
 
 def temperature(monthly: Floats, clearness: Floats, solar_hour: Floats) -> Floats:
@@ -20,9 +20,14 @@ def temperature(monthly: Floats, clearness: Floats, solar_hour: Floats) -> Float
     return np.asarray(wave + (monthly - means(wave, MONTH_OF_HOUR))[MONTH_OF_HOUR])
 
 
-def wind(monthly: Floats, weibull_k: float, seed: int) -> Floats:
+def wind(monthly: Floats, weibull_k: float, diurnal: float, peak_hour: float, seed: int) -> Floats:
     """Each month's speeds have a Weibull distribution, in an order that has calms and storms."""
     rng = np.random.default_rng([seed, 3])
     order = sum((share**0.5 * persistent(rng, 8760, own) for share, own in _WINDS), np.zeros(8760))
-    speeds = (-np.log1p(-quantiles(order, MONTH_OF_HOUR))) ** (1 / weibull_k)
+    by_day = 1 + diurnal * np.cos(2 * np.pi * (np.arange(8760) + 0.5 - peak_hour) / 24)
+    speeds = _weibull(_weibull(order, weibull_k) * by_day, weibull_k)
     return np.asarray(speeds * (monthly / means(speeds, MONTH_OF_HOUR))[MONTH_OF_HOUR])
+
+
+def _weibull(order: Floats, shape: float) -> Floats:
+    return np.asarray((-np.log1p(-quantiles(order, MONTH_OF_HOUR))) ** (1 / shape))

@@ -23,14 +23,20 @@ CLEAREST = 0.85
 _DAY_OF_HOUR = np.repeat(np.arange(365), 24)
 _SAMPLES_AN_HOUR = 6
 _DAY_CORRELATION, _HOUR_CORRELATION = 0.35, 0.54
-_DULLEST_DAY, _CLEAREST_HOUR = 0.05, 0.9
+_OVERCAST, _CLOUDLESS, _CLEAREST_HOUR = 0.1, 0.75, 0.85
+# The standard deviation of a month's days, as a share of the most that their range allows. Where
+# clouds come as showers, most days have some. Where they come as fronts, a day is clear or grey, most
+# of all in months of middling clearness.
+_SHOWERS, _FRONTS = 0.43, ((0.36, 0.48, 0.65), (0.46, 0.65, 0.47))
+_FRONTS_BY_LATITUDE = ((25, 42), (0, 1))
 # The cosine of the zenith angle at which twilight ends, 6 degrees below the horizon.
 _DUSK = -0.1
 
 
 class Sky(NamedTuple):
-    """By hour of the year."""
+    """Arrays are by hour of the year."""
 
+    latitude: float
     above_w_m2: Floats
     """On a horizontal plane above the atmosphere, with a little for twilight."""
     cosine: Floats
@@ -54,7 +60,7 @@ def sky(latitude: float, longitude: float, utc_offset_hours: float) -> Sky:
     # Without twilight, the weeks beside a polar night could not hold what is measured in them.
     lit = np.maximum(cosine, 0.05 * np.maximum(cosine - _DUSK, 0))
     above = lit * irradiance.get_extra_radiation(days)
-    return Sky(*(own.reshape(8760, -1).mean(axis=1) for own in (above, cosine, solar)))
+    return Sky(latitude, *(own.reshape(8760, -1).mean(axis=1) for own in (above, cosine, solar)))
 
 
 def most_kwh_m2(sky: Sky) -> Floats:
@@ -68,27 +74,27 @@ def hours(monthly_kwh_m2: Floats, sky: Sky, seed: int) -> tuple[Floats, Floats]:
     most, above = most_kwh_m2(sky), means(sky.above_w_m2, _DAY_OF_HOUR)
     month = np.divide(monthly_kwh_m2, most, out=np.zeros(12), where=most > 0)
     places = quantiles(persistent(by_day, 365, _DAY_CORRELATION), MONTH_OF_DAY)
-    day = _daily(month, places)
+    day = _daily(month, sky.latitude, places)
     day = _keeping(month, day, above, MONTH_OF_DAY, CLEAREST)
     hour = _hourly(day[_DAY_OF_HOUR], sky.cosine, persistent(by_hour, 8760, _HOUR_CORRELATION))
     hour = _keeping(day, hour, sky.above_w_m2, _DAY_OF_HOUR, _CLEAREST_HOUR)
     return hour * sky.above_w_m2, day
 
 
-def _daily(month: Floats, places: Floats) -> Floats:
-    """Bendt, Collares-Pereira and Rabl's distribution (Solar Energy 27, 1981): an exponential
-    density up to Hollands and Huget's clearest day, with the month's mean."""
-    low = np.minimum(_DULLEST_DAY, month / 2)[:, None]
-    high = 0.6313 + 0.267 * month - 11.9 * (np.maximum(month, 0.25) - 0.75) ** 8
-    high = np.maximum(high, month + 0.03)[:, None]
-    # On the range from 0 to 1, the density exp(rate x) has these means. No rate is 0.
-    rates = np.linspace(-60, 60, 2400)
-    rate = np.interp(
-        (month[:, None] - low) / (high - low), 1 / -np.expm1(-rates) - 1 / rates, rates
-    )
-    rate = np.where(np.abs(rate) < 1e-6, 1e-6, rate)
-    low, high, rate = (own[MONTH_OF_DAY, 0] for own in (low, high, rate))
-    return np.asarray(low + (high - low) * np.log1p(places * np.expm1(rate)) / rate)
+def _daily(month: Floats, latitude: float, places: Floats) -> Floats:
+    """A beta distribution from overcast to cloudless, with the month's mean.
+
+    Its spread is fitted to real years. The classic distributions of Liu and Jordan's kind have up
+    to three times their number of dull days, and so ask for too much battery and fuel.
+    """
+    from scipy.special import betaincinv
+
+    low, high = np.minimum(_OVERCAST, month / 2), np.maximum(_CLOUDLESS, month + 0.05)
+    mean = np.maximum((month - low) / (high - low), 1e-3)
+    fronts = np.interp(abs(latitude), *_FRONTS_BY_LATITUDE)
+    size = (fronts * np.interp(month, *_FRONTS) + (1 - fronts) * _SHOWERS) ** -2 - 1
+    shares = betaincinv((mean * size)[MONTH_OF_DAY], ((1 - mean) * size)[MONTH_OF_DAY], places)
+    return np.asarray(low[MONTH_OF_DAY] + (high - low)[MONTH_OF_DAY] * shares)
 
 
 def _hourly(day: Floats, cosine: Floats, noise: Floats) -> Floats:

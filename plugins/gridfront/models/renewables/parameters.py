@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gridfront.sdk import (
     Fault,
@@ -70,8 +70,17 @@ class Weather(Parameters):
     """Likewise."""
     latitude: Latitude | None = None
     longitude: Longitude | None = None
-    offset_minutes: Annotated[Number, Field(ge=-90, le=90)] = 0
+    offset_minutes: Annotated[Number, Field(ge=-180, le=180)] = 0
     """How long after the middle of each step the irradiance holds. A known format sets it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_offset(cls, data: Any) -> Any:
+        """A column that the client read knows its own."""
+        if not isinstance(data, dict):
+            return data
+        column = data.get("ghi", data.get("poa_global"))
+        return {"offset_minutes": getattr(column, "offset_minutes", 0)} | data
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
