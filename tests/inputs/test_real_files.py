@@ -10,6 +10,7 @@ from pytest import approx
 from gridfront.client import InputError, Study
 from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.formats.files import DataFile
+from gridfront.inputs.inspection import inspect
 from tests.processes import gridfront
 from tests.toys import echo
 
@@ -91,6 +92,24 @@ def test_weather_agrees_with_pvlib_and_says_when_it_holds(shared, file, reader, 
     for name, column in read.weather().items():
         assert read.read(column).signal.values == approx(expected[name].to_numpy())
     assert read.contents.holds_at_minutes == approx(minutes)
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "rows", "minutes", "unit", "mean"),
+    [
+        ("green_button.xml", None, 6, 15, "kW", 1.2),
+        ("nem12.csv", None, 96, 30, "kW", 0.9),
+        ("pvwatts.csv", "poa_global", 24, 60, "W/m2", 200),
+        ("sam_weather.csv", "temp_air", 24, 60, "degC", 23.5),
+        ("sam_wind.srw", "wind_speed", 6, 60, "m/s", 7.5),
+        ("quarter_hour.epw", "ghi", 48, 15, "W/m2", 85),
+        ("tide_events.csv", None, 299, 5, "m/s", 0.98),
+    ],
+)
+def test_known_formats(shared, file, column, rows, minutes, unit, mean):
+    found = inspect({"file": str(shared / "cases/files" / file), "column": column})
+    assert (found["rows"], found["step_minutes"], found["unit"]) == (rows, minutes, unit)
+    assert found["mean"] == approx(mean, rel=1e-3)
 
 
 def test_a_price_in_the_hour_that_does_not_exist_is_dropped_with_a_notice(client, shared):

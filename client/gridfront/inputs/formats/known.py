@@ -2,7 +2,19 @@
 
 from typing import Protocol
 
-from gridfront.inputs.formats import epw, nsrdb, open_meteo, pvgis, sam_solar, tmy3
+from gridfront.inputs.formats import (
+    epw,
+    green_button,
+    nem12,
+    nsrdb,
+    open_meteo,
+    pvgis,
+    pvwatts,
+    sam_solar,
+    sam_wind,
+    tidal_events,
+    tmy3,
+)
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
 
@@ -16,7 +28,19 @@ class Format(Protocol):
 
 
 # The first that claims a file reads it.
-FORMATS: tuple[Format, ...] = (epw, tmy3, nsrdb, sam_solar, pvgis, open_meteo)
+FORMATS: tuple[Format, ...] = (
+    green_button,
+    nem12,
+    epw,
+    tmy3,
+    nsrdb,
+    sam_solar,
+    sam_wind,
+    pvgis,
+    pvwatts,
+    open_meteo,
+    tidal_events,
+)
 
 
 def format_of(file: Document) -> Format | None:

@@ -1,0 +1,53 @@
+"""PVWatts' hourly results: settings, then a typical year in local standard time, then totals."""
+
+import re
+
+from gridfront.inputs.cells.text import Row, problem
+from gridfront.inputs.formats import standard_time, weather
+from gridfront.inputs.formats.contents import Contents
+from gridfront.inputs.formats.document import Document
+from gridfront.inputs.formats.table import Table, find_row
+
+_NAMES = {
+    "dni": "beam irradiance",
+    "dhi": "diffuse irradiance",
+    "poa_global": "plane of array irradiance",
+    "temp_air": "ambient temperature",
+}
+
+
+def is_mine(file: Document) -> bool:
+    """By its header, since the settings above it are often deleted."""
+    is_titled = any(cells[0].startswith("pvwatts") for cells in file.head[:5])
+    return any(
+        cells[0] == "month"
+        and (is_titled or cells[1:3] == ["day", "hour"])
+        and any(cell.startswith(("ac system output", "dc array output")) for cell in cells)
+        for cells in file.head
+    )
+
+
+def read(file: Document) -> Contents:
+    at = find_row(file, lambda cells: cells[0] == "month", "PVWatts' header")
+    table = Table(file, file.rows[at].cells, file.rows[at + 1 :])
+    day, hour = table.find("day"), table.find("hour")
+    if day is None or hour is None:
+        raise problem("has PVWatts' monthly results; expected its hourly ones, from the same page")
+    seconds, nominal = standard_time.midnights(table, None, 0, day)
+    hours = table.whole(hour, 0, 24)
+    is_ending = hours.max() == 24 if file.dialect.stamps is None else file.dialect.stamps == "end"
+    seconds += 3600 * (hours - is_ending)
+    line = standard_time.of_starts(table, seconds, file.dialect, None, nominal)
+    position = [_degrees(file, file.rows[:at], *own) for own in (("lat", "s"), ("lon|lng", "w"))]
+    site = weather.site(*position[0], *position[1]) if all(position) else {}
+    columns = weather.in_usual_units(table.columns(without=[0, day, hour]), **_NAMES)
+    return Contents(columns, lambda: line, table.lines, site)
+
+
+def _degrees(file: Document, settings: list[Row], name: str, negative: str) -> list[float]:
+    """Older files name the hemisphere, as in "Long (deg W)". Newer ones have a sign."""
+    for label, value, *_ in ([*row.cells, ""] for row in settings):
+        if re.match(name, label, re.IGNORECASE):
+            degrees = file.number(value)
+            return [-abs(degrees) if f"deg {negative})" in label.casefold() else degrees]
+    return []
