@@ -27,10 +27,11 @@ def newer():
         (older(), (31.4, -104.1)),
         (older("S", "E"), (-31.4, 104.1)),
         (older().replace('"', "").replace(",", ";").replace(".", ","), (31.4, -104.1)),
+        (older().replace('"Month","Day"', '"Day","Month"'), (31.4, -104.1)),
         (newer(), (-3.12, -35.62)),
         ("\n".join([HEADER, *HOURS]), (None, None)),
     ],
-    ids=["west", "south-east", "resaved", "newer", "bare"],
+    ids=["west", "south-east", "resaved", "reordered", "newer", "bare"],
 )
 def test_hourly_results(look, text, site):
     found = look(text, column="poa_global")

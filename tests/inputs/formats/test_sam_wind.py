@@ -54,6 +54,10 @@ def test_refusals(look, text, keys, message):
         look(text, **keys)
 
 
+def test_the_wind_toolkits_srw_does_not_say_its_zone(look):
+    assert "may be those of UTC" in look(srw().replace("Invented mast", "WIND Toolkit"))["notices"]
+
+
 def test_the_wind_toolkits_csv(signal):
     lines = ["SiteID,8,Site Timezone,-6,Data Timezone,0,Longitude,-103.5,Latitude,23.5"]
     lines.append("Year,Month,Day,Hour,Minute,wind speed at 10m (m/s),wind speed at 100m (m/s)")

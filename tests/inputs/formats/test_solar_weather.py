@@ -171,6 +171,12 @@ def test_sam_names_and_units(look, columns):
     assert look(text, column="temp_air")["mean"] == approx(18.5 / 1.8)
 
 
+def test_sam_under_a_title_and_over_a_total(look):
+    text = sam(pd.date_range("2019-01-01", periods=4, freq="h")).replace("Year", "Mast 7\nYear")
+    found = look(f"Our site\n{text}\nTotal,4,4,6,0,6,202", column="temp_air")
+    assert (found["rows"], found["mean"], found["longitude"]) == (4, 50.5, 24.7)
+
+
 def test_sam_hours_from_1_to_24_end_their_steps(look):
     text = sam([], "Year,Month,Day,Hour") + "".join(f"\n2019,1,1,{h},0,5" for h in range(1, 25))
     assert look(text, column="ghi")["start"] == "2019-01-01T00:00:00+02:00"

@@ -71,6 +71,7 @@ LAYOUTS = {
     "service in cm/s": table(SERVICE, "{t:%F %R},12,{e},{cm},210,1"),
     "json in knots": service("feet, knots", 1),
     "json in cm/s": service("meters, cm/s", 100 * KNOT),
+    "initials": table(row="{t:%F %R},{e[0]},{s}"),
     "newest first": table(events=EVENTS[::-1]),
     "pasted twice": table(events=EVENTS[:9] + EVENTS[5:]),
     "a slack left out": table(events=EVENTS[:2] + EVENTS[3:]),
@@ -133,6 +134,11 @@ def test_a_series_with_steps_of_its_own_is_not_taken_for_events(look):
     rows = [f"2025-10-14 {h:02}:00,{'flood' if h % 12 < 6 else 'ebb'},1.5" for h in range(24)]
     found = look("\n".join(["Time,Tide,Speed (m/s)", *rows]))
     assert (found["rows"], found["mean"]) == (24, 1.5)
+
+
+def test_a_winds_directions_are_not_taken_for_initials(look):
+    rows = [f"2025-10-14 {h:02}:00,{'ES'[h % 2]},1.5" for h in range(6)]
+    assert look("\n".join(["Time,From,Speed (m/s)", *rows]))["mean"] == 1.5
 
 
 def test_heights_are_no_current(look):

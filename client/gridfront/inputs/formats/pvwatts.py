@@ -17,36 +17,38 @@ _NAMES = {
 
 
 def is_mine(file: Document) -> bool:
-    """By its header, since the settings above it are often deleted."""
+    """By two of three signs, since the settings or some columns are often deleted."""
     is_titled = any(cells[0].startswith("pvwatts") for cells in file.head[:5])
-    return any(
-        cells[0] == "month"
-        and (is_titled or cells[1:3] == ["day", "hour"])
-        and any(cell.startswith(("ac system output", "dc array output")) for cell in cells)
-        for cells in file.head
-    )
+    for cells in (cells for cells in file.head if "month" in cells):
+        has_hours = {"day", "hour"} <= set(cells)
+        has_output = any(cell.startswith(("ac system output", "dc array output")) for cell in cells)
+        if is_titled + has_hours + has_output > 1:
+            return True
+    return False
 
 
 def read(file: Document) -> Contents:
-    at = find_row(file, lambda cells: cells[0] == "month", "PVWatts' header")
-    table = Table(file, file.rows[at].cells, file.rows[at + 1 :])
-    day, hour = table.find("day"), table.find("hour")
+    at = find_row(file, lambda cells: "month" in cells, "PVWatts' header")
+    names = file.rows[at].cells
+    month = [name.casefold() for name in names].index("month")
+    table = Table(file, names, file.rows[at + 1 :], key=month)
+    year, day, hour = map(table.find, ("year", "day", "hour"))
     if day is None or hour is None:
         raise problem("has PVWatts' monthly results; expected its hourly ones, from the same page")
-    seconds, nominal = standard_time.midnights(table, None, 0, day)
+    seconds, nominal = standard_time.midnights(table, year, month, day)
     hours = table.whole(hour, 0, 24)
     is_ending = hours.max() == 24 if file.dialect.stamps is None else file.dialect.stamps == "end"
     seconds += 3600 * (hours - is_ending)
     line = standard_time.of_starts(table, seconds, file.dialect, None, nominal)
     position = [_degrees(file, file.rows[:at], *own) for own in (("lat", "s"), ("lon|lng", "w"))]
     site = weather.site(*position[0], *position[1]) if all(position) else {}
-    columns = weather.in_usual_units(table.columns(without=[0, day, hour]), **_NAMES)
+    columns = weather.in_usual_units(table.columns(without=[year, month, day, hour]), **_NAMES)
     return Contents(columns, lambda: line, table.lines, site)
 
 
 def _degrees(file: Document, settings: list[Row], name: str, negative: str) -> list[float]:
     """Older files name the hemisphere, as in "Long (deg W)". Newer ones have a sign."""
-    for label, value, *_ in ([*row.cells, ""] for row in settings):
+    for label, value, *_ in ([*filter(None, row.cells), ""] for row in settings):
         if re.match(name, label, re.IGNORECASE):
             degrees = file.number(value)
             return [-abs(degrees) if f"deg {negative})" in label.casefold() else degrees]

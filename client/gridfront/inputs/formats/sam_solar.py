@@ -33,15 +33,17 @@ _LATITUDE, _LONGITUDE = "lat|latitude", "lon|long|longitude|lng"
 def is_mine(file: Document) -> bool:
     head = file.head[:12]
     return any(
-        _names_site(above) and _is_header(below) and _has(below, *_IRRADIANCE.values())
-        for above, below in zip(head, head[2:], strict=False)
+        any(map(_names_site, head[: at - 1]))
+        and _is_header(cells)
+        and _has(cells, *_IRRADIANCE.values())
+        for at, cells in enumerate(head[2:], 2)
     )
 
 
 def read(file: Document, are_instants: bool = False) -> Contents:
     """As in SAM, a Minute column says when the irradiance holds. With `are_instants`, that is so
     even if the stamps are said to end their steps."""
-    at = find_row(file, _names_site, "the line that names a SAM file's latitude and longitude") + 2
+    at = find_row(file, _is_header, "a header with Month, Day and Hour")
     if len(file.rows) < at + 2:
         raise problem("has no rows of values under its header")
     site = weather.site(*(file.number(setting(file, form)) for form in (_LATITUDE, _LONGITUDE)))
@@ -78,7 +80,7 @@ def read(file: Document, are_instants: bool = False) -> Contents:
 def setting(file: Document, form: str) -> str:
     """The value under such a name in the lines about the site, or nothing."""
     at = find_row(file, _names_site, "the line that names a SAM file's latitude and longitude")
-    pairs = zip(file.rows[at].cells, file.rows[at + 1].cells, strict=False)
+    pairs = zip(*(row.cells for row in file.rows[at : at + 2]), strict=False)
     return next((value for name, value in pairs if _has([name.casefold()], form)), "")
 
 

@@ -57,7 +57,7 @@ def read(file: Document) -> Contents:
     ]
     notice = f"has wind at {len(speeds)} heights. Unless column says otherwise, "
     notices = (f"{notice}{show(speed.header)} is read",) * (len(speeds) > 1)
-    return replace(found, columns=columns, notices=notices)
+    return replace(found, columns=columns, notices=(*found.notices, *notices))
 
 
 def _is_toolkit(cells: list[str]) -> bool:
@@ -111,7 +111,9 @@ def _srw(file: Document) -> Contents:
     is_placed = abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)
     line = _steps(file, table, hours, count)
     site = weather.site(latitude, longitude) if is_placed else {}
-    return Contents(columns, lambda: line, table.lines, site)
+    may_be_utc = "wind toolkit" in file.beginning and not file.dialect.timezone
+    doubt = 'is from the WIND Toolkit, whose hours may be those of UTC. If so, set timezone = "UTC"'
+    return Contents(columns, lambda: line, table.lines, site, (doubt,) * may_be_utc)
 
 
 def _steps(file: Document, table: Table, hours: float, count: float) -> Timeline:

@@ -17,6 +17,7 @@ from gridfront.sdk.errors import show, way_out
 DAY = 86_400
 # No weather comes near this, and codes for a missing value are -999 or less.
 _LEAST = -999
+_SUMMARY = re.compile("total|sum|mean|average", re.IGNORECASE)
 
 
 def find_row(file: Document, test: Callable[[list[str]], object], what: str) -> int:
@@ -50,6 +51,7 @@ class Table:
         self._file, self.names = file, list(names)
         if key is not None:
             rows = [row for row in rows if "".join(row.cells[key : key + 1])[:1].isdigit()]
+            rows = [row for row in rows if not _SUMMARY.match(row.cells[0])]
         if not rows:
             raise problem("has no rows of values under its header")
         for row in rows:

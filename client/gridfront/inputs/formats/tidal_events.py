@@ -43,7 +43,9 @@ def is_mine(file: Document) -> bool:
     lines = _timed_lines(file)
     events = [event for cells in lines if (event := _event(cells))]
     repeats = sum(one == other for one, other in pairwise(events))
-    is_tidal = "slack" in events or {"flood", "ebb"} <= set(events)
+    # Initials alone could be a compass's points or a meter's flags, unless all three occur.
+    words = {_event([cell for cell in cells if len(cell) > 1]) for cells in lines}
+    is_tidal = "slack" in words or {"flood", "ebb"} <= words or set(_DIRECTIONS) <= set(events)
     is_most = len(events) >= max(3, len(lines) / 2)
     return (is_tidal and is_most and repeats < len(events) / 3) or _are_heights(file, lines)
 
@@ -161,6 +163,7 @@ def _instants(
     seconds, has_offsets = table.seconds(table.cells(0))
     keys = file.dialect
     stated = zones.named_in("\n".join(re.findall(r"(?im)^.*(?:time|zeit|date|heure).*$", about)))
+    stated = None if re.search(r"\bL[SD]T\b", about) else stated  # NOAA's local times
     name = keys.timezone or (None if stated else keys.study_timezone)
     zone = ZoneInfo(name) if name else stated
     if has_offsets:

@@ -24,8 +24,8 @@ _NAMES = {
     "ghi": "ghi|global horizontal irradiance|globalstrahlung|allsky_sfc_sw_dwn",
     "dni": "dni|direct normal irradiance|allsky_sfc_sw_dni",
     "dhi": "dhi|diffuse horizontal irradiance|allsky_sfc_sw_diff",
-    "poa_global": "poa_global|poa",
-    "temp_air": "temp_air|temperature_2m|dry-bulb|air temperature|temperature?|temp",
+    "poa_global": "poa_global|poa|plane of array irradiance",
+    "temp_air": "temp_air|temperature_2m|dry-bulb|air temperature|temperature?|temp|tdry",
     "wind_speed": r"wind[_ ]speed|wind_?speed_10m|wspd|windgeschwindigkeit|wind_?speed_\d+m",
 }
 # These are one provider's, and always in our unit.
