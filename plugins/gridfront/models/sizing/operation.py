@@ -6,7 +6,7 @@ every design meets the same instructions wherever it stands in the batch.
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -93,13 +93,14 @@ def _run_block(
     plant: Plant,
     demand: Floats,
     output: Floats,
+    steps: tuple[int, int],
     hours: float,
     rated_kw: Floats,
     work: Floats,
     overshoots: bool,
 ) -> None:
     sources = output.shape[1]
-    for t in range(len(demand)):
+    for t in range(steps[0], steps[1]):
         # The main loop has room for three sources. Any beyond are summed into the third place.
         load = demand[t]
         first = output[t, 0] if sources > 0 else 0.0
@@ -171,6 +172,7 @@ def simulate(
     rated_kw: Floats,
     capacity_kwh: Floats,
     diesel_count: Floats,
+    overshoots: Literal[True] | None,
 ) -> Floats:
     """The rows of `Totals`, with each step counted as `hours`.
 
@@ -178,19 +180,21 @@ def simulate(
     spans. With more than one, the battery is cyclic: further passes look for the start that is also
     the end, and each stops at the first span that it enters as the pass before did. The result is
     that of the last pass that ended no lower than it began, so that no energy is free.
+
+    `overshoots` differs by type, so that only the variant that a study needs is compiled.
     """
     sources, designs = rated_kw.shape
     spans, slack = len(edges) - 1, _NEGLIGIBLE * plant.per_kwh
     kept = math.pow(plant.retained, float(len(demand)))
     totals = np.empty((_TOTALS + 1, designs))
-    rated = np.zeros((sources, BLOCK))
+    rated = np.empty((sources, BLOCK))
     sums = np.empty((spans, _TOTALS * BLOCK))
     stored = np.empty((spans + 1, BLOCK))  # at each edge
     memory = np.empty(_THIRD + BLOCK + 8)
     work = memory[(64 - memory.ctypes.data % 64) // 8 :]  # starts on a cache line
     for first in range(0, designs, BLOCK):
         rows = min(BLOCK, designs - first)
-        work[:] = 0.0
+        work[:], rated[:] = 0.0, 0.0
         for j in range(rows):
             work[_STORED + j] = capacity_kwh[first + j] * (plant.soc_start * plant.per_kwh)
             work[_CAPACITY + j] = capacity_kwh[first + j]
@@ -209,15 +213,8 @@ def simulate(
                 if span == spans:
                     break
                 work[_SUMS:_FIRST] = 0.0
-                begin, end = edges[span], edges[span + 1]
-                if plant.least_kw > 0:
-                    _run_block(
-                        plant, demand[begin:end], output[begin:end], hours, rated, work, True
-                    )
-                else:
-                    _run_block(
-                        plant, demand[begin:end], output[begin:end], hours, rated, work, False
-                    )
+                steps = edges[span], edges[span + 1]
+                _run_block(plant, demand, output, steps, hours, rated, work, overshoots is not None)
                 for at in range(_TOTALS * BLOCK):
                     sums[span, at] = work[_SUMS + at]
 
@@ -232,7 +229,7 @@ def simulate(
                         totals[total, first + j] = added
                     totals[_TOTALS, first + j] = start
                 # Diesel that overshoots has a rhythm of its own, which need not fit into a year.
-                is_erratic = done and plant.least_kw > 0 and totals[_UNIT_HOURS, first + j] > 0
+                is_erratic = done > 0 and plant.least_kw > 0 and totals[_UNIT_HOURS, first + j] > 0
                 if abs(gain) > slack * capacity and not is_erratic:
                     start = _next_start(plant, start, start + gain, capacity, kept, done % 2 == 1)
                 work[_STORED + j] = start

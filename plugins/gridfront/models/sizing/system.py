@@ -58,9 +58,9 @@ class System:
         return designs[:, -1].copy() if self.parameters.diesel else np.zeros(len(designs))
 
     def _operate(self, rated_kw: Floats, capacity_kwh: Floats, count: Floats) -> operation.Totals:
-        hours = self.yearly_hours_per_step
+        year = self.plant, self.demand, self.output, self.yearly_hours_per_step, self._edges
         sums = operation.simulate(
-            self.plant, self.demand, self.output, hours, self._edges, rated_kw, capacity_kwh, count
+            *year, rated_kw, capacity_kwh, count, self.plant.least_kw > 0 or None
         )
         return operation.Totals(*sums)
 
