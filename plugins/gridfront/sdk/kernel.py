@@ -1,5 +1,6 @@
 """The one way in which built-in plugins compile with numba."""
 
+import contextlib
 import functools
 import logging
 from collections.abc import Callable
@@ -21,16 +22,19 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
     """
     import numba
 
+    from gridfront.sdk.kernel_cache import KernelCache
+
     _announce_compiling()
     settings = {"nogil": True, "error_model": "numpy", **options}
     if inner:
         settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
     def compile_lazily(function: F) -> F:
-        try:
-            return cast(F, numba.njit(cache=not inner, **settings)(function))
-        except RuntimeError:  # a read-only install, and no writable home either
-            return cast(F, numba.njit(**settings)(function))
+        compiled = numba.njit(**settings)(function)
+        if not inner:
+            with contextlib.suppress(RuntimeError):  # a read-only install, and no writable home
+                compiled._cache = KernelCache(function)
+        return cast(F, compiled)
 
     return compile_lazily
 
