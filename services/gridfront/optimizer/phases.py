@@ -1,6 +1,7 @@
 """The phases of a run: how long each took, and the first error in any."""
 
 import contextlib
+import threading
 import time
 from collections.abc import Iterator
 
@@ -36,5 +37,8 @@ class Phases:
             except (ServiceError, InputError) as error:
                 self.fail(str(error))
             except BaseException as error:  # even a plugin's sys.exit ends only its own run
+                is_main = threading.current_thread() is threading.main_thread()
+                if is_main and isinstance(error, KeyboardInterrupt):
+                    raise
                 log.error("%s failed", culprit, exc_info=error)
                 self.fail(f"{culprit} failed: {describe(error)}")

@@ -4,17 +4,16 @@ HiGHS can go many seconds without a look at its clock. So it works on a copy of 
 thread of its own, which is left to finish alone if time runs out.
 """
 
-import threading
 from collections.abc import Callable
+from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
+from gridfront.algorithms.exact.highs import Highs, apart
 from gridfront.sdk import Floats, Indices
-
-Status = highspy.HighsModelStatus
 
 _POLL_SECONDS = 0.02
 
@@ -25,17 +24,15 @@ class Outcome:
 
     solution: Floats | None
     bound: float
-
-
-def is_infeasible(highs: Any) -> bool:
-    return highs.getModelStatus() in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+    trouble: str = ""
+    """Why the solver gave up, if it did so with time left."""
 
 
 def branch(
-    linear: Any, whole: Indices, start: Floats | None, seconds_left: Callable[[], float | None]
+    linear: Highs, whole: Indices, start: Floats | None, seconds_left: Callable[[], float | None]
 ) -> Outcome:
     """The optimum of the `linear` model, with its options, if the columns `whole` are integers."""
-    highs, left = highspy.Highs(), seconds_left()
+    highs, left = Highs(), seconds_left()
     highs.passOptions(linear.getOptions())
     highs.passModel(linear.getLp())
     highs.setOptionValue("time_limit", np.inf if left is None else left)
@@ -56,19 +53,20 @@ def branch(
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(checked)
-    thread = threading.Thread(target=highs.run, name="gridfront-highs", daemon=False)
-    thread.start()
+    running = apart(highs.run)
     try:
-        while thread.is_alive() and not abandoned:
+        while not (running.done() or abandoned):
             abandoned = seconds_left() == 0
-            thread.join(_POLL_SECONDS)
+            futures.wait([running], _POLL_SECONDS)
     finally:
         abandoned = True
-    if thread.is_alive():
+    if not running.done():
         return Outcome(solution, bound)
+    running.result()
     info = highs.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     return Outcome(
         np.array(highs.getSolution().col_value) if found else None,
-        np.inf if is_infeasible(highs) else info.mip_dual_bound,
+        np.inf if highs.is_infeasible else info.mip_dual_bound,
+        highs.trouble,
     )

@@ -1,8 +1,13 @@
 """What `exact` asks of its solver: the ends of the front, the points between, or the nearest
 miss."""
 
+import threading
+from concurrent import futures
+
 import numpy as np
 
+from gridfront.algorithms.exact.branching import Outcome
+from gridfront.algorithms.exact.highs import SolverError, apart
 from gridfront.algorithms.exact.solver import Solver, in_solver_units
 from gridfront.algorithms.exact.spacing import even_targets
 from gridfront.sdk import Floats, GridfrontError, Population, Search
@@ -14,6 +19,8 @@ _AGREEMENT = 1e-6
 _SAME = 1e-7
 # A violation up to this is the solver's tolerance, and no disagreement.
 _SLIGHT = 1e-5
+# On Windows, Ctrl-C does not end a wait.
+_WAKE_SECONDS = 0.2
 
 
 class ExactFront:
@@ -21,7 +28,8 @@ class ExactFront:
         self._search, self._gap = search, gap
         self._program = program = in_solver_units(search.task.program())
         self._form = form = program.form
-        self._solver = solver = Solver(form, lambda: search.seconds_left)
+        self._caller_left = left = threading.Event()
+        self._solver = solver = Solver(form, lambda: 0.0 if left.is_set() else search.seconds_left)
         self._width = width = len(form.lower)
         self._costs, self._offsets = program.objectives.dense(width), program.objectives.constants
         self._preferences = form.preferences.dense(width)
@@ -40,6 +48,15 @@ class ExactFront:
         self._caps = [solver.add_row(row) for row in (*self._costs, *self._preferences)]
 
     def run(self) -> None:
+        running = apart(self._find)
+        try:
+            while not futures.wait([running], _WAKE_SECONDS).done:
+                pass
+        finally:
+            self._caller_left.set()
+        running.result()
+
+    def _find(self) -> None:
         ends = []
         for k in range(len(self._costs)):
             if (end := self._end(k)) is None:
@@ -69,6 +86,7 @@ class ExactFront:
         if solution is None:
             if is_alone and np.isfinite([fallback, bound]).all():
                 self._prove(fallback, bound)
+            self._raise_trouble(found)
             return None
         for j in range(1, len(self._costs)):
             self._hold((k + j - 1) % len(self._costs), solution)
@@ -104,6 +122,7 @@ class ExactFront:
                 solver.cap(row, cap)
             pushed = solver.minimize(shift, self._gap, scale=1.0)
             if (solution := pushed.solution) is None:
+                self._raise_trouble(pushed)
                 return
             for row in rows:
                 solver.cap(row, np.inf)
@@ -120,6 +139,11 @@ class ExactFront:
                 return
             found.append((objectives - ideal) / extent)
             self._prove(1.0, 1 - (solution[self._shift[0]] - pushed.bound))
+
+    def _raise_trouble(self, fruitless: Outcome) -> None:
+        """Else a front that the solver cut short would pass for a whole one."""
+        if fruitless.trouble and fruitless.bound < np.inf and not self._solver.out_of_time:
+            raise SolverError(f"gave up ({fruitless.trouble})")
 
     def _hold(self, row: int, solution: Floats, give: float = _GIVE) -> None:
         value = np.vstack([self._costs, self._preferences])[row] @ solution[: self._width]

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
-from gridfront.algorithms.exact.branching import Outcome, Status, branch, is_infeasible
+from gridfront.algorithms.exact.branching import Outcome, branch
+from gridfront.algorithms.exact.highs import Highs, SolverError, Status
 from gridfront.sdk import Floats, Indices, LinearForm, Program
 from gridfront.sdk.linear import Expressions
 
@@ -48,12 +48,11 @@ def _ranges(form: LinearForm) -> Floats:
 
 class Solver:
     """Keeps one model, and its tangents, through many solves. The form is `in_solver_units`, and
-    `seconds_left` may give None."""
+    `seconds_left` may give None. Use it only in a thread that `apart` began."""
 
     def __init__(self, form: LinearForm, seconds_left: Callable[[], float | None]) -> None:
         self._form, self._seconds_left = form, seconds_left
-        self._highs = highs = highspy.Highs()
-        highs.silent()
+        self._highs = highs = Highs()
         for name, value in {"threads": 1, "mip_feasibility_tolerance": 1e-7}.items():
             highs.setOptionValue(name, value)
         self._lower, self._upper = form.lower.copy(), np.where(form.breach_weights, 0.0, form.upper)
@@ -106,7 +105,7 @@ class Solver:
     ) -> Outcome:
         """To within `gap` times `scale` or, without one, times the optimum's size."""
         self._aim(cost, offset)
-        best, value, bound = None, np.inf, -np.inf
+        best, value, bound, trouble = None, np.inf, -np.inf, ""
         share = 0.8 if len(self._form.squares) else 1.0  # the tangents need the rest
         self._highs.setOptionValue("mip_rel_gap", 0.0 if scale else gap * share)
         self._highs.setOptionValue("mip_abs_gap", max(gap * share * scale, 1e-9))
@@ -128,7 +127,9 @@ class Solver:
                 best, value = solution, own
             if value - bound <= gap * (scale or abs(value)) + 1e-8 * (1 + abs(value)) < np.inf:
                 break
-        return Outcome(best, min(bound, value))
+            if solution is None:
+                trouble = "its own solution proved infeasible"
+        return Outcome(best, min(bound, value), found.trouble or trouble)
 
     def polish(self, solution: Floats, cost: Floats | None = None) -> Floats | None:
         """The optimum with the solution's integers fixed, and its squares exact. It runs even
@@ -173,7 +174,11 @@ class Solver:
         # The limit counts from the model's first run.
         limit = np.inf if left is None else self._highs.getRunTime() + left
         self._highs.setOptionValue("time_limit", limit)
-        self._highs.run()
+        try:
+            self._highs.run()
+        except SolverError:  # the basis of earlier solves may be at fault
+            self._highs.clearSolver()
+            self._highs.run()
 
     def _linear(self, precision: float, timed: bool = True, rounds: int = _MOST_ROUNDS) -> Outcome:
         found = Outcome(None, -np.inf)
@@ -182,7 +187,9 @@ class Solver:
                 break
             self._run(timed)
             if self._highs.getModelStatus() != Status.kOptimal:
-                return Outcome(None, np.inf) if is_infeasible(self._highs) else found
+                if self._highs.is_infeasible:
+                    return Outcome(None, np.inf)
+                return replace(found, trouble=self._highs.trouble)
             solution = np.array(self._highs.getSolution().col_value)
             found = Outcome(solution, self._value(solution))
             z, x, on = solution[self._form.squares].T
