@@ -87,6 +87,9 @@ def serve(
     max_cached_problems: Annotated[
         int, _flag("max-cached-problems", "Problems to keep loaded.", min=2)
     ] = 64,
+    max_cached_mib: Annotated[
+        int, _flag("max-cached-mib", "The memory that they may take.", min=0)
+    ] = 256,
     max_message_mib: Annotated[
         int, _flag("max-message-mib", "The largest request.", min=1, max=256)
     ] = 256,

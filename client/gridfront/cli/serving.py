@@ -32,14 +32,18 @@ def serve_until_stopped(flags: SimpleNamespace) -> None:
     addresses = _addresses(flags, may_be_open=secrets.authenticates or flags.insecure)
     evaluators = _evaluators(flags)
     limits = Limits(
-        flags.max_running, flags.max_queued, flags.max_cached_problems, flags.evaluator_wait_seconds
+        flags.max_running,
+        flags.max_queued,
+        flags.max_cached_problems,
+        flags.evaluator_wait_seconds,
+        flags.max_cached_mib,
     )
     telemetry.start_logging(flags.log_level, flags.log_format == "json")
     sys.setswitchinterval(_SWITCH_SECONDS)
     with contextlib.ExitStack() as stack:
         remote = cluster = None
         if evaluators:
-            replicas = Replicas(evaluators, limits.cached_problems)
+            replicas = Replicas(evaluators, limits)
             remote = stack.enter_context(contextlib.closing(replicas)).evaluator
         if flags.dask:
             cluster = Cluster(flags.dask, "--dask", flags.insecure)

@@ -29,9 +29,9 @@ class Embedded:
             self.registry.register(plugin)
         self._own = None
         if evaluator is None:
-            evaluator = self._own = EvaluatorService(self.registry, threads, limits.cached_problems)
+            evaluator = self._own = EvaluatorService(self.registry, threads, limits)
         if cluster:
-            evaluator = OnDask(evaluator, cluster, limits.cached_problems).evaluator
+            evaluator = OnDask(evaluator, cluster, limits).evaluator
         self.evaluator = evaluator
         self.optimizer = OptimizerService(self.registry, evaluator, store, limits)
 

@@ -1,9 +1,7 @@
 """An evaluator that sends heavy batches to a Dask cluster."""
 
 import functools
-import threading
 import time
-from collections import OrderedDict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +9,9 @@ from gridfront.evaluator.service import EvaluatorService
 from gridfront.sdk import Registry
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.wire import services
+from gridfront.wire.cache import Cache
 from gridfront.wire.errors import NotFoundError, UnavailableError
+from gridfront.wire.limits import Limits
 from gridfront.wire.messages import batches
 from gridfront.wire.sockets.cluster import Cluster, Shared
 from gridfront.wire.telemetry import log
@@ -32,29 +32,22 @@ class OnDask:
     """It learns how long a problem's rows take. `local` does all that is light, and everything
     while the cluster has no workers."""
 
-    def __init__(self, local: services.Evaluator, cluster: Cluster, remembered: int) -> None:
-        self._local, self._cluster, self._remembered = local, cluster, remembered
-        self._problems: OrderedDict[str, _Known] = OrderedDict()
-        self._lock = threading.Lock()
+    def __init__(self, local: services.Evaluator, cluster: Cluster, limits: Limits) -> None:
+        self._local, self._cluster, self._problems = local, cluster, Cache[_Known](limits)
         self.evaluator = services.evaluator_from(self._call)
 
     def _call(self, name: str, request: Any) -> Any:
         if name in ("Evaluate", "Verify"):
             return self._score(name, request)
         answer = getattr(self._local, name)(request)
-        if name == "LoadProblem":
-            with self._lock:
-                if (key := answer.problem_id) not in self._problems:
-                    self._problems[key] = _Known((key, request.SerializeToString()))
-                if len(self._problems) > self._remembered:
-                    self._problems.popitem(last=False)
+        if name == "LoadProblem" and not self._problems.get(key := answer.problem_id):
+            data = request.SerializeToString()
+            self._problems.put(key, _Known((key, data)), len(data))
         return answer
 
     def _score(self, name: str, request: batches.Request) -> Any:
-        with self._lock:
-            if (known := self._problems.get(request.problem_id)) is None:
-                raise NotFoundError("no such problem is loaded; call LoadProblem")
-            self._problems.move_to_end(request.problem_id)
+        if (known := self._problems.get(request.problem_id)) is None:
+            raise NotFoundError("no such problem is loaded; call LoadProblem")
         rows = request.designs.rows
         if name not in known.row_seconds and rows > 1:  # one row shows how heavy the model is
             self._score(name, batches.part(request, slice(1)))

@@ -3,14 +3,13 @@
 import contextlib
 import copy
 import hashlib
-import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridfront.evaluator.footprint import footprint
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
 from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
@@ -21,7 +20,9 @@ from gridfront.sdk.tables import check
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire import telemetry
+from gridfront.wire.cache import Cache
 from gridfront.wire.errors import NotFoundError, ServiceError, describe
+from gridfront.wire.limits import Limits
 from gridfront.wire.messages import descriptions, forms, matrices, structs, tables
 
 
@@ -36,12 +37,16 @@ class _Entry:
 class EvaluatorService:
     """Safe to call from many threads. The problems used least lately are forgotten first."""
 
-    def __init__(self, registry: Registry, threads: int | None = None, cached: int = 64) -> None:
-        self._registry, self._most_cached = registry, cached
+    def __init__(
+        self,
+        registry: Registry,
+        threads: int | None = None,
+        limits: Limits = Limits(),  # noqa: B008
+    ) -> None:
+        self._registry = registry
         self._threads = threads or usable_cores()
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "gridfront-evaluate")
-        self._cache: OrderedDict[str, _Entry] = OrderedDict()
-        self._lock = threading.Lock()
+        self._cache = Cache[_Entry](limits)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -125,22 +130,17 @@ class EvaluatorService:
         return entry, designs
 
     def _cached(self, problem_id: str, make: Callable[[], _Entry]) -> _Entry:
-        with contextlib.suppress(NotFoundError):
-            return self._find(problem_id)
-        entry = make()
-        with self._lock:
-            self._cache[problem_id] = entry
-            if len(self._cache) > self._most_cached:
-                self._cache.popitem(last=False)
+        if (entry := self._cache.get(problem_id)) is None:
+            entry = make()
+            size = footprint(entry.loaded) + entry.response.ByteSize()
+            self._cache.put(problem_id, entry, size)
             telemetry.PROBLEMS.set(len(self._cache))
         return entry
 
     def _find(self, problem_id: str) -> _Entry:
-        with self._lock:
-            if problem_id not in self._cache:
-                raise NotFoundError(f"no problem {show(problem_id)} is loaded; call LoadProblem")
-            self._cache.move_to_end(problem_id)
-            return self._cache[problem_id]
+        if (entry := self._cache.get(problem_id)) is None:
+            raise NotFoundError(f"no problem {show(problem_id)} is loaded; call LoadProblem")
+        return entry
 
     def _build(self, message: problem_pb2.Problem, problem_id: str) -> _Entry:
         model = self._registry.models.find(message.model, "model")

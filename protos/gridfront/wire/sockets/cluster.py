@@ -6,7 +6,6 @@ import logging
 import queue
 import re
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,7 +13,9 @@ from typing import Any, TypeVar
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show
 from gridfront.wire.addresses import Address
+from gridfront.wire.cache import Cache
 from gridfront.wire.errors import ServiceError, UnavailableError, describe
+from gridfront.wire.limits import Limits
 from gridfront.wire.telemetry import log
 
 T = TypeVar("T")
@@ -22,10 +23,9 @@ Shared = tuple[str, bytes]
 """A hash, and the data that it stands for."""
 
 _PATIENCE, _POLL_SECONDS = 10, 1.0
-_HELD = 64
 
 # In a worker: the shared data, by its hash.
-_held: OrderedDict[str, bytes] = OrderedDict()
+_held = Cache[bytes](Limits())
 
 
 @dataclass(frozen=True)
@@ -130,14 +130,12 @@ class Cluster:
 
 
 def _holds(key: str) -> bool:
-    return key in _held
+    return _held.get(key) is not None
 
 
 def _hold(key: str, data: bytes) -> None:
     logging.getLogger("distributed.worker").info("gridfront received the problem %s", key)
-    _held[key] = data
-    if len(_held) > _HELD:
-        _held.popitem(last=False)
+    _held.put(key, data, len(data))
 
 
 def _task(function: Callable[[Shared, Any], T], key: str, item: Any) -> T | _Lacking:

@@ -5,7 +5,6 @@ import itertools
 import socket
 import threading
 import time
-from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,9 @@ from typing import Any
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.wire import services, telemetry
 from gridfront.wire.addresses import Address
+from gridfront.wire.cache import Cache
 from gridfront.wire.errors import DeniedError, NotFoundError, UnavailableError
+from gridfront.wire.limits import Limits
 from gridfront.wire.messages import batches
 from gridfront.wire.sockets.connection import Connection
 from gridfront.wire.sockets.security import Secrets
@@ -45,10 +46,10 @@ class Replicas:
     A call raises `UnavailableError` once every replica has failed it. It does not wait.
     """
 
-    def __init__(self, targets: dict[Address, Secrets], remembered: int) -> None:
-        self._targets, self._remembered = targets, remembered
+    def __init__(self, targets: dict[Address, Secrets], limits: Limits) -> None:
+        self._targets = targets
         self._replicas: dict[tuple[Address, str], _Replica] = {}
-        self._problems: OrderedDict[str, _Known] = OrderedDict()
+        self._problems = Cache[_Known](limits)
         self._lock, self._closed, self._turns = (
             threading.Lock(),
             threading.Event(),
@@ -68,9 +69,8 @@ class Replicas:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def _call(self, name: str, request: Any) -> Any:
+        known = self._problems.get(getattr(request, "problem_id", ""))
         with self._lock:
-            if known := self._problems.get(getattr(request, "problem_id", "")):
-                self._problems.move_to_end(request.problem_id)
             count = sum(replica.healthy and replica.listed for replica in self._replicas.values())
         if known and name in ("Evaluate", "Verify"):
             rows = request.designs.rows
@@ -78,11 +78,8 @@ class Replicas:
             if (count := int(min(count, rows, worth))) > 1:
                 return self._spread(name, batches.split(request, count), known)
         answer = self._send(name, request, known)
-        if name == "LoadProblem":
-            with self._lock:
-                self._problems.setdefault(answer.problem_id, _Known(request))
-                if len(self._problems) > self._remembered:
-                    self._problems.popitem(last=False)
+        if name == "LoadProblem" and not self._problems.get(answer.problem_id):
+            self._problems.put(answer.problem_id, _Known(request), request.ByteSize())
         return answer
 
     def _spread(self, name: str, parts: list[batches.Request], known: _Known) -> Any:
