@@ -43,6 +43,10 @@ class UnimplementedError(ServiceError):
     status = "UNIMPLEMENTED"
 
 
+class DamagedError(ServiceError):
+    status = "DATA_LOSS"
+
+
 def describe(error: BaseException) -> str:
     """An error in one line. Ours speak for themselves; others need their type."""
     return str(error) if isinstance(error, GridfrontError) else f"{type(error).__name__}: {error}"

@@ -1,5 +1,6 @@
 """A stored run on its way to its end."""
 
+import contextlib
 import copy
 import math
 import time
@@ -8,13 +9,14 @@ from typing import Any
 
 from gridfront.optimizer.execution import Execution
 from gridfront.optimizer.journal import Journal
-from gridfront.optimizer.plan import plan
+from gridfront.optimizer.plan import Plan, plan
 from gridfront.optimizer.priority import Priority
 from gridfront.optimizer.store import Store
-from gridfront.sdk import Registry
+from gridfront.sdk import InputError, Registry
+from gridfront.sdk.hosting.versions import changes, versions
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import services
-from gridfront.wire.errors import UnavailableError, describe
+from gridfront.wire.errors import ServiceError, UnavailableError, describe
 from gridfront.wire.telemetry import log
 
 _RETRY_SECONDS = 0.2
@@ -66,23 +68,15 @@ class Job:
 
     def run(self) -> pb.Run:
         """Never raises. The answer has the fields that say how the run ended."""
-        means, record, notices = self._means, self.record, []
         try:
-            study = means.store.study(record.run_id)
-            study.search.seed = record.seed
-            planned = plan(study, means.registry, services.evaluator_from(self._call))
-            now = planned.versions()
-            if (had := means.store.adopt_versions(record.run_id, now)) != now:
-                changed = sorted({name for name, _ in had.items() ^ now.items()})
-                notices.append(f"The run began anew, with other versions of {', '.join(changed)}.")
-            planned = replace(
-                planned, load_seconds=planned.load_seconds + (self._load_seconds or 0)
-            )
-            self._execution = Execution(record.run_id, planned)
+            planned, notices = self._plan()
+            self._execution = Execution(self.record.run_id, planned)
         except Exception as error:
-            log.error("the run could not begin: %s", describe(error))
-            state = "STATE_CANCELLED" if self.cancelled else "STATE_FAILED"
-            return pb.Run(state=state, reason=f"The run could not begin: {describe(error)}")
+            reason = self._why_not(error)
+            log.error("%s", reason)
+            return pb.Run(
+                state="STATE_CANCELLED" if self.cancelled else "STATE_FAILED", reason=reason
+            )
         if self.cancelled:
             self.cancel()
         ended = self._execution.run()
@@ -92,7 +86,38 @@ class Job:
             )
         if ended.HasField("result"):
             ended.result.notices.extend(notices)
+        else:
+            ended.reason = "\nNotice: ".join([ended.reason, *notices])
         return ended
+
+    def _plan(self) -> tuple[Plan, list[str]]:
+        """With the notices on how it resumes."""
+        means, run_id = self._means, self.record.run_id
+        study = means.store.study(run_id)
+        study.search.seed = self.record.seed
+        planned = plan(study, means.registry, services.evaluator_from(self._call))
+        planned = replace(planned, load_seconds=planned.load_seconds + (self._load_seconds or 0))
+        now = planned.versions()
+        if (had := means.store.adopt_versions(run_id, now)) == now:
+            return planned, []
+        if not had:
+            return planned, ["The run began anew, since the record of its versions was damaged."]
+        return planned, [
+            f"The run began anew, with other versions of {changes(had, now)}. None of its earlier "
+            "scores was used."
+        ]
+
+    def _why_not(self, error: Exception) -> str:
+        if not (isinstance(error, InputError) and self._load_seconds is None):
+            return f"The run could not begin: {describe(error)}"
+        had = {}
+        with contextlib.suppress(ServiceError):
+            had = self._means.store.versions(self.record.run_id)
+        then, now = had.get("gridfront"), versions()["gridfront"]
+        who = "its study is now refused"
+        if then and then != now:
+            who = f"gridfront {then} accepted its study, and {now} refuses it"
+        return f"The run cannot resume: {who}. Mend this, and start it again:\n{error}"
 
     def _call(self, name: str, request: Any) -> Any:
         self._means.priority.give_way()

@@ -1,7 +1,7 @@
 """What the evaluator has answered a run, so that the run can be replayed after a crash.
 
 The algorithm starts again with its seed. For as long as it asks what it asked before, it gets the
-recorded answers. Scores are pure, so whatever was not recorded is only scored again.
+recorded answers. Scores are pure, so whatever is missing or damaged is only scored again.
 """
 
 import hashlib
@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from gridfront.optimizer import blobs
 from gridfront.optimizer.store import Store
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.wire.errors import ServiceError
@@ -33,14 +34,12 @@ class Journal:
             return forward(name, request)
         question = hashlib.sha256(request.SerializeToString()).digest()
         if self.replaying:
-            entry = self._store.journal_entry(self._run_id, self._position)
-            if entry and entry[0] == question:
-                self._position, self._bytes = self._position + 1, self._bytes + len(entry[1])
-                return _ANSWERS[name].FromString(entry[1])
-            self.replaying, self.diverged = False, entry is not None
+            if (answer := self._recorded(name, question)) is not None:
+                return answer
+            self.replaying = False
         answer = forward(name, request)
         with self._lock:
-            self._unwritten.append((question, answer.SerializeToString()))
+            self._unwritten.append((question, blobs.pack(answer)))
         if time.monotonic() > self._written_at + _WRITE_SECONDS:
             self._write()
         return answer
@@ -49,6 +48,22 @@ class Journal:
         """Write what is left, and record nothing more. Any thread may call it."""
         self._write()
         self._recording = False
+
+    def _recorded(self, name: str, question: bytes) -> Any:
+        """The next answer, if it is whole and to this question."""
+        try:
+            entry = self._store.journal_entry(self._run_id, self._position)
+        except ServiceError as error:
+            log.error("the run is scored again from here: %s", error)
+            return None
+        if entry is None or entry[0] != question:
+            self.diverged = entry is not None
+            return None
+        if (answer := blobs.unpack(_ANSWERS[name], entry[1], needs_checksum=True)) is None:
+            log.warning("the journal is damaged, so the run is scored again from there")
+            return None
+        self._position, self._bytes = self._position + 1, self._bytes + len(entry[1])
+        return answer
 
     def _write(self) -> None:
         with self._lock:

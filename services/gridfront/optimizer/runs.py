@@ -13,6 +13,7 @@ from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import calls, telemetry
 from gridfront.wire.errors import (
     AlreadyExistsError,
+    DamagedError,
     ExhaustedError,
     NotFoundError,
     PreconditionError,
@@ -119,8 +120,10 @@ class Runs:
 
     def delete(self, run_id: str) -> None:
         with self._changed:
-            if self.find(run_id, with_result=False).state < pb.Run.STATE_DONE:
-                raise PreconditionError(f"the run {show(run_id)} has not ended; cancel it first")
+            with contextlib.suppress(DamagedError):
+                if self.find(run_id, with_result=False).state < pb.Run.STATE_DONE:
+                    reason = "has not ended; cancel it first"
+                    raise PreconditionError(f"the run {show(run_id)} {reason}")
             self._store.delete(run_id)
             self._unsaved.pop(run_id, None)
 

@@ -11,10 +11,12 @@ from typing import Any
 
 import filelock
 
+from gridfront.optimizer import blobs
 from gridfront.sdk import Fault, InputError
+from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import telemetry
-from gridfront.wire.errors import ExhaustedError, ServiceError
+from gridfront.wire.errors import DamagedError, ExhaustedError, ServiceError
 
 APPLICATION_ID = 0x47_72_46_72
 # The file's version is how many of these it has had. Add to the end, and never change one.
@@ -72,7 +74,8 @@ class Unfinished:
 class Store:
     """Safe to call from many threads. Each method is one transaction, and on disk when it returns.
 
-    With no `path` it lives in memory, and forgets the oldest ended runs.
+    With no `path` it lives in memory, and forgets the oldest ended runs. What is damaged raises
+    `DamagedError`, and only for its own run.
     """
 
     def __init__(self, path: Path | None) -> None:
@@ -94,12 +97,12 @@ class Store:
 
     def add(self, run: pb.Run, study: pb.Study, versions: Mapping[str, str]) -> None:
         with self._using() as db:
-            row = run.run_id, run.request_id or None, run.state, run.SerializeToString()
+            row = run.run_id, run.request_id or None, run.state, blobs.pack(run)
             db.execute(
                 "INSERT INTO runs (id, request_id, state, run, versions) VALUES (?, ?, ?, ?, ?)",
                 (*row, json.dumps(dict(versions))),
             )
-            db.execute("INSERT INTO studies VALUES (?, ?)", (run.run_id, study.SerializeToString()))
+            db.execute("INSERT INTO studies VALUES (?, ?)", (run.run_id, blobs.pack(study)))
 
     def begin(self, run: pb.Run) -> None:
         with self._using() as db:
@@ -115,8 +118,10 @@ class Store:
             self._update(db, run)
             if result is not None:
                 db.execute(
-                    "INSERT INTO results VALUES (?, ?)", (run.run_id, result.SerializeToString())
+                    "INSERT OR REPLACE INTO results VALUES (?, ?)", (run.run_id, blobs.pack(result))
                 )
+            if not (self.is_durable or run.request_id):  # nothing will ask for it again
+                db.execute("DELETE FROM studies WHERE id = ?", (run.run_id,))
             if not self.is_durable:
                 db.execute(
                     "DELETE FROM runs WHERE number IN (SELECT number FROM runs WHERE state >= ? AND"
@@ -133,46 +138,65 @@ class Store:
             db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
 
     def run(self, run_id: str, with_result: bool) -> pb.Run | None:
-        with self._lock:
-            if (data := self._one("SELECT run FROM runs WHERE id = ?", run_id)) is None:
+        with self._using() as db:
+            query = "SELECT id, state, run FROM runs WHERE id = ?"
+            if (row := db.execute(query, (run_id,)).fetchone()) is None:
                 return None
-            result = with_result and self._one("SELECT result FROM results WHERE id = ?", run_id)
-        run = pb.Run.FromString(data)
-        if result:
-            run.result.ParseFromString(result)
+            run = self._record(*row)
+            blob = (
+                self._one("SELECT result FROM results WHERE id = ?", run_id)
+                if with_result
+                else None
+            )
+        if blob is not None or (with_result and run.state == pb.Run.STATE_DONE):
+            result = blobs.unpack(pb.Result, blob)
+            if result is None or not (result.HasField("front") and result.timings):
+                raise self._damaged("result", run_id)
+            run.result.CopyFrom(result)
         return run
 
     def study(self, run_id: str) -> pb.Study:
-        return pb.Study.FromString(self._one("SELECT study FROM studies WHERE id = ?", run_id))
+        blob = self._one("SELECT study FROM studies WHERE id = ?", run_id)
+        if (study := blobs.unpack(pb.Study, blob)) is None:
+            raise self._damaged("study", run_id)
+        return study
 
     def started_by(self, request_id: str) -> str | None:
         run_id: str | None = self._one("SELECT id FROM runs WHERE request_id = ?", request_id)
         return run_id
 
     def page(self, before: int, count: int, states: Iterable[int]) -> list[tuple[int, pb.Run]]:
-        """Runs with their numbers, the newest first."""
+        """Runs with their numbers, the newest first. One that is damaged shows as failed."""
         with self._using() as db:
             rows = db.execute(
-                "SELECT number, run FROM runs WHERE number < ? AND state IN"
+                "SELECT number, id, state, run FROM runs WHERE number < ? AND state IN"
                 " (SELECT value FROM json_each(?)) ORDER BY number DESC LIMIT ?",
                 (before, json.dumps(list(states)), count),
             )
-            return [(number, pb.Run.FromString(data)) for number, data in rows]
+            return [(number, self._listed(*row)) for number, *row in rows]
 
     def unfinished(self) -> list[Unfinished]:
+        """Without those that are damaged."""
         with self._using() as db:
             rows = db.execute(
-                "SELECT run, cancelled, fruitless_starts FROM runs WHERE state < ? ORDER BY number",
+                "SELECT CAST(cancelled AS INTEGER), CAST(fruitless_starts AS INTEGER), id, state,"
+                " run FROM runs WHERE state < ? ORDER BY number",
                 (pb.Run.STATE_DONE,),
             )
-            return [
-                Unfinished(pb.Run.FromString(data), bool(c), starts) for data, c, starts in rows
-            ]
+            found = [Unfinished(self._listed(*row), bool(c), starts) for c, starts, *row in rows]
+        return [own for own in found if own.run.state < pb.Run.STATE_DONE]
+
+    def versions(self, run_id: str) -> dict[str, str]:
+        """Those that its journal is from. None are known if that is damaged."""
+        try:
+            return dict(json.loads(self._one("SELECT versions FROM runs WHERE id = ?", run_id)))
+        except (ValueError, TypeError):
+            return {}
 
     def adopt_versions(self, run_id: str, versions: Mapping[str, str]) -> dict[str, str]:
         """Returns those that the run had. If they differ, its journal no longer holds."""
         with self._using() as db:
-            had = dict(json.loads(self._one("SELECT versions FROM runs WHERE id = ?", run_id)))
+            had = self.versions(run_id)
             if had != versions:
                 db.execute(
                     "UPDATE runs SET versions = ? WHERE id = ?",
@@ -204,6 +228,7 @@ class Store:
             self._resources.enter_context(lock)
         self._db = db = sqlite3.connect(path or ":memory:", check_same_thread=False)
         self._resources.callback(db.close)
+        db.text_factory = lambda data: data.decode(errors="replace")  # damage must not fail a query
         owner, version, tables = (
             db.execute(query).fetchone()[0]
             for query in (
@@ -227,8 +252,26 @@ class Store:
             db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
+    def _record(self, run_id: str, state: int, blob: object) -> pb.Run:
+        run = blobs.unpack(pb.Run, blob)
+        if run is None or (run.run_id, run.state) != (run_id, state):
+            raise self._damaged("record", run_id)
+        return run
+
+    def _listed(self, run_id: str, state: int, blob: object) -> pb.Run:
+        try:
+            return self._record(run_id, state, blob)
+        except DamagedError as error:
+            return pb.Run(run_id=str(run_id), state="STATE_FAILED", reason=str(error), ended_at={})
+
+    def _damaged(self, part: str, run_id: str) -> DamagedError:
+        telemetry.STORE_ERRORS.inc()
+        words = f"the {part} of the run {show(run_id)} is damaged in {self._name}"
+        telemetry.log.error("%s", words)
+        return DamagedError(f"{words}; restore a backup, or delete the run and start it again")
+
     def _update(self, db: sqlite3.Connection, run: pb.Run) -> None:
-        row = run.state, run.SerializeToString(), run.run_id
+        row = run.state, blobs.pack(run), run.run_id
         db.execute("UPDATE runs SET state = ?, run = ? WHERE id = ?", row)
 
     def _one(self, query: str, key: str) -> Any:

@@ -2,6 +2,7 @@
 
 import functools
 import platform
+from collections.abc import Mapping
 from importlib import metadata
 
 from gridfront.sdk.registry import Origin
@@ -12,6 +13,12 @@ _NUMERICAL = ("gridfront", "moocore", "numba", "numpy", "pvlib")
 def versions(*origins: Origin) -> dict[str, str]:
     """Of Python, of the packages that compute, and of those that the given plugins came from."""
     return _own() | {origin.package: origin.version for origin in origins if origin.package}
+
+
+def changes(had: Mapping[str, str], now: Mapping[str, str]) -> str:
+    """As in "gridfront (0.1.0 to 0.2.0)"."""
+    names = sorted({name for name, _ in had.items() ^ now.items()})
+    return ", ".join(f"{n} ({had.get(n, 'none')} to {now.get(n, 'none')})" for n in names)
 
 
 @functools.cache
