@@ -99,6 +99,38 @@ class Slow(sdk.Problem):
         return designs
 
 
+class LongParameters(sdk.Parameters):
+    load_seconds: float = 0
+    verify_seconds: float = 0
+    explain_seconds: float = 0
+    quick_from_x: float = 99
+
+
+class Long(Toy):
+    """All but its search takes as long as it is told, with checkpoints."""
+
+    verifies_front = True
+
+    def __init__(self, parameters, axis):
+        super().__init__(ToyParameters(), axis)
+        self.long = parameters
+        work(parameters.load_seconds)
+
+    def verify(self, design, may_repair):
+        work(self.long.verify_seconds * (design[0] < self.long.quick_from_x))
+        return super().verify(design, may_repair)
+
+    def explain(self, design):
+        work(self.long.explain_seconds)
+        return super().explain(design)
+
+
+def work(seconds):
+    for step in range(steps := round(seconds * 100)):
+        sdk.checkpoint(step / steps)
+        time.sleep(0.01)
+
+
 def crash(search, options):
     search.evaluate(search.initial(20))
     raise SystemExit("out of ideas")
@@ -110,6 +142,7 @@ def gridfront_models():
         sdk.Model("toy", Toy, ToyParameters),
         sdk.Model("echo", Echo, EchoParameters),
         sdk.Model("slow", Slow, SlowParameters),
+        sdk.Model("long", Long, LongParameters),
     ]
 
 

@@ -19,7 +19,7 @@ from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
 from gridfront.client.runs import RunStatus, list_runs, status_of, watch
 from gridfront.client.study import StrPath, Study, with_sources
-from gridfront.sdk import Fault, GridfrontError, InputError, Scores
+from gridfront.sdk import Fault, GridfrontError, InputError, Scores, checkpoint
 from gridfront.sdk.errors import show
 from gridfront.sdk.hosting.goals import Goals, limit_faults
 from gridfront.v1 import optimizer_pb2 as pb
@@ -37,11 +37,14 @@ _RECONNECT_SECONDS = 0.25
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """How far a run has come. `share` goes from 0 to 1."""
+    """How far a run has come. `share` is of its search, and goes from 0 to 1."""
 
     share: float
     evaluations: int
     queued: bool
+    phase: str = ""
+    """What it is at while it runs: "load", "search", "verify", "explain" or "check"."""
+    phase_share: float = 0.0
 
 
 class Client:
@@ -133,16 +136,17 @@ class Client:
         while True:
             try:
                 for run in watch(self._services.optimizer, run_id):
-                    lost_at, queued = None, run.state == run.STATE_QUEUED
+                    lost_at = None
                     if progress:
-                        progress(
-                            Progress(share=run.progress, evaluations=run.evaluations, queued=queued)
-                        )
+                        progress(_progress(run))
+                    if run.state < run.STATE_DONE:
+                        checkpoint()
                 return outcome(run, study and study._data.get("parameters"))
             except UnavailableError as error:
                 lost_at = lost_at or time.monotonic()
                 if not self._server or time.monotonic() >= lost_at + reconnect_seconds:
                     raise UnavailableError(f"{error} (the run is {run_id})") from None
+                checkpoint()
                 time.sleep(_RECONNECT_SECONDS)
 
     def status(self, run_id: str) -> RunStatus:
@@ -223,6 +227,16 @@ class Client:
                     raise InputError(faults)
                 self._problems[study] = problem, Goals(problem.metrics, (), limits)
         return self._problems[study]
+
+
+def _progress(run: pb.Run) -> Progress:
+    return Progress(
+        share=run.progress,
+        evaluations=run.evaluations,
+        queued=run.state == run.STATE_QUEUED,
+        phase=run.phase,
+        phase_share=run.phase_progress,
+    )
 
 
 def _scored(scores: Scores, goals: Goals, index: "pd.Index[Any]") -> pd.DataFrame:

@@ -24,6 +24,9 @@ class RunStatus:
     progress: float
     """From 0 to 1."""
     evaluations: int
+    phase: str
+    """What it is at while it runs: "load", "search", "verify", "explain" or "check"."""
+    phase_progress: float
     reason: str
     """Why it ended without a recommendation."""
     request_id: str
@@ -40,6 +43,8 @@ def status_of(run: pb.Run) -> RunStatus:
         "model",
         "progress",
         "evaluations",
+        "phase",
+        "phase_progress",
         "reason",
         "request_id",
         "seed",

@@ -83,8 +83,10 @@ def runs_view(runs: Sequence[RunStatus]) -> Iterator[RenderableType]:
     table.columns[0].no_wrap = True
     for run in runs:
         figures = f"{run.progress:.0%}", f"{run.evaluations:,}"
-        accepted = f"{run.accepted_at.astimezone():%Y-%m-%d %H:%M}"
-        table.add_row(*map(text, (run.run_id, run.model, run.state, *figures, accepted)))
+        is_known = run.accepted_at.timestamp() > 0  # not if its record is damaged
+        accepted = f"{run.accepted_at.astimezone():%Y-%m-%d %H:%M}" if is_known else ""
+        phase = f" ({run.phase} {run.phase_progress:.0%})" * (run.phase not in ("", "search"))
+        table.add_row(*map(text, (run.run_id, run.model, run.state + phase, *figures, accepted)))
     yield table if runs else text("There are no runs.")
 
 

@@ -3,6 +3,7 @@
 from gridfront.sdk import checks, indicators, limits, pareto
 from gridfront.sdk.algorithm import Algorithm, Move, Search, Task
 from gridfront.sdk.arrays import Floats, Indices, Mask
+from gridfront.sdk.checkpoints import checkpoint
 from gridfront.sdk.errors import Fault, GridfrontError, InputError
 from gridfront.sdk.hooks import hookimpl
 from gridfront.sdk.kernel import kernel
@@ -70,6 +71,7 @@ __all__ = [
     "Verification",
     "Weights",
     "Whole",
+    "checkpoint",
     "checks",
     "hookimpl",
     "indicators",

@@ -1,5 +1,7 @@
 """numba's cache on disk, made so that a fault in it costs only the time to compile."""
 
+# mypy: allow-untyped-calls
+
 import contextlib
 import logging
 import pickle

@@ -92,7 +92,7 @@ class Choose(_message.Message):
     def __init__(self, rule: _Optional[str] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ("run_id", "state", "progress", "evaluations", "reason", "result", "request_id", "model", "seed", "restarts", "accepted_at", "ended_at")
+    __slots__ = ("run_id", "state", "progress", "evaluations", "reason", "result", "request_id", "model", "seed", "restarts", "accepted_at", "ended_at", "phase", "phase_progress")
     class State(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         STATE_UNSPECIFIED: _ClassVar[Run.State]
@@ -121,6 +121,8 @@ class Run(_message.Message):
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
     ACCEPTED_AT_FIELD_NUMBER: _ClassVar[int]
     ENDED_AT_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
+    PHASE_PROGRESS_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     state: Run.State
     progress: float
@@ -133,7 +135,9 @@ class Run(_message.Message):
     restarts: int
     accepted_at: _timestamp_pb2.Timestamp
     ended_at: _timestamp_pb2.Timestamp
-    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[Run.State, str]] = ..., progress: _Optional[float] = ..., evaluations: _Optional[int] = ..., reason: _Optional[str] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., request_id: _Optional[str] = ..., model: _Optional[str] = ..., seed: _Optional[int] = ..., restarts: _Optional[int] = ..., accepted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ended_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    phase: str
+    phase_progress: float
+    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[Run.State, str]] = ..., progress: _Optional[float] = ..., evaluations: _Optional[int] = ..., reason: _Optional[str] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., request_id: _Optional[str] = ..., model: _Optional[str] = ..., seed: _Optional[int] = ..., restarts: _Optional[int] = ..., accepted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ended_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., phase: _Optional[str] = ..., phase_progress: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary")

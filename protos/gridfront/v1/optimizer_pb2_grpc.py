@@ -30,7 +30,8 @@ class OptimizerStub:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
     unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
-    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo. A run that is
+    damaged in the store gets DATA_LOSS, and can be deleted.
     """
 
     def __init__(self, channel):
@@ -86,7 +87,8 @@ class OptimizerServicer:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
     unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
-    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo. A run that is
+    damaged in the store gets DATA_LOSS, and can be deleted.
     """
 
     def ListPlugins(self, request, context):
@@ -126,7 +128,7 @@ class OptimizerServicer:
 
     def CancelRun(self, request, context):
         """Asks a run to end after its present batch, with the front so far. No effect on an ended run.
-        The answer has no result.
+        Verifying and explaining that front get five seconds. The answer has no result.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -203,7 +205,8 @@ class Optimizer:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. An
     unknown run_id gets NOT_FOUND, and an evaluator that cannot be reached UNAVAILABLE. A full
-    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo.
+    queue or disk gives RESOURCE_EXHAUSTED. Those two carry a google.rpc.RetryInfo. A run that is
+    damaged in the store gets DATA_LOSS, and can be deleted.
     """
 
     @staticmethod

@@ -43,6 +43,10 @@ class UnimplementedError(ServiceError):
     status = "UNIMPLEMENTED"
 
 
+class CancelledError(ServiceError):
+    status = "CANCELLED"
+
+
 class DamagedError(ServiceError):
     status = "DATA_LOSS"
 

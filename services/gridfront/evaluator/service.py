@@ -12,7 +12,17 @@ import numpy as np
 from gridfront.evaluator.footprint import footprint
 from gridfront.evaluator.parameters import with_columns, without_series
 from gridfront.evaluator.spreading import Spreader, usable_cores
-from gridfront.sdk import Fault, Floats, InputError, NoFormError, Registry, Scores, Table, limits
+from gridfront.sdk import (
+    Fault,
+    Floats,
+    InputError,
+    NoFormError,
+    Registry,
+    Scores,
+    Table,
+    checkpoints,
+    limits,
+)
 from gridfront.sdk.errors import show
 from gridfront.sdk.hosting.versions import versions
 from gridfront.sdk.model import Loaded, load
@@ -145,7 +155,7 @@ class EvaluatorService:
     def _build(self, message: problem_pb2.Problem, problem_id: str) -> _Entry:
         model = self._registry.models.find(message.model, "model")
         parameters, faults = with_columns(message)
-        with _blaming(model.name, passing=(InputError,)):
+        with _blaming(model.name, passing=(InputError,)), checkpoints.part(0, 0.5):
             try:
                 loaded = load(model, parameters, descriptions.given(message.time))
             except InputError as error:
@@ -167,7 +177,7 @@ class EvaluatorService:
         return self._describe(whole.model, loaded, problem_id)
 
     def _describe(self, model: str, loaded: Loaded, problem_id: str) -> _Entry:
-        with _blaming(model):
+        with _blaming(model), checkpoints.part(0.5, 1):
             problem = loaded.problem
             starts = np.asarray(problem.starting_designs(), dtype=np.float64)
             problem.space.check(starts)

@@ -3,15 +3,16 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
 
-from gridfront.sdk import Floats, Problem, Scores, Table
+from gridfront.sdk import Floats, Problem, Scores, Table, Verification, checkpoints
 from gridfront.sdk.problem import repair, score, verify
 
+P = TypeVar("P")
 T = TypeVar("T")
 
 # Waking a thread and joining the parts cost about a tenth of this.
@@ -49,14 +50,28 @@ class Spreader:
 
     def verify(self, designs: Floats, may_repair: bool) -> tuple[Floats, Scores, Table]:
         """The designs that were scored, their thorough scores, and their details."""
-        found = self._map(lambda design: verify(self._problem, design, may_repair), list(designs))
+        outer, shares = checkpoints.watcher(), np.zeros(len(designs))
+
+        def verify_row(row: int) -> Verification:
+            def watch(share: float | None) -> None:
+                shares[row] = max(shares[row], min(share or 0, 1))
+                if outer:
+                    outer(float(shares.mean()))
+
+            with checkpoints.watched(watch):
+                watch(0)
+                verified = verify(self._problem, designs[row], may_repair)
+            shares[row] = 1
+            return verified
+
+        found = self._map(verify_row, range(len(designs)))
         if not found:
             return *self.evaluate(designs, False), Table("details", {})
         details = {name: [own.details[name] for own in found] for name in found[0].details}
         scored = np.array([own.design for own in found])
         return scored, Scores.join([own.scores for own in found]), Table("details", details)
 
-    def _map(self, function: Callable[[Floats], T], parts: list[Floats]) -> list[T]:
+    def _map(self, function: Callable[[P], T], parts: Sequence[P]) -> list[T]:
         """The caller's thread works too, from the last part back. So a pool that is busy with
         another call's parts never holds this one up."""
         if self._threads == 1:

@@ -12,7 +12,7 @@ from gridfront.optimizer.journal import Journal
 from gridfront.optimizer.plan import Plan, plan
 from gridfront.optimizer.priority import Priority
 from gridfront.optimizer.store import Store
-from gridfront.sdk import InputError, Registry
+from gridfront.sdk import InputError, Registry, checkpoints
 from gridfront.sdk.hosting.versions import changes, versions
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import services
@@ -45,12 +45,15 @@ class Job:
         self.cancelled = self.suspended = False
         self._journal = Journal(means.store, record.run_id)
         self._execution: Execution | None = None
+        self._loaded = 0.0
         self._lost: UnavailableError | None = None
 
     def status(self) -> pb.Run:
         run = copy.copy(self.record)
         if self._execution:
-            run.progress, run.evaluations = self._execution.status()
+            run.MergeFrom(self._execution.status())
+        elif run.state == pb.Run.STATE_RUNNING:
+            run.phase, run.phase_progress = "load", self._loaded
         return run
 
     def cancel(self) -> None:
@@ -69,8 +72,11 @@ class Job:
     def run(self) -> pb.Run:
         """Never raises. The answer has the fields that say how the run ended."""
         try:
-            planned, notices = self._plan()
+            with checkpoints.watched(self._watch_loading):
+                planned, notices = self._plan()
             self._execution = Execution(self.record.run_id, planned)
+        except checkpoints.Abandoned:
+            return pb.Run(state="STATE_CANCELLED", reason="The run was cancelled before it began.")
         except Exception as error:
             reason = self._why_not(error)
             log.error("%s", reason)
@@ -106,6 +112,11 @@ class Job:
             f"The run began anew, with other versions of {changes(had, now)}. None of its earlier "
             "scores was used."
         ]
+
+    def _watch_loading(self, share: float | None) -> None:
+        self._loaded = share or self._loaded
+        if self.suspended or (self.cancelled and not self.record.restarts):
+            raise checkpoints.Abandoned
 
     def _why_not(self, error: Exception) -> str:
         if not (isinstance(error, InputError) and self._load_seconds is None):

@@ -62,6 +62,6 @@ def report(
         )
     )
     explanation = plan.problem.explain(selection.designs[selection.chosen])
-    result.tables.extend([*explanation.tables, *map(tables.pack, selection.tables)])
+    result.tables.extend(explanation.tables)
     result.notices.extend(explanation.notices)
     result.summary = explanation.summary

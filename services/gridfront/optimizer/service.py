@@ -15,7 +15,7 @@ from gridfront.optimizer.plan import Plan, plan
 from gridfront.optimizer.priority import Priority
 from gridfront.optimizer.runs import Runs
 from gridfront.optimizer.store import Store
-from gridfront.sdk import Fault, InputError, Registry
+from gridfront.sdk import Fault, InputError, Registry, checkpoint
 from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import calls
@@ -106,7 +106,9 @@ class OptimizerService:
         if run := self._runs.repeated(request):
             return run
         self._runs.check_room()
-        return self._runs.add(request, plan(request.study, self._registry, self._evaluator))
+        planned = plan(request.study, self._registry, self._evaluator)
+        checkpoint()  # a caller that has gone would never learn the run's id
+        return self._runs.add(request, planned)
 
     def GetRun(self, request: pb.GetRunRequest) -> pb.Run:
         return self._runs.find(request.run_id, not request.without_result)

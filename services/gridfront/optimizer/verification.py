@@ -1,5 +1,6 @@
 """A front of designs that have all passed the model's thorough scoring."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -10,12 +11,14 @@ import numpy as np
 
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, select
-from gridfront.sdk import Floats, Indices, Population, Table, pareto
+from gridfront.sdk import Floats, Indices, Population, Table, checkpoints, pareto
 from gridfront.sdk.hosting.goals import Goals
 
 # Designs that fail give way to others of the archive, this many times.
 _ROUNDS = 4
-_BATCH = 8
+# The first batch is small, so that a run that is cancelled in it has something verified.
+_FIRST_BATCH, _BATCH = 2, 8
+UNVERIFIED = "The front could NOT be verified, so designs may break limits."
 
 
 class NonePassed(Exception):
@@ -23,9 +26,14 @@ class NonePassed(Exception):
 
 
 def select_verified(
-    plan: Plan, best: Population, values: Floats, seconds_left: Callable[[], float]
+    plan: Plan,
+    best: Population,
+    values: Floats,
+    seconds_left: Callable[[], float],
+    is_cancelled: Callable[[], bool],
 ) -> Selection:
-    """The model mends what it can. When time is short, the front is smaller, but never empty."""
+    """The model mends what it can. When time is short, the front is smaller, but never empty. A
+    run that is cancelled before any design has passed keeps those that have not failed."""
     record, among = _Record(plan, best, values, seconds_left), np.arange(len(best))
     for _ in range(_ROUNDS):
         rows, selection = record.select(among)
@@ -36,6 +44,9 @@ def select_verified(
         among = among[~np.isin(among, list(record.failed))]
         if not (in_time and len(among) and np.isin(rows, list(record.failed)).any()):
             break
+    if is_cancelled() and len(among) and not (record.passed or record.near):
+        selection = record.select(among)[1]
+        return replace(selection, notices=[*selection.notices, UNVERIFIED])
     notices = record.settle(in_time)
     if record.mended or not np.isin(rows, list(record.passed)).all():
         passed = np.array(sorted(record.passed))
@@ -58,7 +69,7 @@ class _Record:
         self.mended = 0
         self.failed: dict[int, list[str]] = {}
         """With the reasons that are known without explaining the design."""
-        self._near: dict[int, dict[str, Any]] = {}
+        self.near: dict[int, dict[str, Any]] = {}
 
     def select(self, among: Indices) -> tuple[Indices, Selection]:
         kept = np.flatnonzero(np.isin(among, list(self.passed))).tolist()
@@ -68,31 +79,37 @@ class _Record:
     def verify(self, rows: list[int]) -> bool:
         """Whether there was time for all. Without a deadline its calls repeat, as a replay
         needs."""
-        rows = [row for row in rows if row not in self.passed]
+        total, rows = len(rows), [row for row in rows if row not in self.passed]
         while rows:
-            count = _BATCH
-            if (left := self._seconds_left()) < math.inf:
+            count = _BATCH if self._row_seconds else _FIRST_BATCH
+            if self._row_seconds and (left := self._seconds_left()) < math.inf:
                 # Explaining the chosen design will take about as long as two more.
-                count = int(min(left / self._row_seconds - 2, count)) if self._row_seconds else 2
+                count = int(min(left / self._row_seconds - 2, count))
             if count < 1:
                 return False
             batch, rows, began = rows[:count], rows[count:], time.perf_counter()
-            self._take(batch)
-            self._row_seconds = (time.perf_counter() - began) / len(batch)
+            try:
+                with checkpoints.part(1 - (len(rows) + len(batch)) / total, 1 - len(rows) / total):
+                    self._take(batch)
+            except checkpoints.Abandoned:
+                return False
+            self._row_seconds = max(time.perf_counter() - began, 1e-9) / len(batch)
         return True
 
     def settle(self, in_time: bool) -> list[str]:
         """The notices. With no better choice, designs pass that miss only the study's own
         limits."""
         notices = []
-        if not self.passed and self._near:
-            self.passed = self._near
-            reasons = "; ".join(self.failed[next(iter(self._near))])
+        if not self.passed and self.near:
+            self.passed = self.near
+            reasons = "; ".join(self.failed[next(iter(self.near))])
             notices.append(f"The limits hold for the search's figures only. Verified, {reasons}.")
         elif self.failed:
             row, known = next(iter(self.failed.items()))
             design = self._plan.problem.space.decode(self.best.designs[row])
-            reasons = "; ".join(known or self._plan.problem.explain(design, 0).violations)
+            reasons = "a limit of the model itself is broken"
+            with contextlib.suppress(checkpoints.Abandoned), checkpoints.part(1, 1):
+                reasons = "; ".join(known or self._plan.problem.explain(design, 0).violations)
             if not self.passed:
                 opening = f"None of the {len(self.failed):,} designs verified keeps every limit"
                 raise NonePassed(f"{opening}. The first falls short: {reasons}.")
@@ -129,4 +146,4 @@ class _Record:
             reason = scores.failures.get(k)
             self.failed[row] = [reason] if reason else goals.breaches(scores.values[k])
             if kept[k] and not beyond[k]:
-                self._near[row] = figures
+                self.near[row] = figures

@@ -8,12 +8,14 @@ import power_grid_model as pgm
 from power_grid_model.errors import PowerGridBatchError  # type: ignore[attr-defined]
 
 from gridfront.models.network.system import Layout, System
-from gridfront.sdk import Floats, Indices
+from gridfront.sdk import Floats, Indices, checkpoint
 
 # The source's short-circuit power in VA: so large that the PCC holds its voltage.
 _STIFF = 1e20
 # Results of this many nodes and lines, over all steps, are held at once.
 _CHUNK_VALUES = 2_000_000
+# And this many are solved between checkpoints, in about a tenth of a second.
+_PIECE_VALUES = 250_000
 
 
 class NoFlowError(Exception):
@@ -81,9 +83,15 @@ def power_flow(system: System, layout: Layout) -> Flow:
     _solve(model, system, layout, system.extreme_steps)  # if it diverges, it is soon known
 
     steps, flow = np.arange(system.time.steps), None
-    chunks = 1 + len(steps) * (len(system.names) + len(ohms)) // _CHUNK_VALUES
+    width = len(system.names) + len(ohms)
+    chunks = 1 + len(steps) * width // _CHUNK_VALUES
     for part in np.array_split(steps, chunks):
-        voltage, amperes = _solve(model, system, layout, part)
+        solved = []
+        for piece in np.array_split(part, 1 + len(part) * width // _PIECE_VALUES):
+            if len(piece):
+                checkpoint(piece[0] / len(steps))
+                solved.append(_solve(model, system, layout, piece))
+        voltage, amperes = map(np.concatenate, zip(*solved, strict=True))
         kw = 3e-3 * amperes**2 * ohms
         own = Flow(
             Extremes.of(1 - voltage),

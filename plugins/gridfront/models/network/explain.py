@@ -1,12 +1,12 @@
 """One network as tables, from its AC power flow."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from gridfront.models.network import geometry
-from gridfront.models.network.ac import Flow, NoFlowError, power_flow
+from gridfront.models.network.ac import Flow, NoFlowError
 from gridfront.models.network.system import Layout, System
 from gridfront.sdk import Chart, Explanation, Floats, Table
 from gridfront.sdk.errors import listing
@@ -15,12 +15,12 @@ _MAP = "The network"
 _MOST_NAMED = 5
 
 
-def explain(system: System, design: Floats) -> Explanation:
+def explain(system: System, design: Floats, flow_of: Callable[[Floats], Flow]) -> Explanation:
     layout, flow, beyond = system.layout(design), None, []
     flaws = list(_flaws(system, layout))
     if layout.reached.all():
         try:
-            flow = power_flow(system, layout)
+            flow = flow_of(design)
             beyond = list(_beyond_ratings(system, layout, flow))
         except NoFlowError as error:
             beyond = [str(error)]

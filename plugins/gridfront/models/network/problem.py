@@ -1,5 +1,6 @@
 """The network problem: a cross-section for every route, and a count at every site."""
 
+import functools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -23,9 +24,12 @@ from gridfront.sdk import (
     TimeAxis,
     Variable,
     Verification,
+    checkpoint,
 )
 
 _MENDS = 6
+# A cancelled run explains one of the few designs that it has just verified.
+_RECENT_FLOWS = 4
 _NOWHERE: dict[str, str | int] = {
     "voltage_node": "", "voltage_step": -1, "voltage_time": "",
     "loading_line": "", "loading_step": -1, "loading_time": "",
@@ -44,6 +48,9 @@ class NetworkProblem(Problem):
             raise InputError(Fault("nodes", f"give two variables the name {name!r}; rename one"))
         self.space = Space(variables)
         self.verifies_front = parameters.enforce_ratings
+        self._recent_flows = functools.lru_cache(_RECENT_FLOWS)(
+            lambda design: power_flow(system, system.layout(np.frombuffer(design)))
+        )
 
     def evaluate(self, designs: Floats) -> Scores:
         values, flaws = flow.score(self._grid, work(self._grid), np.ascontiguousarray(designs))
@@ -72,17 +79,23 @@ class NetworkProblem(Problem):
     def starting_designs(self) -> Floats:
         least = self.space.decode(self.space.lower[None])
         spread = self.repair(least)[0, len(self._grid.routes.ends) :]
-        designs = self.repair(starts.trees(self._grid, spread))
+        designs = starts.trees(self._grid, spread)
+        for row in range(len(designs)):
+            checkpoint(row / len(designs))
+            designs[row] = self.repair(designs[row][None])[0]
         return designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])]
 
     def explain(self, design: Floats) -> Explanation:
-        return explain(self._system, design)
+        return explain(self._system, design, self._flow)
+
+    def _flow(self, design: Floats) -> Flow:
+        return self._recent_flows(np.asarray(design, np.float64).tobytes())
 
     def _by_ac_flow(self, design: Floats) -> tuple[Verification, Flow | None]:
         system, layout = self._system, self._system.layout(design)
         values, flaws = flow.score(self._grid, work(self._grid), design[None].copy())
         try:
-            found = power_flow(system, layout)
+            found = self._flow(design)
         except NoFlowError as error:
             failed = Scores(values, failures={0: str(error)})
             return Verification(design, failed, _NOWHERE), None

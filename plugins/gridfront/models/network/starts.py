@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridfront.models.network.grid import Grid
-from gridfront.sdk import Floats, Indices
+from gridfront.sdk import Floats, Indices, checkpoint
 
 # How much a node's path to the PCC counts, beside the length of its own line: 0 gives the minimum
 # spanning tree, and 1 the shortest paths, which is the star where that is allowed.
@@ -47,6 +47,7 @@ def _grow(grid: Grid, directness: float, net: Floats) -> tuple[Indices, Floats]:
     (a, b), way = routes.ends.T, np.full(nodes, np.inf)
     way[grid.pcc], joins = 0.0, []
     for _ in range(nodes - 1):
+        checkpoint()
         edge = np.flatnonzero(np.isfinite(way[a]) != np.isfinite(way[b]))
         inner = np.where(np.isfinite(way[a[edge]]), a[edge], b[edge])
         price = directness * way[inner] + routes.length[edge]

@@ -12,7 +12,7 @@ from gridfront.models.network.grid import STEPS, Grid, Powers
 from gridfront.models.network.parameters import NetworkParameters
 from gridfront.models.network.profiles import Profiles
 from gridfront.models.network.routes import node_numbers, routes, sites
-from gridfront.sdk import Floats, Indices, Mask, TimeAxis
+from gridfront.sdk import Floats, Indices, Mask, TimeAxis, checkpoint
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ def build(parameters: NetworkParameters, time: TimeAxis) -> System:
     cables, about_cables = catalogue(parameters)
     candidates, about_routes = routes(parameters, apart, pcc)
     stock = np.array([generator.count for generator in parameters.generators], dtype=np.float64)
+    checkpoint(0.2)
     extreme = profiles.extreme_steps(STEPS, stock, apart)
+    checkpoint(0.6)
     compressed = (_scaled(kw, parameters.voltage_v) for kw in profiles.compressed())
     grid = Grid(
         pcc=pcc,

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gridfront.sdk import Fault, InputError
+from gridfront.sdk import Fault, InputError, checkpoints
 from gridfront.sdk.errors import show
+from gridfront.wire import calls
 from gridfront.wire.addresses import Address
 from gridfront.wire.cache import Cache
 from gridfront.wire.errors import ServiceError, UnavailableError, describe
@@ -105,6 +106,7 @@ class Cluster:
             for number in range(len(tasks)):
                 submit(number)
             while pending:
+                checkpoints.checkpoint()
                 try:
                     future = ended.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
@@ -121,6 +123,9 @@ class Cluster:
             raise ServiceError("one task has ended several Dask workers in turn") from None
         except (OSError, distributed.CancelledError, distributed.client.ClosedClientError) as error:
             raise UnavailableError(f"{self._name} is unavailable: {describe(error)}") from None
+        finally:
+            for future in pending:
+                future.release()
 
     def _send(self, client: Any, shared: Shared, worker: str) -> None:
         with self._sending:
@@ -143,4 +148,25 @@ def _task(function: Callable[[Shared, Any], T], key: str, item: Any) -> T | _Lac
 
     if (data := _held.get(key)) is None:
         return _Lacking(distributed.get_worker().address)
-    return function((key, data), item)
+    with _while_wanted(distributed.get_worker()):
+        return function((key, data), item)
+
+
+@contextlib.contextmanager
+def _while_wanted(worker: Any) -> Iterator[None]:
+    """Dask lets a task that has begun run on when it is cancelled, and only marks it."""
+    task, ended = worker.state.tasks.get(worker.get_current_task()), threading.Event()
+    callbacks: list[Callable[[], None]] = []
+
+    def watch() -> None:
+        while not ended.wait(_POLL_SECONDS):
+            if task and task.state == "cancelled":
+                for callback in callbacks:
+                    callback()
+
+    threading.Thread(target=watch, name="gridfront-dask", daemon=True).start()
+    try:
+        with calls.within(when_over=callbacks.append):
+            yield
+    finally:
+        ended.set()

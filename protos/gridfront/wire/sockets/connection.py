@@ -1,5 +1,6 @@
 """The one place that makes gRPC channels."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from gridfront.sdk import checkpoints
 from gridfront.v1 import evaluator_pb2_grpc, optimizer_pb2_grpc
 from gridfront.wire import calls, services
 from gridfront.wire.addresses import Address
@@ -15,6 +17,9 @@ from gridfront.wire.sockets.security import Secrets
 from gridfront.wire.sockets.transport import channel_options
 
 _HEALTH_SECONDS = 1.5
+# These may be given up halfway, which costs a thread each.
+_SLOW_CALLS = ("LoadProblem", "Verify", "Explain")
+_POLL_SECONDS = 0.1
 
 
 class Connection:
@@ -66,6 +71,8 @@ class Connection:
             return self._stream(method(request, metadata=headers))
         try:
             timeout = max(now.seconds_left, 0) if now.deadline < math.inf else None
+            if name in _SLOW_CALLS and checkpoints.watcher():
+                return _awaited(method.future(request, metadata=headers, timeout=timeout))
             return method(request, metadata=headers, timeout=timeout)
         except grpc.RpcError as error:
             raise status.to_error(error, self.name) from None
@@ -77,3 +84,13 @@ class Connection:
             raise status.to_error(error, self.name) from None
         finally:
             call.cancel()
+
+
+def _awaited(call: Any) -> Any:
+    try:
+        while True:
+            with contextlib.suppress(grpc.FutureTimeoutError):
+                return call.result(_POLL_SECONDS)
+            checkpoints.checkpoint()
+    finally:
+        call.cancel()

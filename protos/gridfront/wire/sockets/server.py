@@ -14,10 +14,11 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from gridfront.sdk import checkpoints
 from gridfront.v1 import evaluator_pb2_grpc, optimizer_pb2_grpc
 from gridfront.wire import calls, telemetry
 from gridfront.wire.addresses import Address
-from gridfront.wire.errors import DeniedError, ServiceError
+from gridfront.wire.errors import CancelledError, DeniedError, ServiceError
 from gridfront.wire.limits import MAX_MESSAGE_MIB, MAX_SOLVES, MAX_WATCHERS
 from gridfront.wire.services import EVALUATOR, OPTIMIZER, Evaluator, Optimizer
 from gridfront.wire.sockets import status
@@ -25,6 +26,7 @@ from gridfront.wire.sockets.security import Secrets
 from gridfront.wire.sockets.transport import server_options
 
 _A_YEAR = 3e7  # gRPC gives a call with no deadline one far beyond this
+_DEADLINE_SLACK = 0.5  # seconds by which the caller may reckon its deadline earlier
 
 
 class Server:
@@ -136,11 +138,21 @@ def _answer(name: str, method: Callable[[Any], Any], request: Any, context: Any)
     left = context.time_remaining()
     deadline = time.monotonic() + left if left is not None and left < _A_YEAR else math.inf
     run_id = dict(context.invocation_metadata()).get(calls.RUN_HEADER, "")[:64]
+
+    def watch(share: float | None) -> None:
+        # Work that only missed its deadline goes on, so that a second try finds it cached.
+        if not context.is_active() and time.monotonic() < deadline - _DEADLINE_SLACK:
+            raise checkpoints.Abandoned
+
     with (
         calls.within(run_id=run_id, deadline=deadline, when_over=context.add_callback),
+        checkpoints.watched(watch),
         _observed(name, context),
     ):
-        return method(request)
+        try:
+            return method(request)
+        except checkpoints.Abandoned:
+            raise CancelledError("the caller has gone") from None
 
 
 def _answer_stream(
