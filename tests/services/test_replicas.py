@@ -1,9 +1,10 @@
 import re
 import signal
 
+import distributed
 import pytest
 
-from gridfront.client import Client, RunError, compare
+from gridfront.client import Client, RunError, compare, sweep
 from tests import toys
 from tests.models.network import grids
 from tests.processes import gridfront, metric, until
@@ -59,6 +60,15 @@ def test_dask(own, client, undisturbed):
         spread = compare(plain, study, dask=scheduler.address, **keys)
         assert spread.fronts.equals(compare(plain, study, jobs=1, **keys).fronts)
     assert list(map(received, workers)) == [1, 1]
+
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    budgets = {"search.evaluations": [10**9, 3000]}
+    with Client() as plain, distributed.Client(scheduler.address) as dask:
+        with pytest.raises(KeyboardInterrupt):
+            sweep(plain, study, budgets, dask=scheduler.address, progress=stop)
+        until(lambda: not any(dask.run(lambda dask_worker: len(dask_worker.active_keys)).values()))
 
     with Client(own.start("--dask", scheduler.address, "--threads", 1).address) as remote:
         run_id = remote.start(toys.slow(row_seconds=0.002))
