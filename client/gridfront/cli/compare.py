@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gridfront.cli import output, values
+from gridfront.cli import values
 from gridfront.cli.options import Dask, Jobs, Json, Server, StudyFile
+from gridfront.cli.signals import Signals
 
 
 def compare(
@@ -32,34 +33,36 @@ def compare(
 ) -> None:
     """Run algorithms with several seeds at equal evaluations, and rank them."""
     from gridfront import client as api
+    from gridfront.cli.delivery import Destination, deliver_tables
     from gridfront.cli.progress import counting
-    from gridfront.client.folder import REPORT, check_files_fit, save_tables
-    from gridfront.report import report_html
-    from gridfront.report.terminal import comparison_view, text
+    from gridfront.client.folder import REPORT, check_files_fit
+    from gridfront.report.terminal import comparison_view
 
     choices = [choice for given in algorithm or () for choice in _choices(given)]
-    loaded, folder = api.load_study(study), out or output.new_folder(study, "comparison")
-    check_files_fit(["summary.csv", "runs.csv", "fronts.csv", "true_front.csv", REPORT], folder)
-    with api.Client(server) as client, counting("runs") as progress:
-        found = api.compare(
-            client,
-            loaded,
-            choices,
-            seeds=seeds,
-            evaluations=evaluations,
-            jobs=jobs,
-            dask=dask,
-            progress=progress,
-        )
-    tables = {"summary": found.summary.reset_index(), "runs": found.runs, "fronts": found.fronts}
-    tables |= {} if found.true_front is None else {"true_front": found.true_front}
-    save_tables(tables, folder, report_html(found, study.stem))
-    if json:
+    loaded, where = api.load_study(study), Destination(out, study.stem, "comparison")
+    files = ["summary.csv", "runs.csv", "fronts.csv", "true_front.csv", REPORT]
+    where.check(lambda folder: check_files_fit(files, folder))
+    with Signals() as signals, api.Client(server) as client:
+        with counting("runs", signals) as progress:
+            found = api.compare(
+                client,
+                loaded,
+                choices,
+                seeds=seeds,
+                evaluations=evaluations,
+                jobs=jobs,
+                dask=dask,
+                progress=progress,
+            )
+        tables = {
+            "summary": found.summary.reset_index(),
+            "runs": found.runs,
+            "fronts": found.fronts,
+        }
+        tables |= {} if found.true_front is None else {"true_front": found.true_front}
         records = {name: tables[name].to_dict("records") for name in ("summary", "runs")}
-        facts = {"evaluations": found.evaluations, "notices": found.notices, "folder": str(folder)}
-        output.show_json(records | facts)
-    else:
-        output.show([*comparison_view(found), text(f"Saved in {folder}. Open {folder / REPORT}")])
+        keys = records | {"evaluations": found.evaluations, "notices": found.notices}
+        deliver_tables(found, tables, where, keys if json else None, comparison_view(found))
 
 
 def _choices(given: str) -> list[str | dict[str, Any]]:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from gridfront.cli import output
 from gridfront.cli.options import Export, Json, Server, StudyFile
+from gridfront.cli.signals import Signals
 
 
 def evaluate(
@@ -28,12 +29,14 @@ def evaluate(
 ) -> None:
     """Score and explain one design."""
     from gridfront.client import Client, export_network, load_study
-    from gridfront.client.export import check_export
-    from gridfront.client.folder import save_tables
+    from gridfront.client.export import check_exports
+    from gridfront.client.folder import check_files_fit, save_tables
     from gridfront.report.terminal import evaluation_view
 
     design = _stored(from_, row) | _design([*(set_ or ()), *(more or ())])
-    exports = list(map(check_export, export or ()))
+    if out:
+        check_files_fit([], out)
+    check_exports(exports := export or [], out)
     with Client(server) as client:
         evaluation = client.explain(load_study(study), design)
     if json:
@@ -48,11 +51,13 @@ def evaluate(
         )
     else:
         output.show(evaluation_view(evaluation))
-    if out:
-        save_tables(evaluation.tables, out)
-        output.say(f"Saved in {out}")
-    for path in exports:
-        export_network(evaluation, path)
+    with Signals() as signals:
+        signals.hold()
+        if out:
+            save_tables(evaluation.tables, out)
+            output.say(f"Saved in {out}")
+        for path in exports:
+            export_network(evaluation, path)
 
 
 def _stored(folder: Path | None, row: int | None) -> dict[str, Any]:

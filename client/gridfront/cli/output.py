@@ -1,12 +1,10 @@
 """Standard output has the answer. Everything else goes to standard error."""
 
 import datetime as dt
-import itertools
 import json
 import math
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -30,12 +28,6 @@ def show_json(data: Any) -> None:
 
 def say(words: str) -> None:
     print(words, file=sys.stderr, flush=True)
-
-
-def new_folder(study: Path, kind: str) -> Path:
-    """STUDY-KIND here, with a number after it if that exists."""
-    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    return next(p for end in endings if not (p := Path(f"{study.stem}-{kind}{end}")).exists())
 
 
 def _plain(data: Any) -> Any:

@@ -1,42 +1,66 @@
 """Progress on standard error: a bar on a terminal, and elsewhere a line for each tenth."""
 
 import contextlib
+import threading
+import time
 from collections.abc import Callable, Iterator
 
 from rich import progress as bars
 from rich.console import Console
 
 from gridfront.cli import output
+from gridfront.cli.signals import Signals
 from gridfront.client import Client, Progress, Result, Study
+from gridfront.sdk import checkpoints
+
+LOADING = "Loading the problem"
+_PHASES = {
+    "load": LOADING,
+    "verify": "Verifying the front",
+    "explain": "Explaining the chosen design",
+    "check": "Checking against a solver",
+}
+# Without a terminal, a phase that is over sooner gets no line.
+_QUIET_SECONDS, _TICK_SECONDS = 2.0, 0.25
 
 
-def follow(client: Client, study: Study) -> Result:
-    """Run a study. Ctrl-C cancels it and keeps its front; a second one leaves at once."""
-    with _bar() as show:
+class Bar:
+    """Any thread may call `show`. A phase is named by its words, and the main work by none."""
 
-        def update(now: Progress) -> None:
-            show(now.share, "Queued" if now.queued else f"{now.evaluations:,} designs")
+    def __init__(self, bar: bars.Progress) -> None:
+        self._bar, self._task = bar, bar.add_task("", total=None)
+        self._lock = threading.RLock()
+        self._phase, self._share, self._since = "", 0.0, time.monotonic()
+        self._tenths = {"": 0}
 
-        run_id = client.start(study)
-        if client._server:
-            output.say(f"The run is {run_id}")
-        try:
-            return client.wait(run_id, progress=update)
-        except KeyboardInterrupt:
-            client.cancel(run_id)
-            return client.wait(run_id, reconnect_seconds=0)
+    def show(self, phase: str, share: float | None = None, words: str = "") -> None:
+        with self._lock:
+            if phase != self._phase:
+                self._phase, self._share, self._since = phase, 0.0, time.monotonic()
+            self._share = self._share if share is None else share
+            self._bar.update(self._task, total=1, completed=self._share, description=words or phase)
+            is_due = not phase or time.monotonic() > self._since + _QUIET_SECONDS
+            if self._bar.disable and is_due and int(self._share * 10) > self._tenths.get(phase, -1):
+                self._tenths[phase] = int(self._share * 10)
+                output.say(f"{self._share:4.0%}  {words or phase}")
+
+    def tick_until(self, ended: threading.Event) -> None:
+        """So that a phase that reports nothing is named too."""
+        while not ended.wait(_TICK_SECONDS):
+            with self._lock:
+                if self._phase:
+                    self.show(self._phase)
+
+    def watching(self, phase: str) -> contextlib.AbstractContextManager[None]:
+        """Shows what a model in this process reports."""
+        self.show(phase)
+        return checkpoints.watched(lambda share: self.show(phase, share))
 
 
 @contextlib.contextmanager
-def counting(things: str) -> Iterator[Callable[[int, int], None]]:
-    with _bar() as show:
-        yield lambda done, total: show(done / total, f"{done:,} of {total:,} {things}")
-
-
-@contextlib.contextmanager
-def _bar() -> Iterator[Callable[[float, str], None]]:
+def shown(phase: str) -> Iterator[Bar]:
     console = Console(stderr=True)
-    bar = bars.Progress(
+    drawn = bars.Progress(
         bars.TextColumn("{task.description}"),
         bars.BarColumn(),
         bars.TaskProgressColumn(),
@@ -45,15 +69,52 @@ def _bar() -> Iterator[Callable[[float, str], None]]:
         transient=True,
         disable=not console.is_terminal,
     )
-    task = bar.add_task("Preparing", total=None)
-    tenths = 0
+    bar, ended = Bar(drawn), threading.Event()
+    bar.show(phase)
+    ticker = threading.Thread(target=bar.tick_until, args=[ended], daemon=True)
+    with drawn:
+        ticker.start()
+        try:
+            yield bar
+        finally:
+            ended.set()
+            ticker.join()
 
-    def show(share: float, words: str) -> None:
-        nonlocal tenths
-        bar.update(task, total=1, completed=share, description=words)
-        if bar.disable and int(share * 10) > tenths:
-            tenths = int(share * 10)
-            output.say(f"{share:4.0%}  {words}")
 
-    with bar:
-        yield show
+def follow(client: Client, study: Study, bar: Bar, signals: Signals) -> Result:
+    """Run a study. A signal cancels it and keeps its front."""
+
+    def update(now: Progress) -> None:
+        if now.phase in _PHASES:
+            bar.show(_PHASES[now.phase], now.phase_share)
+        else:
+            bar.show("", now.share, "Queued" if now.queued else f"{now.evaluations:,} designs")
+
+    def watch(share: float | None) -> None:
+        if signals.received:
+            raise checkpoints.Abandoned
+
+    with bar.watching(LOADING):
+        run_id = client.start(study)
+    signals.hold()
+    if client._server:
+        output.say(f"The run is {run_id}")
+    try:
+        with checkpoints.watched(watch):
+            return client.wait(run_id, progress=update)
+    except checkpoints.Abandoned:
+        client.cancel(run_id)
+        return client.wait(run_id, progress=update, reconnect_seconds=0)
+
+
+@contextlib.contextmanager
+def counting(things: str, signals: Signals) -> Iterator[Callable[[int, int], None]]:
+    """Once all are done, a signal no longer loses them."""
+    with shown(f"Running the {things}") as bar:
+
+        def update(done: int, total: int) -> None:
+            if done == total:
+                signals.hold()
+            bar.show("", done / total, f"{done:,} of {total:,} {things}")
+
+        yield update

@@ -1,6 +1,7 @@
 """``gridfront run``"""
 
 import contextlib
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,8 +9,10 @@ from typer import Option
 
 from gridfront.cli import output
 from gridfront.cli.options import Export, Json, Seed, Server, StudyFile, Threads
+from gridfront.cli.signals import Signals
 
 if TYPE_CHECKING:
+    from gridfront.cli.progress import Bar
     from gridfront.client import Client, Result, Study
 
 # By the time that the chosen design took with its long tables, which is many times that without.
@@ -35,28 +38,29 @@ def run(
 
     --evaluations and --seconds together replace the study's budget. Ctrl-C keeps the front so far.
     """
-    from gridfront.cli.delivery import deliver
-    from gridfront.cli.progress import follow
-    from gridfront.client import Client, GridfrontError, RunError, export_network
-    from gridfront.client.export import check_export
+    from gridfront.cli import progress
+    from gridfront.cli.delivery import Destination, deliver, deliver_so_far
+    from gridfront.client import Client, RunError
+    from gridfront.client.export import check_exportable, check_exports
     from gridfront.client.folder import check_writable
 
-    loaded = _load(study, algorithm, seed, {"evaluations": evaluations, "seconds": seconds})
-    check_writable(out or output.new_folder(study, "result"))
-    exports = list(map(check_export, export or ()))
-    with Client(server, threads=threads) as client:
+    where, exports = Destination(out, study.stem, "result"), export or []
+    budget = {"evaluations": evaluations, "seconds": seconds}
+    with Signals() as signals, contextlib.ExitStack() as closing:
         try:
-            result = follow(client, loaded)
+            with progress.shown("Reading the study") as bar:
+                loaded = _load(study, algorithm, seed, budget)
+                where.check(check_writable)
+                check_exports(exports, out)
+                client = closing.enter_context(Client(server, threads=threads))
+                with bar.watching(progress.LOADING):
+                    check_exportable(client, loaded, exports)
+                result = progress.follow(client, loaded, bar, signals)
+                others = _explain_front(client, loaded, result, bar, signals)
         except RunError as error:
-            if error.result:
-                deliver(error.result, out or output.new_folder(study, "result"), json, study.stem)
+            deliver_so_far(error, where, json)
             raise
-        others = {}
-        with contextlib.suppress(GridfrontError, KeyboardInterrupt):  # the result comes first
-            others = _explain_front(client, loaded, result)
-    deliver(result, out or output.new_folder(study, "result"), json, study.stem, others=others)
-    for path in exports:
-        export_network(result, path)
+        deliver(result, where, json, others=others, exports=exports)
 
 
 def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str, Any]) -> "Study":
@@ -76,12 +80,29 @@ def _load(path: Path, algorithm: str | None, seed: int | None, budget: dict[str,
     return study_from(keys, path)
 
 
-def _explain_front(client: "Client", study: "Study", result: "Result") -> dict[int, Any]:
+def _explain_front(
+    client: "Client", study: "Study", result: "Result", bar: "Bar", signals: Signals
+) -> dict[int, Any]:
     """The short tables of the other designs, for the report, if they are quick to make."""
-    if len(result.front) * result.timings.get("explain", 0) > _EXPLAINING_SECONDS:
+    from gridfront.sdk import checkpoints
+
+    expected = len(result.front) * result.timings.get("explain", 0)
+    if max(expected, result.timings.get("verify", 0)) > _EXPLAINING_SECONDS:
         return {}
-    others = result.front.drop(index=result.chosen.name)
-    return {
-        int(row): client.explain(study, others.loc[[row]], max_rows=_SHORT_ROWS).tables
-        for row in others.index
-    }
+    others, tables = result.front.drop(index=result.chosen.name), dict[int, Any]()
+    end = time.monotonic() + 2 * _EXPLAINING_SECONDS
+
+    def watch(share: float | None) -> None:
+        bar.show("Explaining the other designs", len(tables) / len(others))
+        if signals.received or time.monotonic() > end:
+            raise checkpoints.Abandoned
+
+    try:
+        with checkpoints.watched(watch):
+            for row in others.index:
+                watch(None)
+                design = others.loc[[row]]
+                tables[int(row)] = client.explain(study, design, max_rows=_SHORT_ROWS).tables
+    except (Exception, checkpoints.Abandoned):  # the result comes first
+        return {}
+    return tables

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from gridfront.cli import output
 from gridfront.cli.options import DEFAULT_ADDRESS, Json
+from gridfront.cli.signals import Signals
 
 if TYPE_CHECKING:
     from gridfront.client import Client
@@ -50,14 +51,15 @@ def show(
     json: Json = False,
 ) -> None:
     """Show one, with its result if it has ended."""
-    from gridfront.cli.delivery import deliver
+    from gridfront.cli.delivery import Destination, deliver, deliver_so_far
     from gridfront.client import RunError
     from gridfront.client.folder import check_writable
     from gridfront.report.terminal import runs_view
 
+    where = Destination(out, "", "result") if out else None
     if out:
         check_writable(out)
-    with _connect(server) as client:
+    with Signals() as signals, _connect(server) as client:
         status = client.status(run_id)
         if status.ended_at is None and out is None:
             return (
@@ -68,10 +70,11 @@ def show(
         try:
             result = client.wait(run_id)
         except RunError as error:
-            if error.result:
-                deliver(error.result, out, json, facts=dataclasses.asdict(client.status(run_id)))
+            signals.hold()
+            deliver_so_far(error, where, json, dataclasses.asdict(client.status(run_id)))
             raise
-        return deliver(result, out, json, facts=dataclasses.asdict(client.status(run_id)))
+        signals.hold()
+        return deliver(result, where, json, facts=dataclasses.asdict(client.status(run_id)))
 
 
 @app.command()

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gridfront.cli import output, values
+from gridfront.cli import values
 from gridfront.cli.options import Dask, Jobs, Json, Seed, Server, StudyFile
+from gridfront.cli.signals import Signals
 
 
 def sweep(
@@ -34,10 +35,10 @@ def sweep(
 ) -> None:
     """Run a study with other values of its keys, and lay the fronts side by side."""
     from gridfront import client as api
+    from gridfront.cli.delivery import Destination, deliver_tables
     from gridfront.cli.progress import counting
-    from gridfront.client.folder import REPORT, check_files_fit, save_tables
-    from gridfront.report import report_html
-    from gridfront.report.terminal import sweep_view, text
+    from gridfront.client.folder import REPORT, check_files_fit
+    from gridfront.report.terminal import sweep_view
 
     special = {"none": None, "same": ...}
     varied = {
@@ -45,22 +46,18 @@ def sweep(
         for key, own in _lists(vary, "--vary", "grid.import_max_kw=40,80,120").items()
     }
     levels = {name: own[0] for name, own in _lists(at or [], "--at", "dpsp=0.01", one=True).items()}
-    loaded, folder = api.load_study(study), out or output.new_folder(study, "sweep")
+    loaded, where = api.load_study(study), Destination(out, study.stem, "sweep")
     if seed is not None:
         loaded = loaded.replace({"search.seed": seed})
-    check_files_fit(["cases.csv", "fronts.csv", REPORT], folder)
-    with api.Client(server) as client, counting("cases") as progress:
-        found = api.sweep(
-            client, loaded, varied, at=levels, jobs=jobs, dask=dask, progress=progress
-        )
-    save_tables(
-        {"cases": found.cases, "fronts": found.fronts}, folder, report_html(found, study.stem)
-    )
-    if json:
-        cases = found.cases.to_dict("records")
-        output.show_json({"cases": cases, "notices": found.notices, "folder": str(folder)})
-    else:
-        output.show([*sweep_view(found), text(f"Saved in {folder}. Open {folder / REPORT}")])
+    where.check(lambda folder: check_files_fit(["cases.csv", "fronts.csv", REPORT], folder))
+    with Signals() as signals, api.Client(server) as client:
+        with counting("cases", signals) as progress:
+            found = api.sweep(
+                client, loaded, varied, at=levels, jobs=jobs, dask=dask, progress=progress
+            )
+        tables = {"cases": found.cases, "fronts": found.fronts}
+        keys = {"cases": found.cases.to_dict("records"), "notices": found.notices}
+        deliver_tables(found, tables, where, keys if json else None, sweep_view(found))
 
 
 def _lists(given: list[str], flag: str, example: str, one: bool = False) -> dict[str, list[Any]]:

@@ -9,13 +9,14 @@ import pandas as pd
 
 from gridfront.client import scoring
 from gridfront.client.client import Client
-from gridfront.client.errors import InfeasibleError
+from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
 from gridfront.client.study import Study
 from gridfront.sdk import Fault, Floats, InputError, Metric, pareto
 from gridfront.sdk.hosting.goals import Goals
 from gridfront.sdk.hosting.settings import DEFAULT_EVALUATIONS
+from gridfront.wire.errors import ServiceError
 
 Choice = str | Mapping[str, Any]
 
@@ -80,7 +81,11 @@ def compare(
     goals, names = Goals(problem.metrics, study.objectives, {}), list(study.objectives)
     metrics = [metric.name for metric in problem.metrics]
     fronts = {key: goals.objectives(r.front[metrics].to_numpy()) for key, r in results.items()}
-    true = _true_front(client, study, _ENUMERATION_EFFORT * budget * len(keys))
+    try:
+        true = _true_front(client, study, _ENUMERATION_EFFORT * budget * len(keys))
+    except (RunError, ServiceError) as error:  # it is not worth the runs
+        true = None
+        notices.append(f"The true front could not be had: {error}")
     if true is not None:
         true = true[pareto.ranks(goals.objectives(true)) == 0]
     runs = scoring.indicators(

@@ -1,16 +1,21 @@
 """A network's design in the files of other tools: GeoJSON, and pandapower's JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gridfront.client import placing
+from gridfront.client.client import Client
+from gridfront.client.folder import INDEX
+from gridfront.client.frames import frames
 from gridfront.client.result import Evaluation, Result
-from gridfront.client.study import StrPath
+from gridfront.client.study import StrPath, Study
 from gridfront.sdk import Fault, InputError
+from gridfront.wire.errors import ServiceError
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -24,32 +29,81 @@ def export_network(design: Result | Evaluation, path: StrPath, *, step: int | No
     A ``.geojson`` file is a map. A ``.json`` file is for ``pandapower.from_json``, with the loads
     and outputs of one `step`: by default that of the highest loading.
     """
-    path, tables = check_export(path), design.tables
-    if not {"lines", "nodes"} <= tables.keys():
-        raise InputError(Fault("the design", "is not of a network, so it cannot be exported"))
-    content = _geojson(tables) if path.suffix.lower() == ".geojson" else _pandapower(tables, step)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
-            json.dump(content, file, indent=1, allow_nan=False)
-    except OSError as error:
-        raise InputError(Fault(str(path), f"cannot be written: {error.strerror}")) from None
+    path = check_export(path)
+    placing.put_file(
+        path, json.dumps(_content(design.tables, path, step), indent=1, allow_nan=False)
+    )
 
 
 def check_export(path: StrPath) -> Path:
-    """Refuse, before a long run, a file that `export_network` would refuse."""
+    """Refuse a file that `export_network` would refuse, whatever the design."""
     path = Path(path)
     if path.suffix.lower() not in (".geojson", ".json"):
         raise InputError(Fault(str(path), "must end in .geojson, or in .json for pandapower"))
-    if path.exists():
-        raise InputError(Fault(str(path), "exists already; move it, or choose another name"))
-    return path
+    placing.check_room(path.parent, str(path))
+    try:
+        path.lstat()
+    except FileNotFoundError:
+        return path
+    except OSError as error:
+        raise InputError(Fault(str(path), f"cannot be written: {error.strerror}")) from None
+    raise InputError(Fault(str(path), "exists already; move it, or choose another name"))
+
+
+def check_exports(paths: Sequence[Path], folder: Path | None) -> None:
+    """Also against each other, and against the folder that is saved with them."""
+    taken = [folder.resolve(), *folder.resolve().parents] if folder else []
+    taken += [taken[0] / INDEX] if folder else []
+    for path in map(check_export, paths):
+        if path.resolve() in taken:
+            reason = "is also the name of something else that is to be written; choose another"
+            raise InputError(Fault(str(path), reason))
+        taken.append(path.resolve())
+
+
+def check_exportable(client: Client, study: Study, paths: Sequence[Path]) -> None:
+    """Refuse, before a long run, a study whose designs could not be exported so. Only a design's
+    tables can tell, so the least design is explained."""
+    if not paths:
+        return
+    client.check(study)
+    problem = client._problem(study)[0]
+    try:
+        tables = frames(problem.explain(problem.space.decode(problem.space.lower)).tables)
+    except ServiceError:  # the search may never come to that design
+        return
+    if _is_network(tables) or not any(variable.nodes for variable in problem.space.variables):
+        for path in paths:
+            _check_tables(tables, path)
+
+
+def _is_network(tables: Tables) -> bool:
+    return {"lines", "nodes"} <= tables.keys()
+
+
+def _is_map(path: Path) -> bool:
+    return path.suffix.lower() == ".geojson"
+
+
+def _check_tables(tables: Tables, path: Path) -> None:
+    if not _is_network(tables):
+        reason = "the design is not of a network, as it lacks the tables lines and nodes"
+    elif _is_map(path) and "latitude" not in tables["nodes"]:
+        reason = "GeoJSON needs a latitude and a longitude for every node; a .json file does not"
+    elif not _is_map(path) and "profiles" not in tables:
+        reason = "pandapower needs the table profiles, which was left out"
+    else:
+        return
+    raise InputError(Fault(str(path), f"cannot be exported: {reason}"))
+
+
+def _content(tables: Tables, path: Path, step: int | None) -> dict[str, Any]:
+    _check_tables(tables, path)
+    return _geojson(tables) if _is_map(path) else _pandapower(tables, step)
 
 
 def _geojson(tables: Tables) -> dict[str, Any]:
     nodes, lines = tables["nodes"], tables["lines"]
-    if "latitude" not in nodes:
-        raise InputError(Fault("GeoJSON", "needs a latitude and a longitude for every node"))
     at = dict(zip(nodes["node"], _coordinates(nodes), strict=True))
     shapes = [_point(own) for own in at.values()]
     shapes += [_line(at[a], at[b]) for a, b in zip(lines["from"], lines["to"], strict=True)]
@@ -67,8 +121,6 @@ def _geojson(tables: Tables) -> dict[str, Any]:
 
 def _pandapower(tables: Tables, step: int | None) -> dict[str, Any]:
     """It is written directly, because pandapower cannot be installed beside pandas 3."""
-    if "profiles" not in tables:
-        raise InputError(Fault("pandapower", "needs the table profiles, which was left out"))
     nodes, lines, profiles = tables["nodes"], tables["lines"], tables["profiles"]
     if step is None:
         step = int(tables["operation"]["loading"].argmax()) if "operation" in tables else 0

@@ -2,17 +2,17 @@
 
 import contextlib
 import dataclasses
+import functools
 import json
 import os
 import re
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gridfront.client import csv_tables
+from gridfront.client import csv_tables, placing
 from gridfront.client.result import Result
 from gridfront.client.study import StrPath
 from gridfront.sdk import Fault, InputError, Metric, Variable
@@ -22,7 +22,7 @@ from gridfront.sdk.tables import TABLE_NAME
 FORMAT = 1
 
 REPORT = "report.html"
-_INDEX = "result.json"
+INDEX = "result.json"
 _PLAIN_FIELDS = (
     "summary", "algorithm", "stopped_by", "evaluations", "gap", "failures", "operators", "timings",
     "versions", "problem_id", "study",
@@ -44,56 +44,57 @@ def summary(result: Result) -> dict[str, Any]:
     }
 
 
-def check_writable(folder: StrPath) -> None:
+def check_writable(folder: Path) -> None:
     """Refuse, before a long run, a folder that `save_result` could not use."""
-    _probe(folder)
-    _check_free(Path(folder), ["front.csv", REPORT, _INDEX])
+    placing.check_room(folder)
+    placing.settle(folder)
+    _earlier_files(folder, ["front.csv", REPORT, INDEX])
 
 
-def check_files_fit(names: Iterable[str], folder: Path) -> None:
-    """Refuse a folder that `save_tables` could not use."""
-    _probe(folder)
-    if taken := [name for name in names if os.path.lexists(folder / name)]:
-        raise InputError(Fault(_place(folder), f"holds {taken[0]} already; choose another"))
+def check_files_fit(names: Sequence[str], folder: Path) -> None:
+    """Refuse, before a long run, a folder that `save_tables` could not use."""
+    placing.check_room(folder)
+    placing.settle(folder)
+    _no_files(folder, names)
 
 
 def save_result(result: Result, folder: StrPath, report: str | None = None) -> None:
-    """`report` is saved as ``report.html``. An earlier result in the folder is replaced. No other
-    file is ever overwritten."""
-    folder = Path(folder)
+    """`report` is saved as ``report.html``. An earlier result in the folder is replaced, whole or
+    not at all. No other file is ever overwritten."""
+    save_in(result, Path(folder), report, must_be_new=False)
+
+
+def save_in(result: Result, folder: Path, report: str | None, must_be_new: bool) -> Path:
+    """Returns the folder. If it must be new and its name is taken, that has a number after it."""
     tables = {"front": result.front, **result.tables}
-    _check_names(tables)
-    files = [*(f"{name}.csv" for name in tables), *[REPORT] * bool(report), _INDEX]
-    stale = _check_free(folder, files) - set(files)
-    with _writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        # Written aside and then moved, so that a full disk leaves the earlier result whole.
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".") as name:
-            aside = Path(name)
-            described = {n: csv_tables.write(t, aside / f"{n}.csv") for n, t in tables.items()}
-            text = json.dumps(
-                summary(result) | {"tables": described, "has_report": bool(report)},
-                indent=2,
-                default=str,
-            )
-            (aside / REPORT).write_text(report or "", encoding="utf-8")
-            (aside / _INDEX).write_text(text + "\n", encoding="utf-8")
-            for file in files:
-                (aside / file).replace(folder / file)
-        for file in stale:
-            (folder / file).unlink(missing_ok=True)
+
+    def write(aside: Path) -> list[str]:
+        described, names = _write(tables, report, aside)
+        index = summary(result) | {"tables": described, "has_report": bool(report)}
+        (aside / INDEX).write_text(json.dumps(index, indent=2, default=str) + "\n", "utf-8")
+        return [*names, INDEX]
+
+    if must_be_new:
+        return placing.put_in_new(folder, write)
+    placing.put_in(folder, write, functools.partial(_earlier_files, folder))
+    return folder
 
 
-def save_tables(tables: dict[str, pd.DataFrame], folder: Path, report: str | None = None) -> None:
-    """Tables and a report, in a folder that has no file of those names."""
-    _check_names(tables)
-    check_files_fit([*(f"{name}.csv" for name in tables), *[REPORT] * bool(report)], folder)
-    with _writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, table in tables.items():
-            csv_tables.write(table, folder / f"{name}.csv")
-        if report:
-            (folder / REPORT).write_text(report, encoding="utf-8")
+def save_tables(
+    tables: dict[str, pd.DataFrame],
+    folder: Path,
+    report: str | None = None,
+    must_be_new: bool = False,
+) -> Path:
+    """As `save_in`, for tables and a report, in a folder that has no file of those names."""
+
+    def write(aside: Path) -> list[str]:
+        return _write(tables, report, aside)[1]
+
+    if must_be_new:
+        return placing.put_in_new(folder, write)
+    placing.put_in(folder, write, functools.partial(_no_files, folder))
+    return folder
 
 
 def load_result(folder: StrPath) -> Result:
@@ -103,32 +104,54 @@ def load_result(folder: StrPath) -> Result:
         index = _read_index(folder)
         if index["format"] > FORMAT:
             raise ValueError(f"it has format {index['format']}, so it needs a newer gridfront")
-        tables = {
-            name: csv_tables.read(folder / f"{name}.csv", description)
-            for name, description in index["tables"].items()
-        }
-        front = tables.pop("front")
-        return Result(
-            front=front,
-            chosen=front.iloc[index["chosen_row"]],
-            tables=tables,
-            notices=tuple(index["notices"]),
-            variables=tuple(
-                Variable(**v | {key: tuple(v[key]) for key in ("values", "nodes")})
-                for v in index["variables"]
-            ),
-            metrics=tuple(Metric(**metric) for metric in index["metrics"]),
-            **{name: index[name] for name in _PLAIN_FIELDS},
-        )
+        result = _read(folder, index)
+        if json.dumps(_read_index(folder)) != json.dumps(index):
+            raise ValueError("it was replaced while it was read; read it again")
+        return result
     except (OSError, ValueError, LookupError, TypeError) as error:
-        reason = f"{_INDEX} lacks {error}" if isinstance(error, KeyError) else error
+        reason = f"{INDEX} lacks {error}" if isinstance(error, KeyError) else error
+        if placing.is_unsettled(folder):
+            reason = "a save to it is under way, or was killed; wait, or save to it again"
         raise InputError(Fault("", f"cannot be read as a result: {reason}"), str(folder)) from None
 
 
+def _write(
+    tables: dict[str, pd.DataFrame], report: str | None, folder: Path
+) -> tuple[dict[str, Any], list[str]]:
+    """What `csv_tables` says of each table, and the names of the files."""
+    _check_names(tables)
+    described = {
+        name: csv_tables.write(own, folder / f"{name}.csv") for name, own in tables.items()
+    }
+    if report:
+        (folder / REPORT).write_text(report, "utf-8")
+    return described, [*(f"{name}.csv" for name in tables), *[REPORT] * bool(report)]
+
+
+def _read(folder: Path, index: dict[str, Any]) -> Result:
+    tables = {
+        name: csv_tables.read(folder / f"{name}.csv", description)
+        for name, description in index["tables"].items()
+    }
+    front = tables.pop("front")
+    return Result(
+        front=front,
+        chosen=front.iloc[index["chosen_row"]],
+        tables=tables,
+        notices=tuple(index["notices"]),
+        variables=tuple(
+            Variable(**v | {key: tuple(v[key]) for key in ("values", "nodes")})
+            for v in index["variables"]
+        ),
+        metrics=tuple(Metric(**metric) for metric in index["metrics"]),
+        **{name: index[name] for name in _PLAIN_FIELDS},
+    )
+
+
 def _read_index(folder: Path) -> dict[str, Any]:
-    index: dict[str, Any] = json.loads((folder / _INDEX).read_bytes())
+    index: dict[str, Any] = json.loads((folder / INDEX).read_bytes())
     if not isinstance(index, dict):
-        raise ValueError(f"{_INDEX} holds no table of keys")
+        raise ValueError(f"{INDEX} holds no table of keys")
     _check_names(index.get("tables", ()))
     return index
 
@@ -139,33 +162,23 @@ def _check_names(tables: Iterable[str]) -> None:
             raise InputError(Fault("a table", f"has the name {show(name)}, which no file may have"))
 
 
-def _probe(folder: StrPath) -> None:
-    with _writing(folder):
-        existing = next(p for p in (Path(folder), *Path(folder).absolute().parents) if p.exists())
-        tempfile.TemporaryFile(dir=existing).close()
-
-
-def _place(folder: StrPath) -> str:
-    return f"the folder {os.fspath(folder)!r}"
-
-
-def _check_free(folder: Path, files: list[str]) -> set[str]:
-    """Refuse files that exist and belong to no earlier result. Returns that result's files."""
-    own: set[str] = set()
+def _earlier_files(folder: Path, names: Sequence[str]) -> list[str]:
+    """Those of the result in the folder. It refuses `names` that other files have."""
+    own = []
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         index = _read_index(folder)
         if "problem_id" in index:
-            own = {_INDEX, *(f"{name}.csv" for name in index["tables"])}
-            own |= {REPORT} if index["has_report"] else set()
-    if taken := [file for file in files if file not in own and os.path.lexists(folder / file)]:
+            own = [INDEX, *(f"{name}.csv" for name in index["tables"])]
+            own += [REPORT] * bool(index["has_report"])
+    own = [name for name in own if not (folder / name).is_dir()]
+    if taken := [name for name in names if name not in own and os.path.lexists(folder / name)]:
         message = f"holds {taken[0]}, which is not from an earlier result; choose another folder"
-        raise InputError(Fault(_place(folder), message))
+        raise InputError(Fault(placing.place_of(folder), message))
     return own
 
 
-@contextlib.contextmanager
-def _writing(folder: StrPath) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(Fault(_place(folder), f"cannot be written: {error.strerror}")) from None
+def _no_files(folder: Path, names: Sequence[str]) -> list[str]:
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        message = f"holds {taken[0]} already; choose another"
+        raise InputError(Fault(placing.place_of(folder), message))
+    return []
