@@ -68,8 +68,10 @@ def test_spellings_of_units(tmp_path, header, value, expected):
 
 def test_import_and_export_in_one_table(client, tmp_path):
     text = lines("Time,Register,kW", "{t},Import day,{v}\n{t},Export day,0")
-    with pytest.raises(InputError, match="both 'Import day' and 'Export day'; pick one"):
-        read(client, tmp_path, text)
+    series, notices = read(client, tmp_path, text)
+    assert (series["a"].tolist(), "import is read" in notices) == (KW, True)
+    with pytest.raises(InputError, match="both 'North day' and 'Export day'; pick one"):
+        read(client, tmp_path, text.replace("Import", "North"))
     assert read(client, tmp_path, text, where={"register": "import"})[0]["a"].tolist() == KW
     with pytest.raises(InputError, match="finds no row with 'port'"):
         read(client, tmp_path, text, where={"register": "port"})

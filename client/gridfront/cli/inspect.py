@@ -10,7 +10,10 @@ from gridfront.cli.options import Json
 
 def inspect(
     file: Annotated[str, Argument(metavar="FILE", help="A load, weather, tide or price file.")],
-    column: Annotated[str | None, Option(help="Its name, with or without its unit.")] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(help="Its name, with or without its unit. Several are added up."),
+    ] = None,
     unit: Annotated[str | None, Option(help="If the file states none, or a wrong one.")] = None,
     timezone: Annotated[str | None, Option(help="Of its clock times: Europe/Paris, say.")] = None,
     sheet: Annotated[str | None, Option(help="Of a workbook.")] = None,
@@ -25,6 +28,16 @@ def inspect(
     day_first: Annotated[
         bool | None, Option("--day-first/--month-first", help="How to read 01/02/2025.")
     ] = None,
+    running_total: Annotated[
+        bool | None,
+        Option(
+            "--running-total/--no-running-total",
+            help="Whether it is a meter's running total, whose differences are the energy.",
+        ),
+    ] = None,
+    header_line: Annotated[
+        int | None, Option(metavar="N", help="The line that names the columns, counted from 1.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Show what a study would make of a file. The options are the keys of a file source."""
@@ -33,11 +46,12 @@ def inspect(
     from gridfront.sdk import Fault, InputError
 
     keys["where"] = dict(pair.partition("=")[::2] for pair in where or ())
+    keys["column"] = column or None
     try:
         found = inspection.inspect(keys)
     except InputError as error:
         raise InputError(
-            fault if fault.place == "file" else Fault(f"--{fault.place}", fault.message)
+            fault if fault.place == "file" else Fault(_option(fault.place), fault.message)
             for fault in error.faults
         ) from None
     if json:
@@ -46,3 +60,7 @@ def inspect(
         from gridfront.report.terminal import inspection_view
 
         output.show(inspection_view(found))
+
+
+def _option(key: str) -> str:
+    return f"--{key.replace('_', '-')}"

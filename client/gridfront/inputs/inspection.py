@@ -9,7 +9,7 @@ import pandas as pd
 from gridfront.inputs.cells import units
 from gridfront.inputs.formats.files import DataFile
 from gridfront.inputs.series import gaps
-from gridfront.inputs.sources.file import FileSource, naming
+from gridfront.inputs.sources.file import FileSource, heading, naming
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import whole_year_step
 
@@ -19,8 +19,9 @@ def inspect(keys: dict[str, Any]) -> dict[str, Any]:
     source = validate(FileSource, keys)
     with naming(source.file):
         file = DataFile(Path(source.file), source.dialect(None))
-        column = file.column(source.column)
-        reading = file.read(column, units.stated(source.unit) if source.unit else None)
+        columns = file.columns(source.column)
+        stated = units.stated(source.unit) if source.unit else None
+        reading = file.read(columns, stated, running_total=source.running_total)
     signal, notices = reading.signal, [f"It {notice}." for notice in reading.notices]
     minutes = signal.step_minutes
     if minutes is None and (minutes := whole_year_step(len(signal.values))):
@@ -40,7 +41,7 @@ def inspect(keys: dict[str, Any]) -> dict[str, Any]:
     known = values[np.isfinite(values)] / ((minutes or 60) / 60 if signal.per_step else 1)
     start, span = signal.start, pd.Timedelta(minutes=len(signal.values) * (minutes or 0))
     return {
-        "column": column.header,
+        "column": heading(columns),
         "rows": len(values),
         "step_minutes": minutes,
         "unit": signal.unit or None,

@@ -14,3 +14,4 @@ class Dialect:
     study_timezone: str | None = None
     """It holds only where neither the source nor the file names a zone."""
     where: tuple[tuple[str, str], ...] = ()
+    header_line: int | None = None

@@ -1,195 +1,186 @@
-"""Finds the table in a file's rows: its header, its data and what each column holds."""
+"""Finds the tables in a file's rows: their headers, their data and what each column holds."""
 
+import functools
 import re
-from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Literal
+from dataclasses import replace
+from itertools import islice
 
-from gridfront.inputs.cells import dates, numbers, units
+import numpy as np
+
+from gridfront.inputs.cells import blocks, dates, headers, kinds, numbers, titles, units
+from gridfront.inputs.cells.blocks import Part
+from gridfront.inputs.cells.column import Cells
+from gridfront.inputs.cells.grid import Grid
+from gridfront.inputs.cells.kinds import NUMERIC, Kind
+from gridfront.inputs.cells.table import Field, Table, holding
 from gridfront.inputs.cells.text import Row, problem
+from gridfront.sdk import Fault, InputError, Mask
 from gridfront.sdk.errors import show
-from gridfront.sdk.time_axis import whole_year_step
 
-Kind = Literal["number", "date", "clock", "text", "missing"]
-
-_SAMPLED_ROWS = 200
-_TOTAL = re.compile(r"(total|sum|summe|gesamt|average|mean|mittel(wert)?)\b", re.IGNORECASE)
+# A table with no more than this share of the longest one's rows is a summary or a note.
+_MINOR, _MOST_TABLES = 1 / 5, 50
+_WAY = "If its table begins elsewhere, set header_line"
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Every row has a cell for each name. Without a header, the names are 1, 2, and so on."""
-
-    names: list[str]
-    kinds: list[Kind]
-    rows: list[Row]
-    has_header: bool
-    notices: list[str]
-    first_line: int
-
-    def cells(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.rows]
-
-    def columns(self, kind: Kind) -> list[int]:
-        return [column for column, own in enumerate(self.kinds) if own == kind]
-
-    def is_named(self, column: int) -> bool:
-        return self.has_header and self.names[column] != str(column + 1)
-
-    def holds(self, row: Row) -> bool:
-        """Whether a row of the file is the table's, its header included."""
-        return self.first_line <= row.line <= self.rows[-1].line
-
-    def counts_rows(self, column: int) -> bool:
-        """Whether a column only numbers the rows, beside others."""
-        several = len(self.rows) > 1 and len(self.columns("number")) > 1
-        return several and _counts(self.cells(column))
-
-    def check_blank_lines(self) -> None:
-        """With no times to tell, a blank line may be a missing value, and shift all after it."""
-        lines = [row.line for row in self.rows]
-        spacing = [after - line for line, after in pairwise(lines)]
-        year_without = whole_year_step(len(lines)) and not whole_year_step(sum(spacing) + 1)
-        if len(set(spacing)) > 1 and not year_without and not self.counts_rows(0):
-            line = next(line for line, step in zip(lines, spacing, strict=False) if step > 1) + 1
-            raise problem(f"has no value in line {line:,}; give it one, or delete the line")
+def find(rows: Grid, header_line: int | None = None) -> list[Table]:
+    """The longest table, then any that are nearly as long. With `header_line`, just that one."""
+    is_filled = rows.count_filled() > 0
+    is_kept = is_filled & ~_comments(rows)
+    if header_line is not None:
+        _check_header_line(rows, is_filled, header_line)
+        is_kept = (is_kept & (rows.lines > header_line)) | (rows.lines == header_line)
+    filled = rows if is_kept.all() else rows.take(is_kept)
+    usual = _kinds_below(filled) if header_line else kinds.of_columns(filled)
+    if not set(usual) & set(NUMERIC):
+        raise problem("has no column of numbers" if len(filled) else "is empty")
+    if header_line:  # whatever its names look like, they are no data
+        parts = blocks.find(filled.take(slice(1, None)), usual, filled.row(0))[:1]
+        filled = filled.take(slice(1, None))
+    else:
+        parts = _major(blocks.find(filled, usual), filled)
+    is_used = np.zeros(len(filled), np.bool_)
+    for part in parts:
+        is_used[part.rows()] = True
+    notices = _left_out(filled, is_used, usual, is_sure=header_line is not None)
+    tables = [_table(part, filled, rows, header_line) for part in parts]
+    return [replace(table, notices=notices) for table in tables]
 
 
-def find(rows: list[Row]) -> Layout:
-    """The data run from the first to the last row that looks like most rows."""
-    filled = [row for row in rows if any(row.cells) and not _is_comment(row.cells[0])]
-    kinds = _kinds(filled)
-    if "number" not in kinds:
-        raise problem("has no column of numbers" if filled else "is empty")
-    padded = [Row(row.line, row.cells + [""] * (len(kinds) - len(row.cells))) for row in filled]
-    padded = _one_table(padded, kinds)
-    first = next((i for i, row in enumerate(padded) if _is_data(row, kinds)), None)
-    if first is None:
-        raise problem("has no row that is complete")
-    last = next(i for i in reversed(range(len(padded))) if _is_data(padded[i], kinds))
-    # Where the first column numbers the rows, a row without a number is a header or a total.
-    numbered = [i for i in range(first, last + 1) if padded[i].cells[0]]
-    if len(kinds) > 1 and _counts([padded[i].cells[0] for i in numbered]):
-        first, last = numbered[0], numbered[-1]
-    data, above = padded[first : last + 1], padded[:first]
-    if not above:  # a header may be written as a comment
-        above = [
-            Row(row.line, [row.cells[0].lstrip("# "), *row.cells[1:]])
-            for row in rows
-            if row.line < data[0].line and any(row.cells) and len(row.cells) == len(kinds)
-        ]
-    _check_notes(above, kinds)
-    _check_widths(data, len(kinds), above)
-
-    notices = []
-    if below := padded[last + 1 :]:
-        _check_notes(below, kinds)
-        notices.append(f"ends at line {data[-1].line:,}; the {len(below):,} below were left out")
-    names = _names(above, kinds)
-    labels = [
-        name or f"{'column ' * (str(number) in names)}{number}"
-        for number, name in enumerate(names or [""] * len(kinds), 1)
-    ]
-    return Layout(labels, kinds, data, bool(names), notices, (above[-1:] or data)[0].line)
-
-
-def kind_of(cell: str) -> Kind:
-    if numbers.is_missing(cell):
-        return "missing"
-    if numbers.is_number(cell):
-        return "number"
-    return "date" if dates.stamp(cell) else "clock" if dates.is_clock(cell) else "text"
-
-
-def _kinds(rows: list[Row]) -> list[Kind]:
-    """What most rows with a number in them hold in each column."""
-    sample = [list(map(kind_of, row.cells)) for row in rows[:: len(rows) // _SAMPLED_ROWS + 1]]
-    sample = [kinds for kinds in sample if "number" in kinds]
-    width = Counter(map(len, reversed(sample))).most_common(1)[0][0] if sample else 0
-    found: list[Kind] = []
-    for column in range(width):
-        seen = Counter(kinds[column] for kinds in reversed(sample) if len(kinds) > column)
-        del seen["missing"]
-        found.append(seen.most_common(1)[0][0] if seen else "missing")
+def _comments(rows: Grid) -> Mask:
+    first = rows.column(0)
+    found = first.filled()
+    found[found] = np.frombuffer(first.data, np.uint8)[first.starts[found]] == ord("#")
+    found[found] = ~first.take(found).each(numbers.is_missing, np.bool_)
     return found
 
 
-def _one_table(rows: list[Row], kinds: list[Kind]) -> list[Row]:
-    """Dates are carried down merged cells. A repeated header is dropped, and another ends it."""
-    if "date" not in kinds:
-        return rows
-    dated, clock = kinds.index("date"), kinds.index("clock") if "clock" in kinds else None
-    first = next((i for i, row in enumerate(rows) if dates.stamp(row.cells[dated])), 0)
-    kept, header = rows[: first + 1], rows[first - 1].cells if first else None
-    for row in rows[first + 1 :]:
-        if header and header[dated] and row.cells[dated] == header[dated]:
-            if row.cells == header:
-                continue
-            break
-        if not row.cells[dated] and clock is not None and dates.is_clock(row.cells[clock]):
-            row.cells[dated] = kept[-1].cells[dated]
-        kept.append(row)
-    return kept
+def _check_header_line(rows: Grid, is_filled: Mask, line: int) -> None:
+    own = rows.take(is_filled & (rows.lines == line))
+    last = int(rows.lines[is_filled].max(initial=0))
+    if line >= last:
+        flaw = f"and the file ends at line {last:,}"
+    elif not len(own):
+        flaw = "which is empty"
+    elif {"date", "number"} <= set(map(kinds.kind_of, own.row(0).cells)):
+        flaw = f"which holds data, {show(next(filter(None, own.row(0).cells)))}"
+    else:
+        return
+    expected = "expected the line that names the columns, counted from 1"
+    raise InputError(Fault("header_line", f"is {line:,}, {flaw}; {expected}"))
 
 
-def _check_notes(rows: list[Row], kinds: list[Kind]) -> None:
+def _kinds_below(rows: Grid) -> list[Kind]:
+    """Of the rows under the first, up to the next header."""
+    body, has_begun = rows.take(slice(1, None)), False
+    for at, row in enumerate(islice(body, 1000)):
+        if has_begun and headers.heads(row, []):
+            return kinds.of_columns(body.take(slice(at)))
+        has_begun |= any(kinds.kind_of(cell) in NUMERIC for cell in row.cells)
+    return kinds.of_columns(body.take(slice(1000)))
+
+
+def _major(parts: list[Part], rows: Grid) -> list[Part]:
+    """Lines of keys and values, and a table of the site, are no tables of their own."""
+    if len(parts) == 1:
+        return parts
+    longest = max(map(len, parts))
+    found = [
+        part
+        for part in parts
+        if len(part) > max(longest * _MINOR, 1)
+        and set(kinds.of_columns(rows.take(part.rows()))) & set(NUMERIC)
+    ]
+    if len(found) > _MOST_TABLES:
+        raise problem(f"has {len(found):,} tables with different headers. {_WAY}")
+    headed = [part for part in found if part.blocks[0].above or len(part) == longest]
+    return sorted(headed, key=len, reverse=True) or parts[-1:]
+
+
+def _left_out(rows: Grid, is_used: Mask, usual: list[Kind], is_sure: bool) -> tuple[str, ...]:
     """Many rows that have times and numbers are data whose dates could not be read."""
-    column = kinds.index("number")
-    alike = [row for row in rows if numbers.is_number((row.cells + [""] * column)[column])]
-    alike = [row for row in alike if any(re.search(r"\d:\d\d", cell) for cell in row.cells)]
-    if len(alike) > 3 and "date" in kinds:
-        cell = alike[0].cells[kinds.index("date")]
-        raise problem(f"has {show(cell)} in line {alike[0].line:,}; expected a date")
+    if "date" in usual and not is_sure:
+        dated, column = usual.index("date"), next(c for c, k in enumerate(usual) if k in NUMERIC)
+        others = rows.take(~is_used)
+        is_alike = others.column(column).where_shape(numbers.is_number)
+        others = others.take(is_alike & ~others.column(dated).where_shape(dates.looks_dated))
+        timed = (row for row in others if any(re.search(r"\d:\d\d", cell) for cell in row.cells))
+        if len(alike := list(islice(timed, 4))) > 3:
+            cell = show("".join(alike[0].cells[dated:][:1]))
+            raise problem(f"has {cell} in line {alike[0].line:,}; expected a date. {_WAY}")
+    last = len(rows) - 1 - int(is_used[::-1].argmax())
+    if not (below := len(rows) - 1 - last):
+        return ()
+    return (f"ends at line {rows.lines[last]:,}; the {below:,} below were left out",)
 
 
-def _is_comment(cell: str) -> bool:
-    return cell.startswith("#") and not numbers.is_missing(cell)
+def _table(part: Part, filled: Grid, rows: Grid, header_line: int | None) -> Table:
+    data, above = filled.take(part.rows()), part.blocks[0].above
+    own = kinds.of_columns(data)
+    if not set(own) & set(NUMERIC):
+        raise problem("has no column of numbers")
+    # Where the first column numbers the rows, a row without a number is a header or a total.
+    if len(own) > 1 and own[0] == "number" and len(part.blocks) == 1:
+        numbered = np.flatnonzero(data.column(0).filled())
+        if kinds.counts(data.column(0).take(numbered)):
+            above = [*above, *data.take(slice(numbered[0]))]
+            data = data.take(slice(numbered[0], numbered[-1] + 1))
+    if not above:  # a header may be written as a comment
+        comments = rows.take((rows.lines < data.lines[0]) & (rows.widths == len(own)))
+        above = [row for row in comments.take(slice(-200, None)) if any(row.cells)]
+    above = [_uncommented(row) if header_line or not part.blocks[0].above else row for row in above]
+    _check_widths(data, own, above)
+    header = headers.read(above[-headers.MOST_LINES :], own, header_line)
+
+    fields = []
+    for column, kind in enumerate(own):
+        cells = functools.cache(functools.partial(data.column, column))
+        name = header.names[column] if header.names else ""
+        name = name or f"{'column ' * (str(column + 1) in header.names)}{column + 1}"
+        kind = kinds.of_sparse(data.column(column)) if kind == "missing" else kind
+        fields.append(Field(name, kind, cells, header.aliases[column], header.methods[column]))
+    if "date" in own and "clock" in own:
+        dated = own.index("date")
+        fields[dated] = replace(fields[dated], cells=holding(_carried_down(fields[dated].cells())))
+    first_line = (above[-1].line if above else None) or int(data.lines[0])
+    table = Table(fields, data.lines, bool(header.names), first_line)
+    heading = [row for row in above if row.line >= (header.line or 0)]
+    return table if len(part.blocks) == 1 else _with_titles(table, part, heading)
 
 
-def _is_data(row: Row, kinds: list[Kind]) -> bool:
-    pairs = list(zip(kinds, map(kind_of, row.cells), strict=False))
-    if "date" in kinds:
-        return ("date", "date") in pairs
-    if _TOTAL.match(row.cells[0]):
-        return False
-    found = [own for expected, own in pairs if expected in ("number", "clock")]
-    units_row = len(kinds) > 1 and "number" not in found
-    return found[0] == "number" or not ("text" in found or units_row)
+def _uncommented(row: Row) -> Row:
+    return Row(row.line, [row.cells[0].lstrip("# "), *row.cells[1:]])
 
 
-def _counts(cells: list[str]) -> bool:
-    first = int(cells[0]) if cells and cells[0] in ("0", "1") else None
-    return first is not None and all(cell == str(n) for n, cell in enumerate(cells, first))
+def _carried_down(cells: Cells) -> Cells:
+    """A date in a merged cell holds for the rows below."""
+    if (filled := cells.filled()).all():
+        return cells
+    return cells.take(np.maximum.accumulate(np.where(filled, np.arange(len(cells)), 0)))
 
 
-def _check_widths(data: list[Row], width: int, above: list[Row]) -> None:
-    """A row with a cell too many has its values under the wrong names."""
-    named = max([width, *(len(row.cells) for row in above[-1:])])
-    for row in data:
-        if any(row.cells[named:]):
+def _with_titles(table: Table, part: Part, header: list[Row]) -> Table:
+    """What the blocks' titles say becomes columns."""
+    own, fields = titles.of_blocks(part.blocks, header), list(table.fields)
+    if not any(units.split_header(name)[1] for name in table.names):
+        titles.check_units(own)
+    if "date" not in table.kinds and (days := titles.days(part.blocks, own)) is not None:
+        fields.append(Field("date", "date", holding(days)))
+    if (labels := titles.labels(part.blocks, own)) is not None:
+        fields.append(Field(titles.NAME, "text", holding(labels)))
+    return replace(table, fields=fields, joined_at=part.blocks[1].above[0].line)
+
+
+def _check_widths(data: Grid, own: list[Kind], above: list[Row]) -> None:
+    """A row with a cell too many has its values under the wrong names.
+
+    Further words do no harm after a last column of words, where a note had a separator in it.
+    """
+    named = max([len(own), *(len(row.cells) for row in above[-1:])])
+    if not (longer := data.take(data.widths > named)):
+        return
+    for row in longer.take(longer.count_filled(named) > 0):
+        last = max(column for column, kind in enumerate(own) if kind not in ("text", "missing"))
+        after = row.cells[last + 1 :]
+        if last + 1 == len(own) or any(kinds.kind_of(cell) in NUMERIC for cell in after):
             count = f"has {len(row.cells)} cells in line {row.line:,}"
-            raise problem(f"{count}; expected {width}, as in most lines")
-
-
-def _names(above: list[Row], kinds: list[Kind]) -> list[str]:
-    """The last line above the data, or the last two if that one holds units."""
-    if not above:
-        return []
-    names = above[-1].cells
-    if len(above) > 1 and _holds_units(above[-1], above[-2], kinds):
-        pairs = zip(above[-2].cells, names, strict=False)
-        names = [n if numbers.is_missing(u) else f"{n} ({u.strip('()[]')})" for n, u in pairs]
-    names = [" ".join(name.split()) for name in names[: len(kinds)]]
-    return names + [""] * (len(kinds) - len(names))
-
-
-def _holds_units(row: Row, before: Row, kinds: list[Kind]) -> bool:
-    numeric = [column for column, kind in enumerate(kinds) if kind == "number"]
-    named = all(column < len(before.cells) and before.cells[column] for column in numeric)
-    cells = [row.cells[column].strip("()[]") for column in numeric]
-    dated = [c for c, kind in enumerate(kinds) if kind == "date" and c < len(before.cells)]
-    unheaded = any(before.cells[c] and not row.cells[c] for c in dated)
-    return named and (
-        unheaded or any(map(units.find, cells)) or all(map(numbers.is_missing, cells))
-    )
+            raise problem(f"{count}; expected {len(own)}, as in most lines")

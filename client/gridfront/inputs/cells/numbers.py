@@ -49,8 +49,13 @@ def is_number(cell: str) -> bool:
 
 def parse(cell: str, mark: str) -> float:
     """NaN for anything but a number with that decimal mark."""
+    return float(plain(cell, mark) or math.nan)
+
+
+def plain(cell: str, mark: str) -> str:
+    """As Python writes it. Empty for anything but a number with that decimal mark."""
     cell = cell.translate(_CLEAN)
-    return float(cell.translate(_PLAIN[mark])) if _FORMS[mark].fullmatch(cell) else math.nan
+    return cell.translate(_PLAIN[mark]) if _FORMS[mark].fullmatch(cell) else ""
 
 
 def decimal_mark(cells: list[str], others: Iterable[str], separator: str) -> str:
@@ -61,10 +66,10 @@ def decimal_mark(cells: list[str], others: Iterable[str], separator: str) -> str
     doubtful = next((cell for cell in cells if is_number(cell) and re.search("[.,]", cell)), None)
     # Between commas 1.234 is a decimal. Alone it is too, unless beside numbers such as 950.
     beside_hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in cells)
-    plain = separator == "," or not (separator or beside_hundreds)
+    is_decimal = separator == "," or not (separator or beside_hundreds)
     if doubtful and "," in doubtful and separator == ";":  # which is why it has semicolons
         return ","
-    if doubtful is None or ("." in doubtful and plain):
+    if doubtful is None or ("." in doubtful and is_decimal):
         return "."
     raise problem(
         f"has numbers such as {show(doubtful)}, whose mark may be a decimal or a thousands one; "

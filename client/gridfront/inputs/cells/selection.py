@@ -4,36 +4,72 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gridfront.inputs.cells.layout import Layout
-from gridfront.inputs.cells.text import Row, problem
+import numpy as np
+
+from gridfront.inputs.cells import directions
+from gridfront.inputs.cells.column import firsts, joint
+from gridfront.inputs.cells.table import Table
+from gridfront.inputs.cells.text import problem
 from gridfront.sdk import Fault, InputError
-from gridfront.sdk.errors import show, way_out
+from gridfront.sdk.errors import listing, show, way_out
+
+_MOST_LABELS, _SAMPLED_ROWS = 24, 2000
 
 
-def select(table: Layout, where: Sequence[tuple[str, str]]) -> Layout:
+def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
     """The rows in which each of those columns has those words, in any case."""
     names = [name.casefold() for name in table.names]
     for name, words in where:
         if name.casefold() not in names:
             raise InputError(Fault("where", f"names {show(name)}; {way_out(name, table.names)}"))
-        column = names.index(name.casefold())
+        cells = table.cells(names.index(name.casefold()))
         form = re.compile(rf"(?<!\w){re.escape(words)}(?!\w)", re.IGNORECASE)
-        if not (rows := [row for row in table.rows if form.search(row.cells[column])]):
-            expected = way_out(words, list(dict.fromkeys(table.cells(column)))[:10])
+        if not (kept := cells.each(form.search, np.bool_)).any():
+            expected = way_out(words, cells.distinct()[:10])
             raise InputError(Fault("where", f"finds no row with {show(words)}; {expected}"))
-        table = replace(table, rows=rows)
+        table = table.take(kept)
     return table
 
 
-def check_single(table: Layout, timed: Sequence[int]) -> None:
+def imports(table: Table) -> Table:
+    """Without the rows of export, if a column tells every row's direction."""
+    for column in table.columns("text"):
+        cells = table.cells(column)
+        some = cells.take(slice(_SAMPLED_ROWS)).distinct()
+        if len(some) > _MOST_LABELS or not any(map(directions.of, some)):
+            continue
+        labels = cells.distinct()[: _MOST_LABELS + 1]
+        ways = ["beside" if directions.is_beside(own) else directions.of(own) for own in labels]
+        if len(labels) > _MOST_LABELS or None in ways or not {"import", "export"} <= set(ways):
+            continue
+        kept = [show(own) for own, way in zip(labels, ways, strict=True) if way == "import"]
+        # The words that all tariffs' rows of export share.
+        outward = [own.split() for own, way in zip(labels, ways, strict=True) if way == "export"]
+        shared = [word for word in outward[0] if all(word in own for own in outward)]
+        word = next(filter(directions.of, shared), " ".join(outward[0]))
+        notice = (
+            f"has import and export, and import is read: the rows with {listing(kept)}. For "
+            f"export, set {_where(table, column, word)}"
+        )
+        table = table.take((np.array(ways) == "import")[cells.codes])
+        return replace(table, notices=(*table.notices, notice))
+    return table
+
+
+def check_single(table: Table, timed: Sequence[int]) -> None:
     """Refuse a table most of whose times stand in several rows with different labels."""
-    first: dict[tuple[str, ...], Row] = {}
-    pairs = [(first.setdefault(tuple(row.cells[c] for c in timed), row), row) for row in table.rows]
-    pairs = [(one, other) for one, other in pairs if one is not other]
-    for column in table.columns("text") if len(pairs) > len(first) / 10 else ():
-        if sum(one.cells[column] != other.cells[column] for one, other in pairs) > len(pairs) / 2:
-            labels, name = [row.cells[column] for row in pairs[0]], show(table.names[column])
+    times = joint([table.cells(column).codes for column in timed])
+    first = firsts(times)[times]
+    later = np.flatnonzero(first != np.arange(len(table)))
+    for column in table.columns("text") if len(later) > (times.max() + 1) / 10 else ():
+        cells = table.cells(column)
+        if len(other := later[cells.codes[later] != cells.codes[first[later]]]) > len(later) / 2:
+            one, another = cells[int(first[other[0]])], cells[int(other[0])]
             raise problem(
-                f"has rows for both {show(labels[0])} and {show(labels[1])}; pick one, as in "
-                f"where = {{ {name} = {show(labels[0])} }}"
+                f"has rows for both {show(one)} and {show(another)}; pick one, as in "
+                f"{_where(table, column, one)}"
             )
+
+
+def _where(table: Table, column: int, label: str) -> str:
+    return f"where = {{ {show(table.names[column])} = {show(label)} }}"

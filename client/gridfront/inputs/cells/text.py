@@ -3,11 +3,11 @@
 import codecs
 import csv
 import re
-from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from gridfront.inputs.cells import units
+from gridfront.inputs.cells import separators
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest
 
@@ -19,8 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLED_LINES = 200
-_DECIMAL_COMMA = re.compile(r"\s*[-+]?[\d. ]+(,\d+([eE][-+]?\d+)?)?\s*")
+_QUOTED_ROW = re.compile(r'"((?:[^"]++|"")*+)"[,; \t]*')
 
 
 class Row(NamedTuple):
@@ -59,7 +58,9 @@ def decode(data: bytes, guess: bool = True) -> str:
     text = _decode(data, guess).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise problem("is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    if "\r\r" in text:
+        text = re.sub(r"\r+\n?", lambda ends: "\n" if "\n" in ends[0] else ends[0], text)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _decode(data: bytes, guess: bool) -> str:
@@ -79,45 +80,53 @@ def _decode(data: bytes, guess: bool) -> str:
 
 def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """The rows, with cells stripped, and the separator: empty for a single column."""
-    lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
-        separator, lines[0] = declared[1], ""
-    else:
-        separator = _separator([line for line in lines if line.strip()], decimal)
+    text, separator = prepared(text, decimal)
+    return rows(text, separator), separator
+
+
+def prepared(text: str, decimal: str | None, first_line: int = 1) -> tuple[str, str]:
+    """The text as it is to be split, line for line, and its separator from `first_line` on."""
+    if declared := re.match(r'"?sep=(.)"?(?=\n|$)', text):
+        return text[declared.end() :], declared[1]
+    if _has_quoted_rows(text):
+        text = "\n".join(map(_unquoted, text.split("\n")))
+    return text, separators.find(text.split("\n", first_line - 1)[-1], decimal)
+
+
+def rows(text: str, separator: str) -> list[Row]:
+    line = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal line
+        for own in text.split("\n"):
+            line += 1
+            yield own
+
+    return [Row(line, cells) for cells in cells_of(lines(), separator, lambda: line)]
+
+
+def cells_of(lines: Iterable[str], separator: str, line: Callable[[], int]) -> Iterator[list[str]]:
+    """Each row's cells. `line` gives the number of the last line that was taken."""
     if not separator:
-        return [Row(n, [line.strip().strip('"').strip()]) for n, line in enumerate(lines, 1)], ""
-    if separator == " ":
-        lines = [line.strip() for line in lines]
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+        yield from ([own.strip().strip('"').strip()] for own in lines)
+        return
+    ended = (f"{own.strip() if separator == ' ' else own}\n" for own in lines)
     try:
-        return [Row(reader.line_num, [c.strip() for c in cells]) for cells in reader], separator
-    except csv.Error as error:
-        raise problem(f"cannot be split into cells at line {reader.line_num}: {error}") from None
+        for cells in csv.reader(ended, delimiter=separator, skipinitialspace=True):
+            yield [cell.strip() for cell in cells] or [""]
+    except (csv.Error, ValueError) as error:
+        raise problem(f"cannot be split into cells at line {line():,}: {error}") from None
 
 
-def _separator(lines: list[str], decimal: str | None) -> str:
-    """The first of the usual separators that most lines have, outside quotes."""
-    every = max(1, len(lines) // _SAMPLED_LINES)
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in lines[::every]]
-    for separator in "\t;|":
-        if sum(separator in line.strip() for line in sample) > len(sample) / 2:
-            return separator
-    if sum("," in line for line in sample) > len(sample) / 2:
-        return "" if _one_column_of_commas(lines, decimal) else ","
-    widths = Counter(len(re.findall(r"[^ ]+", line)) for line in sample)
-    grouped = all(re.fullmatch(r"\s*-?\d{1,3}( \d{3})*([.,]\d+)?\s*", line) for line in sample[1:])
-    return " " if sample and widths.most_common(1)[0][0] > 1 and not grouped else ""
+def _has_quoted_rows(text: str) -> bool:
+    """A spreadsheet that took each row for one cell saves it in quotes."""
+    lines = separators.sample(text)
+    whole = [match[1] for line in lines if (match := _QUOTED_ROW.fullmatch(line))]
+    # "1,5" is a number, and so is "1,234.5".
+    parted = [own for own in whole if re.search(r"[;\t|]|,.*[^\d.,]|[^\d.,+-].*,", own[:500])]
+    return len(whole) > len(lines) / 2 and len(parted) > len(whole) / 2
 
 
-def _one_column_of_commas(lines: list[str], decimal: str | None) -> bool:
-    """Whether lines such as 12,5 are one number each, and not two."""
-    numeric = [bool(_DECIMAL_COMMA.fullmatch(line)) for line in lines]
-    if sum(numeric) < 0.9 * len(lines) - 2 or not any(numeric):
-        return False
-    first = numeric.index(True)
-    if decimal or first == 0:
-        return decimal == "," or (not decimal and any("," not in line for line in lines))
-    name, comma, rest = lines[first - 1].partition(",")
-    # "Load, kW" is one heading, if the lines below have no such space.
-    spaced = rest.startswith(" ") and ", " not in lines[first]
-    return not comma or bool(spaced and units.find(rest) and not units.split_header(name)[1])
+def _unquoted(line: str) -> str:
+    match = _QUOTED_ROW.fullmatch(line)
+    return match[1].replace('""', '"') if match else line

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridfront.sdk import Fault, Floats, InputError
-from gridfront.sdk.errors import show, way_out
+from gridfront.sdk.errors import listing, show, way_out
 
 
 class Unit(NamedTuple):
@@ -29,6 +29,7 @@ _UNITS = {
     "kWh/m2": Unit("W/m2", 1e3, per_step=True),
     "MJ/m2": Unit("W/m2", 1e3 / 3.6, per_step=True),
     "kJ/m2": Unit("W/m2", 1 / 3.6, per_step=True),
+    "J/m2": Unit("W/m2", 1 / 3600, per_step=True),
     "J/cm2": Unit("W/m2", 10 / 3.6, per_step=True),
     "MJ/m2/h": Unit("W/m2", 1e3 / 3.6),
     "MJ/m2/day": Unit("W/m2", 1e3 / 3.6 / 24),
@@ -57,10 +58,14 @@ _UNITS = {
 _SPELLINGS = {
     "°c": "degC", "oc": "degC", "c": "degC", "celsius": "degC", "°f": "degF", "f": "degF",
     "knots": "kn", "kt": "kn", "pu": "kW/kW", "p.u.": "kW/kW", "w/w": "kW/kW", "kwh/h": "kW",
-    "ms-1": "m/s", "wm-2": "W/m2", "m_s": "m/s", "w_m2": "W/m2",
+    "ms-1": "m/s", "m_s": "m/s", "w_m2": "W/m2",
     "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "megawatt": "MW",
     "megawatts": "MW", "kwe": "kW", "mwe": "MW", "kwel": "kW", "mwel": "MW", "mp/h": "mph",
     "kph": "km/h", "kmh": "km/h", "kts": "kn", "mj/h": "MJ/m2/h", "kwh/m2/d": "kWh/m2/day",
+    "joule/m2": "J/m2", "joules/m2": "J/m2", "ws/m2": "J/m2", "j_m2": "J/m2", "wh_m2": "Wh/m2",
+    "kj_m2": "kJ/m2", "mj_m2": "MJ/m2", "kwh_m2": "kWh/m2", "j_cm2": "J/cm2", "wattheure": "Wh",
+    "watt-hours": "Wh", "watthours": "Wh", "wattstunden": "Wh", "kilowattstunden": "kWh",
+    "kilowattuur": "kWh", "kilowattheures": "kWh", "kilowattora": "kWh",
 }  # fmt: skip
 _FOLDED = {name.casefold(): unit for name, unit in _UNITS.items()}
 _FOLDED |= {spelling: _UNITS[name] for spelling, name in _SPELLINGS.items()}
@@ -70,16 +75,30 @@ _PRICE = re.compile(
     r"(?:/|per)(?P<energy>[km]wh)"
 )
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|w_m2|[^\s_,]+)", re.IGNORECASE)
-_JOINED = re.compile(r"(?<=[a-z]{2})/?([kKMG]Wh?)$")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d【】\u3014\u3015〈〉《》{}<>", "()" * 8)
+_WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|[a-z]{1,3}_c?m2|[^\s_,]+)", re.IGNORECASE)
+_JOINED = re.compile(r"(?:(?<=[a-z]{2})|(?<=[^\x00-\x7f]))/?([kKMG]Wh?)$")
+# Not after a number, as in "5 kW roof", nor as a divisor, as in "pence per kWh".
+_POWER = re.compile(
+    r"(?<![a-z\d/])(?<!\d )(?<!per )(?<!pro )(?<!par )(?<!je )(?<!per_)"
+    r"([kmg]wh?|wh)(?:/([kmg]wh?))?(?![a-z\d/-])(?! m-2)(?!_m2)(?! per )",
+    re.IGNORECASE,
+)
+_ELECTRIC = re.compile(
+    r"load|power|energ|demand|feeder|phase|fase|circuit|channel|meter|last|leist|verbr|consum"
+    r"|consom|puiss|poten|vermogen|effekt",
+    re.IGNORECASE,
+)
 _CURRENCY = r"eur|usd|gbp|chf|aud|cad|nzd|nok|sek|dkk|pln|[€$£]"
-_OTHER = re.compile(r"[kMGm]?(VA|VAh|[vV][aA][rR]h?|A|V|J|Btu|BTU|hp)|mWh?")
+_OTHER = re.compile(r"[kKMGm]?(VAh?|[vV][aA][rR][hH]?|A|V|J|Btu|BTU|hp)|mWh?|mW/c?m2")
+_PER_AREA = re.compile(r"[^\d\s]{1,6}/(c?m|ft)\^?[2²](/\w+)?")
 
 
 def find(text: str) -> Unit | None:
     if _OTHER.fullmatch(text.strip()):  # else mW would be read as MW
         return None
-    folded = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text).casefold())
+    folded = re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", text).casefold())
+    folded = re.sub(r"(?<=[jwh])\.?(c?m)[-\u2212]2", r"/\g<1>2", folded)
     folded = re.sub(r"(?<=[w/])-?h(r|our)?\b", "h", folded).replace("/sec", "/s")
     folded = re.sub(r"(k|m)(?:ilo|ega)watt-?hours?", r"\1wh", folded)
     folded = re.sub(r"(?<=wh)/\d+min$", "", folded)
@@ -99,8 +118,9 @@ def stated(text: str) -> Unit:
 
 def split_header(header: str) -> tuple[str, Unit | None]:
     """A column's name without its unit, and the unit: from "Load (kW)", "load_kw" or "kW"."""
+    header = header.translate(_WIDE_BRACKETS)
     for match in _BRACKETS.finditer(header):
-        if unit := find(match[1].rpartition(" in ")[2]):
+        if (unit := find(match[1].rpartition(" in ")[2])) and not _is_label(match):
             return header[: match.start()].strip(), unit
     header = re.sub(r"(?<![^\s_])([kKMG])[ _](Wh?)$", r"\1\2", header)
     header = re.sub(
@@ -112,14 +132,49 @@ def split_header(header: str) -> tuple[str, Unit | None]:
             return header[: word.start()] + header[word.end() :], unit
     if joined := _JOINED.search(header):
         return header[: joined.start()], find(joined[1])
+    if power := _POWER.search(header):  # as in "Load (mean kW)"
+        return header, find(power[1])
     return header, None
 
 
-def of_header(header: str) -> Unit | None:
-    """Refuses a unit that it knows of and cannot convert, such as kVA."""
+def _is_label(bracket: re.Match[str]) -> bool:
+    """Whether a letter such as the F of "Feeder (F)" names a circuit, and no temperature."""
+    header, letter = bracket.string, bracket[1].strip().upper()
+    if letter not in ("C", "F", "K") or re.search("temp", header, re.IGNORECASE):
+        return False
+    rest = header[: bracket.start()] + " " + header[bracket.end() :]
+    named = [*_BRACKETS.findall(rest), *_WORD.findall(rest)]
+    return bool(_ELECTRIC.search(rest)) or any(
+        find(word) for word in named if len(word) > 1 or word == "W"
+    )
+
+
+def rivals(header: str) -> list[str]:
+    """The units of power and energy that a header names, if they are not all the same."""
+    header = header.translate(_WIDE_BRACKETS)
+    words = [word for pair in _POWER.findall(header) for word in pair if word]
+    inside = [text.strip() for text in _BRACKETS.findall(header)]
+    words += [text for text in inside if text == "W" or (len(text) > 2 and _OTHER.fullmatch(text))]
+    words += re.findall(r"(?<![^\s_])(?<!\d )(W)(?= *[(\[])", header)
+    found = {find(word) or word: word for word in words}
     unit = split_header(header)[1]
+    return list(found.values()) if len(found) > 1 and unit and unit.canonical == "kW" else []
+
+
+def foreign(header: str) -> str | None:
+    """A unit in a header that is known, and cannot be converted, such as kVA."""
+    header = header.translate(_WIDE_BRACKETS)
     words = [*_BRACKETS.findall(header), *(w for w in _WORD.findall(header) if len(w) > 1)]
-    if unit is None and (other := next(filter(_OTHER.fullmatch, words), None)):
+    return next((w for w in words if _OTHER.fullmatch(w) or _PER_AREA.fullmatch(w)), None)
+
+
+def of_header(header: str) -> Unit | None:
+    """Refuses a header with two units, or with one that cannot be converted."""
+    if both := rivals(header):
+        message = f"is missing, and {show(header)} names {listing(both)}; give the one that holds"
+        raise InputError(Fault("unit", message))
+    unit = split_header(header)[1]
+    if unit is None and (other := foreign(header)):
         way = "give one, with a scale if need be"
         raise InputError(Fault("unit", f"is missing, and {other} cannot be converted; {way}"))
     return unit

@@ -3,14 +3,16 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from gridfront.inputs.cells import dates, units
-from gridfront.inputs.cells.layout import Layout
-from gridfront.inputs.cells.text import Row
+from gridfront.inputs.cells.column import Cells
+from gridfront.inputs.cells.table import Field, Table, holding
 
 _STEPS_A_DAY = (24, 48, 96)
 
 
-def as_long(table: Layout) -> Layout:
+def as_long(table: Table) -> Table:
     """Any other table stays as it is."""
     seconds = {
         column: _seconds(units.split_header(name)[0]) for column, name in enumerate(table.names)
@@ -26,30 +28,25 @@ def as_long(table: Layout) -> Layout:
         return table
     if any(
         (stamp := dates.stamp(cell)) and stamp.clock and stamp.clock.seconds
-        for cell in table.cells(day)
+        for cell in table.cells(day).distinct()
     ):
         return table
-    times = {
-        c: f"{own // 3600}:{own % 3600 // 60:02}" for c, own in zip(clocks, expected, strict=True)
-    }
-    unit = table.names[first].removeprefix(units.split_header(table.names[first])[0]).strip()
-    others = table.columns("text")
-    rows = [
-        Row(row.line, [row.cells[day], time, row.cells[column], *(row.cells[c] for c in others)])
-        for row in table.rows
-        for column, time in times.items()
-    ]
-    return replace(
-        table,
-        names=[
-            "date",
-            "time",
-            f"value {unit}".strip(),
-            *(table.names[column] for column in others),
-        ],
-        kinds=["date", "clock", "number", *(table.kinds[column] for column in others)],
-        rows=rows,
+    times = Cells.of([f"{own // 3600}:{own % 3600 // 60:02}" for own in expected])
+    parts = [table.cells(column) for column in clocks]
+    values = Cells(
+        parts[0].data,
+        np.column_stack([part.starts for part in parts]).ravel(),
+        np.column_stack([part.ends for part in parts]).ravel(),
     )
+    unit = table.names[first].removeprefix(units.split_header(table.names[first])[0]).strip()
+    long = table.take(np.repeat(np.arange(len(table)), len(clocks)))
+    fields = [
+        replace(long.fields[day], name="date"),
+        Field("time", "clock", holding(times.take(np.tile(np.arange(len(clocks)), len(table))))),
+        Field(f"value {unit}".strip(), "number", holding(values)),
+        *(long.fields[column] for column in table.columns("text")),
+    ]
+    return replace(long, fields=fields)
 
 
 def _seconds(heading: str) -> int | None:

@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs.cells import dates
+from gridfront.inputs.cells import numbers
 from gridfront.inputs.cells.dialect import Dialect
-from gridfront.inputs.cells.layout import Layout
+from gridfront.inputs.cells.table import Table
 from gridfront.inputs.cells.text import problem
-from gridfront.inputs.clock import timeline, zones
+from gridfront.inputs.clock import repeats, timeline, typical, zones
 from gridfront.inputs.clock.time_columns import Times
 from gridfront.inputs.clock.timeline import RowName, Timeline
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
+from gridfront.inputs.series.signal import fixed_zone
 from gridfront.sdk import Indices, InputError
 from gridfront.sdk.errors import show
 
@@ -25,36 +25,46 @@ _END = re.compile(r"(?<![a-z])(end|ending|ende|endzeit|enddatum|bis|to|until|fin
 _START = re.compile(r"(?<![a-z])(start|begin|von|from|ab(?![a-z]))")
 
 
-def of_rows(layout: Layout, times: Times, dialect: Dialect, stated: dt.tzinfo | None) -> Timeline:
-    """Of day first and month first, the order that gives the more even steps is taken.
+def of_rows(table: Table, times: Times, dialect: Dialect, stated: dt.tzinfo | None) -> Timeline:
+    """`stated` is the zone that the text around the table gives."""
+    if not times.is_dated:
+        table.check_unbroken()
+        return _of_clocks(times.stamps.seconds.astype(np.intp), table.place)
+    try:
+        return _in_better_order(table, times, dialect, stated)
+    except InputError:
+        if not 0 < len(again := repeats.find(table, times)) < len(table) - 1:
+            raise
+    kept = np.delete(np.arange(len(table)), again)
+    line = _in_better_order(table.take(kept), times.take(kept), dialect, stated)
+    rows = "a row" if len(again) == 1 else f"{len(again):,} rows"
+    notice = f"repeats {rows} exactly, from {table.place(again[0])}. Each counts once"
+    return replace(line, order=kept[line.order], notices=(notice, *line.notices))
 
-    `stated` is the zone that the text around the table gives.
-    """
-    stamps = times.stamps
 
-    def name(row: int) -> str:
-        return f"line {layout.rows[row].line:,}"
-
-    if stamps[0][:2] == (None, None):
-        return _of_clocks([stamp.clock.seconds for stamp in stamps if stamp.clock], name)
-    heading = " ".join(layout.names[column] for column in times.columns)
-    reader = _Reader(times, heading, dialect, zones.named_in(heading) or stated, name)
-    readings = {True: [s.day_first for s in stamps], False: [s.month_first for s in stamps]}
+def _in_better_order(
+    table: Table, times: Times, dialect: Dialect, stated: dt.tzinfo | None
+) -> Timeline:
+    """Of day first and month first, the order that gives the more even steps is taken."""
+    heading = " ".join(table.names[column] for column in times.columns)
+    reader = _Reader(table, times, heading, dialect, zones.named_in(heading) or stated)
+    readings = {True: times.stamps.day_first, False: times.stamps.month_first}
     orders = [True, False] if dialect.day_first is None else [dialect.day_first]
-    if readings[True] == readings[False]:
+    if np.array_equal(readings[True], readings[False]):
         orders = orders[:1]
     found, errors = [], []
-    for order in sorted(orders, key=lambda order: readings[order].count(None)):
+    for order in sorted(orders, key=lambda order: np.isnan(readings[order]).sum()):
         try:
-            if None in (days := readings[order]):
-                raise problem(f"has a date in {name(days.index(None))} that does not exist")
-            found.append(reader.timeline(np.array(days, dtype=np.intp)))
+            if (unread := np.isnan(readings[order])).any():
+                place = table.place(int(unread.argmax()))
+                raise problem(f"has a date in {place} that does not exist")
+            found.append(reader.timeline(readings[order].astype(np.intp)))
         except InputError as error:
             errors.append(error)
     if not found:
         raise errors[0]
     found.sort(key=lambda line: line.oddities)
-    example = layout.rows[0].cells[times.columns[0]]
+    example = table.cells(times.columns[0])[0]
     if len(found) > 1 and found[0].oddities == found[1].oddities:
         if not re.match(r"\d\d?\.\d\d?\.", example):  # no country puts the month first with dots
             raise problem(f"has dates such as {show(example)}; set day_first = true or false")
@@ -63,30 +73,27 @@ def of_rows(layout: Layout, times: Times, dialect: Dialect, stated: dt.tzinfo | 
     return replace(found[0], typical=found[0].typical or times.typical)
 
 
-def _of_clocks(seconds: list[int], name: RowName) -> Timeline:
+def _of_clocks(seconds: Indices, name: RowName) -> Timeline:
     """Each time that is no later than the one before begins a new day."""
     steps = np.diff(seconds) % _DAY
     if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
         raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
+    if len(steps) > 1 and steps[0] > _DAY / 2:  # the newest row is first
+        line = Timeline.undated(len(seconds), (_DAY - steps[0]) / 60)
+        return replace(line, order=line.order[::-1])
     return Timeline.undated(len(seconds), steps[0] / 60 if len(steps) else None)
 
 
 class _Reader:
     def __init__(
-        self,
-        times: Times,
-        heading: str,
-        dialect: Dialect,
-        stated: dt.tzinfo | None,
-        name: RowName,
+        self, table: Table, times: Times, heading: str, dialect: Dialect, stated: dt.tzinfo | None
     ) -> None:
-        clocks = [stamp.clock or dates.Clock(0) for stamp in times.stamps]
-        self._elapsed = times.elapsed
-        self._of_day: Indices = np.array([clock.seconds for clock in clocks])
-        self._offsets = [clock.offset for clock in clocks]
+        self._table, self._timed, self._elapsed = table, times.columns, times.elapsed
+        self._of_day: Indices = np.nan_to_num(times.stamps.seconds).astype(np.intp)
+        self._offsets = times.stamps.offsets
         # A range of dates in a heading says nothing of its stamps.
         self._heading = re.sub(r"(?<=[a-z])(?=[A-Z])|\d \w+ \d", " ", heading).casefold()
-        self._stamps, self._name = dialect.stamps, name
+        self._stamps, self._name = dialect.stamps, table.place
         own = ZoneInfo(dialect.timezone) if dialect.timezone else stated
         self._zone = own or (ZoneInfo(dialect.study_timezone) if dialect.study_timezone else None)
         self._sure = stated is not None and self._zone is stated
@@ -95,7 +102,7 @@ class _Reader:
         if self._elapsed:
             return self._from_midnights(days)
         self._of_day = _with_late_midnights(self._of_day, days)
-        nominal = _in_one_year(days)
+        nominal = typical.nominal_days(days, self._of_day)
         seconds = (days if nominal is None else nominal) * _DAY + self._of_day
         step = timeline.usual_step(seconds)
         ending, notices = self._marks_ends(seconds, step)
@@ -108,7 +115,8 @@ class _Reader:
                 assert line.start is not None
                 line = replace(line, start=line.start - pd.Timedelta(seconds=step))
         line = line or self._zoned(seconds)
-        return replace(line, typical=nominal is not None, notices=(*notices, *line.notices))
+        notices += line.notices
+        return replace(line, typical=nominal is not None, notices=(*notices,), marks_ends=ending)
 
     def _from_midnights(self, days: Indices) -> Timeline:
         if self._zone is None and self._of_day.max() >= _DAY:
@@ -133,23 +141,30 @@ class _Reader:
 
     def _zoned(self, seconds: Indices) -> Timeline:
         offsets, zone, name = self._offsets, self._zone, self._name
-        if None not in offsets:
-            instants = (seconds - np.array(offsets)).astype("datetime64[s]")
-            least = fixed_zone(dt.timedelta(seconds=min(offset or 0 for offset in offsets)))
+        if not (lacking := np.isnan(offsets)).any():
+            instants = (seconds - offsets.astype(np.intp)).astype("datetime64[s]")
+            least = fixed_zone(dt.timedelta(seconds=int(offsets.min())))
             return timeline.of_index(
                 pd.DatetimeIndex(instants, tz="UTC").tz_convert(zone or least), name
             )
-        if offsets.count(None) < len(offsets) and not self._sure:
-            raise problem(
-                f"has no UTC offset in {name(offsets.index(None))}, though other lines have"
-            )
+        if not (lacking.all() or self._sure):
+            place = name(int(lacking.argmax()))
+            raise problem(f"has no UTC offset in {place}, though other lines have")
         index = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
         if zone is None:
             return zones.in_own_zone(index, name)
         if self._of_day.any():
-            return zones.in_zone(index, zone, name, self._sure)
+            return zones.in_zone(index, zone, name, self._sure, self._are_empty)
         line = timeline.of_index(index, name)  # whole days are equal steps, whatever the clocks do
         return replace(line, start=line.start and line.start.tz_localize(zone))
+
+    def _are_empty(self, rows: Indices) -> bool:
+        table = self._table
+        columns = [c for c in table.columns("number", "amount") if c not in self._timed]
+        # A meter's number, or a count of rows, is there even in an empty row.
+        measured = [column for column in columns if not table.is_label(column)] or columns
+        cells = (cell for column in measured for cell in table.cells(column).take(rows).distinct())
+        return all(map(numbers.is_missing, cells))
 
 
 def _with_late_midnights(of_day: Indices, days: Indices) -> Indices:
@@ -159,18 +174,3 @@ def _with_late_midnights(of_day: Indices, days: Indices) -> Indices:
         last = (days[zeros - 1] == days[zeros]) & (of_day[zeros - 1] == of_day.max())
         return np.where(of_day == 0, _DAY, of_day) if last.all() else of_day
     return of_day
-
-
-def _in_one_year(days: Indices) -> Indices | None:
-    """The days in a nominal year, if they are each of its days once, with months of several
-    years."""
-    distinct, where = np.unique(days, return_inverse=True)
-    if len(distinct) not in (365, 366) or np.ptp(distinct) < 400:
-        return None
-    dated = pd.DatetimeIndex(distinct.astype("datetime64[D]"))
-    year = LEAP_YEAR if len(distinct) == 366 else COMMON_YEAR
-    parts = pd.DataFrame({"year": year, "month": dated.month, "day": dated.day})
-    nominal = pd.to_datetime(parts, errors="coerce")
-    if nominal.isna().any() or not nominal.is_unique:
-        return None
-    return np.asarray(nominal.to_numpy("datetime64[D]").astype(np.intp)[where])

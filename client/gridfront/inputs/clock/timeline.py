@@ -34,6 +34,8 @@ class Timeline:
     """A held row lasts until the next. Samples are instants, with straight lines between."""
     typical: bool = False
     notices: tuple[str, ...] = ()
+    marks_ends: bool = False
+    """Whether each row's stamp is a step later than its slot."""
 
     @classmethod
     def undated(cls, rows: int, step_minutes: float | None = None) -> "Timeline":
@@ -62,6 +64,22 @@ class Timeline:
         after = np.clip(np.searchsorted(slots, middles), 1, len(slots) - 1)
         apart = np.maximum(slots[after], middles) - np.minimum(slots[after - 1], middles)
         return np.where(apart <= _BRIDGED, np.interp(middles, slots, values), np.nan)
+
+    def between(self, rows: Indices, amounts: Floats) -> Floats:
+        """The amount in each step, from those between neighbours among some rows of `order`."""
+        slots = self.slots[rows]
+        spans, count = np.diff(slots), max(int(self.slots[-1]), 1)
+        usual = {"steps": 1, "samples": _BRIDGED}.get(self.kind, np.diff(self.slots)[rows[:-1]])
+        is_known = np.isfinite(amounts) & (spans <= usual)
+        if self.kind == "steps":
+            laid = np.full(count, np.nan)
+            laid[slots[:-1][is_known].astype(np.intp)] = amounts[is_known]
+            return laid
+        total, covered = (
+            np.diff(np.interp(np.arange(count + 1), slots, np.append(0, own.cumsum())))
+            for own in (np.where(is_known, amounts, 0), spans * is_known)
+        )
+        return np.where(covered > 1 - 1e-6, total, np.nan)
 
 
 def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
@@ -113,7 +131,8 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
 
 def usual_step(seconds: Indices) -> int:
     """The commonest distance between neighbours, or 0 if there are none."""
-    lengths, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    steps = np.diff(np.sort(seconds, kind="stable"))
+    lengths, counts = np.unique(steps[steps > 0], return_counts=True)
     return int(lengths[counts.argmax()]) if len(lengths) else 0
 
 

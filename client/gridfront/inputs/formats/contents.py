@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from gridfront.inputs.cells.column import Spans
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.sdk import Floats
@@ -23,13 +24,22 @@ class Column:
     is_late: bool = False
     """Whether a row holds the step before its stamp."""
     height_m: float | None = None
+    aliases: tuple[str, ...] = ()
+    """What other lines of the header call it."""
+    method: str = ""
+    """How those lines say it was measured, such as "Counter"."""
+    has_unit_in_cells: bool = False
+    default_notice: str = ""
+    """For when it is read because no column is named."""
+    within: "Contents | None" = None
+    """The further table of its file that it belongs to."""
 
 
 @dataclass(frozen=True)
 class Contents:
     columns: list[Column]
     timeline: Callable[[], Timeline]
-    lines: Sequence[int] = ()
+    lines: Sequence[int] | Spans = ()
     """By row, if known."""
     site: dict[str, float] = field(default_factory=dict)
     """The latitude and longitude, or nothing."""

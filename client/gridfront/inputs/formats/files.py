@@ -1,57 +1,46 @@
 """A user's file, read once, and its columns as signals."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from gridfront.inputs.cells import json_tables, text, units, workbooks
+from gridfront.inputs.cells import bulk, json_tables, text, units, workbooks
 from gridfront.inputs.cells.dialect import Dialect
+from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import by_rule, known, records
+from gridfront.inputs.formats import by_rule, known, reading, records, sums
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.series.signal import Signal
-from gridfront.sdk import Fault, Floats, InputError
+from gridfront.inputs.formats.reading import Reading
+from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
-
-_READING = re.compile("reading|register|cumul|kumul|total|index|counter|stand\\b", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Reading:
-    signal: Signal
-    by_row: Floats
-    """The values that the file has, in the signal's unit."""
-    notices: list[str]
-    """They go on from the file's name."""
 
 
 class DataFile:
     def __init__(self, path: Path, dialect: Dialect) -> None:
-        self._dialect, self._text = dialect, ""
         data = text.read_bytes(path)
         if data.startswith(workbooks.MARKS):
-            self._cells = workbooks.rows(data, dialect.sheet), "\t"
+            self._document = Document("", dialect, workbooks.rows(data, dialect.sheet))
         elif dialect.sheet is not None:
             raise InputError(Fault("sheet", "is given, and the file is no workbook"))
         else:
-            self._text = text.decode(data)
-        sheet = self._cells[0] if data.startswith(workbooks.MARKS) else ()
-        self._document = Document(self._text, dialect, sheet)
-        self._format = known.format_of(self._document)
+            self._document = Document(text.decode(data), dialect)
+        self._dialect = dialect
+        self._format = None if dialect.header_line else known.format_of(self._document)
 
     @cached_property
-    def _cells(self) -> tuple[list[text.Row], str]:
-        if self._text.lstrip().startswith(("{", "[")) and (rows := json_tables.rows(self._text)):
-            return rows, ","
-        return text.split(self._text, self._dialect.decimal)
+    def _cells(self) -> tuple[Grid, str]:
+        document, dialect = self._document, self._dialect
+        if document.is_json and (rows := json_tables.rows(document.text)):
+            document.refuse("header_line", "the file is JSON")
+            return Grid.of(rows), ","
+        if document.sheet:
+            return Grid.of(document.sheet), "\t"
+        return bulk.split(document.text, dialect.decimal, dialect.header_line or 1)
 
     @cached_property
     def contents(self) -> Contents:
@@ -68,16 +57,20 @@ class DataFile:
         if self._format:
             return None
         rows, separator = self._cells
+        if self._dialect.header_line:
+            rows = rows.take(rows.lines >= self._dialect.header_line)
         if (first := records.header_row(rows)) is None:
             return None
-        return records.read(rows[first:], separator, self._dialect.decimal, ignore)
+        named = list(rows.take(slice(first, None)))
+        return records.read(named, separator, self._dialect.decimal, ignore)
 
     def weather(self) -> dict[str, Column]:
         """The columns by their common names, if it is a weather file with several."""
         columns = self.contents.columns
         common = {column.common: column for column in columns if column.common}
-        several = sum(column.is_candidate for column in columns) > 1
-        return common if several and (self.contents.site or "ghi" in common) else {}
+        several = sum(column.is_candidate + bool(column.default_notice) for column in columns) > 1
+        has_sun = "ghi" in common or "poa_global" in common
+        return common if several and (self.contents.site or has_sun) else {}
 
     def names(self) -> list[str]:
         columns = self.contents.columns
@@ -85,14 +78,39 @@ class DataFile:
             dict.fromkeys([*(c.common for c in columns if c.common), *(c.header for c in columns)])
         )
 
+    def columns(self, names: str | Sequence[str] | None) -> list[Column]:
+        if names is None or isinstance(names, str):
+            return [self.column(names)]
+        return list(map(self.column, names))
+
     def column(self, name: str | None) -> Column:
-        """By its exact name, else in any case, else without its unit, else by its common name."""
-        columns = self.contents.columns
-        if name is None:
-            if len(found := [column for column in columns if column.is_candidate]) == 1:
-                return found[0]
-            expected = way_out("", self.names())
-            raise InputError(Fault("column", f"is missing; {expected}{self.contents.hint}"))
+        """Without a name, the only one that can be meant."""
+        if name is not None:
+            return self._named(name)
+        if len(found := [own for own in self.contents.columns if own.is_candidate]) == 1:
+            return found[0]
+        expected = way_out("", self.names())
+        raise InputError(Fault("column", f"is missing; {expected}{self.contents.hint}"))
+
+    def read(
+        self,
+        columns: Column | Sequence[Column],
+        stated: Unit | None = None,
+        scale: float = 1,
+        running_total: bool | None = None,
+    ) -> Reading:
+        """Their sum. `stated` overrides the file's own unit."""
+        columns, readings = [columns] if isinstance(columns, Column) else columns, []
+        for column in columns:
+            contents = column.within or self.contents
+            line = column.within.timeline() if column.within else self.timeline
+            readings.append(reading.of(column, contents, line, stated, scale, running_total))
+        found = sums.of(columns, readings)
+        return replace(found, notices=[*found.notices, *filter(None, [columns[0].default_notice])])
+
+    def _named(self, name: str) -> Column:
+        """By its exact name, else in any case, else without its unit, else by another name."""
+        columns = [replace(column, default_notice="") for column in self.contents.columns]
         headers = [column.header for column in columns]
         spellings = (
             (name, headers),
@@ -101,64 +119,20 @@ class DataFile:
             (_folded(name), [column.common for column in columns]),
             (_bare(name), [_bare(own) for own in headers]),
         )
-        for wanted, offered in spellings:
-            if offered.count(wanted) > 1:
-                message = (
-                    f"is {show(name)}, which names {offered.count(wanted)} columns; rename one"
-                )
-                raise InputError(Fault("column", message))
-            if wanted and wanted in offered:
-                return columns[offered.index(wanted)]
+        found = [
+            [column for column, own in zip(columns, offered, strict=True) if own == wanted != ""]
+            for wanted, offered in spellings
+        ]
+        found.append([own for own in columns if _folded(name) in map(_folded, own.aliases)])
+        if len(first := next(filter(None, found), [])) == 1:
+            return first[0]
+        if first:
+            others = list(dict.fromkeys(column.header for column in first))
+            way = f"; {way_out('', others)}" if others[1:] else f"; rename one{self.contents.hint}"
+            message = f"is {show(name)}, which names {len(first)} columns{way}"
+            raise InputError(Fault("column", message))
         expected = f"{way_out(name, self.names())}{self.contents.hint}"
         raise InputError(Fault("column", f"is {show(name)}, which the file lacks; {expected}"))
-
-    def read(self, column: Column, stated: Unit | None = None, scale: float = 1) -> Reading:
-        """`stated` overrides the file's own unit."""
-        header, line = column.header, self.timeline
-        own = (units.split_header(header)[1] if stated else units.of_header(header)) or column.unit
-        notices = [*self.contents.notices, *line.notices, *(() if stated else column.notices)]
-        if stated and own and stated != own:
-            notices.append(f"has {show(header)} in another unit than is given, which is used")
-        written = column.read()
-        unit = stated or own or units.of_bare_price(header, written, notices) or Unit()
-        by_row = (written * unit.factor + unit.offset) * scale
-        values = line.lay(by_row, unit.per_step)
-        if unit.per_step and line.kind == "steps":
-            values = _without_running_total(values, header, notices)
-        if column.is_late:
-            values = np.roll(values, -1)
-            notices.append(
-                "stamps radiation at each step's end, so its last step takes its first row"
-            )
-        lines = np.zeros(0)
-        if len(self.contents.lines) and line.kind != "samples":
-            lines = np.nan_to_num(line.lay(np.array(self.contents.lines, dtype=np.float64)))
-        signal = Signal(
-            values,
-            unit.canonical,
-            line.step_minutes,
-            line.start,
-            line.typical,
-            unit.per_step,
-            is_sampled=line.kind == "samples",
-            lines=lines.astype(np.intp),
-            longitude=self.contents.site.get("longitude"),
-            height_m=column.height_m,
-        )
-        return Reading(signal, by_row[line.order], notices)
-
-
-def _without_running_total(values: Floats, header: str, notices: list[str]) -> Floats:
-    """A meter's readings become what it counted between them."""
-    rises = np.diff(values[np.isfinite(values)])
-    if len(rises) < 23 or rises.min() < 0 or not rises.any():  # no load rises all day
-        return values
-    if _READING.search(header):
-        notices.append(f"has a running total in {show(header)}, so its differences are taken")
-        return np.diff(values)
-    way = "If it is a running total, head it `reading`"
-    notices.append(f"has {show(header)} never falling, read as energy in each step. {way}")
-    return values
 
 
 def _folded(name: str) -> str:

@@ -5,7 +5,10 @@ import re
 from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
-from gridfront.inputs.cells import numbers, units
+import numpy as np
+
+from gridfront.inputs.cells import dates, numbers, units
+from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.text import Row
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock import zones
@@ -13,9 +16,20 @@ from gridfront.inputs.series.signal import fixed_zone
 
 _MOST_ROWS, _MOST_CHARACTERS = 200, 2000
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
-UNIT_WORDS = "units?|uom|einheit|eenheid|enhet|unit[éeà]|unidade?"
+UNIT_WORDS = (
+    r"units?(?: of measure(?:ment)?)?|uom|(?:ma(?:ß|ss))?einheit|(?:meet)?eenheid|enhe[td]|yksikkö"
+    r"|unit[éeà](?: d[ei] m[ei]sur[ae])?|unidade?(?: de medida)?"
+)
 # A unit with a number after it is that number's.
-_UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:in|{UNIT_WORDS})[:,]? +([^\s,;]+)"
+_UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:[ie]n|{UNIT_WORDS})[:,= ]+([^\s,;]+)"
+
+
+def of(rows: Grid) -> "Preamble":
+    """From the first and the last of many rows."""
+    filled = np.flatnonzero(rows.count_filled())
+    if len(filled) > _MOST_ROWS:
+        filled = np.append(filled[: _MOST_ROWS // 2], filled[-_MOST_ROWS // 2 :])
+    return Preamble(list(rows.take(filled)))
 
 
 class Preamble:
@@ -33,6 +47,7 @@ class Preamble:
         ]
         lines += [", ".join(filter(None, row.cells)) for row in rows]
         self.text = "\n".join(line[:_MOST_CHARACTERS] for line in lines)
+        self._rows = rows
 
     def site(self) -> dict[str, float]:
         found: dict[str, float] = {}
@@ -76,10 +91,22 @@ class Preamble:
 
     def only_unit(self) -> tuple[str, Unit] | None:
         """The unit that a title gives, as in "Prices in EUR/MWh", if it gives just one."""
-        texts = ["".join(groups) for groups in re.findall(_UNIT, self.text, re.IGNORECASE)]
+        # The units in the header of another table are that table's.
+        text = self.text
+        for row, below in pairwise(self._rows):
+            if _heads(row, below):
+                text = text.replace(", ".join(filter(None, row.cells)), "")
+        texts = ["".join(own).rstrip(".") for own in re.findall(_UNIT, text, re.IGNORECASE)]
+        pairs = [own for row in self._rows if len(own := list(filter(None, row.cells))) == 2]
+        texts += [unit for key, unit in pairs if not re.search(r"\d", key)]
         texts = [text for text in texts if len(text) > 1 or text == "W"]
         found = {unit: text for text in texts if (unit := units.find(text))}
         return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
 
     def _search(self, form: str) -> re.Match[str] | None:
         return re.search(form, self.text, re.IGNORECASE | re.MULTILINE)
+
+
+def _heads(row: Row, below: Row) -> bool:
+    is_data = bool(below.cells and dates.stamp(below.cells[0]))
+    return is_data and any(map(numbers.is_number, below.cells)) and any(row.cells[1:])

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gridfront.inputs.cells import numbers, units
+from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.text import Row, problem
 from gridfront.sdk.errors import show
 
@@ -16,13 +17,13 @@ _USUAL = {
 _FLAGS = {"true": True, "false": False}
 
 
-def header_row(rows: list[Row]) -> int | None:
+def header_row(rows: Grid) -> int | None:
     """Where the table begins, if it has a column `name` whose cells mostly differ."""
-    for index, row in enumerate(rows[:_HEADER_WITHIN]):
+    for index, row in enumerate(rows.take(slice(_HEADER_WITHIN))):
         if "name" in (keys := [cell.casefold() for cell in row.cells]):
-            column = keys.index("name")
-            names = [r.cells[column] for r in rows[index + 1 :] if any(r.cells[column:][:1])]
-            return index if len(set(names)) > len(names) / 2 else None
+            names = rows.take(slice(index + 1, None)).column(keys.index("name"))
+            names = names.take(names.filled())
+            return index if names.codes.max(initial=-1) + 1 > len(names) / 2 else None
     return None
 
 

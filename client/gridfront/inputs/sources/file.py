@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from gridfront.inputs.cells import units
 from gridfront.inputs.cells.dialect import Dialect
@@ -24,6 +24,13 @@ def _number_as_name(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _names(value: Any) -> Any:
+    names = value if isinstance(value, list | tuple) else [value]
+    if not names or any(type(name) not in (str, int) for name in names):
+        raise ValueError("expected a column's name, or a list of those to add up")
+    return value
+
+
 def _way_to_fill(value: Any) -> Any:
     if not (type(value) in (int, float) or value in get_args(gaps.Method)):
         raise ValueError(gaps.WAYS.replace("set fill to", "expected"))
@@ -35,7 +42,8 @@ Label = Annotated[str, BeforeValidator(_number_as_name)]
 
 class FileSource(Parameters):
     file: str
-    column: Label | None = None
+    column: Annotated[Label | list[Label], BeforeValidator(_names)] | None = None
+    """Several are added up."""
     sheet: Label | None = None
     where: dict[str, Label] = {}
     unit: str | None = None
@@ -45,6 +53,8 @@ class FileSource(Parameters):
     stamps: Literal["start", "end"] | None = None
     decimal: Literal[".", ","] | None = None
     day_first: Flag | None = None
+    header_line: Annotated[int, Field(strict=True, ge=1, le=10**9)] | None = None
+    running_total: Flag | None = None
     latitude: Latitude | None = None
     longitude: Longitude | None = None
     ignore: list[str] = []
@@ -52,7 +62,7 @@ class FileSource(Parameters):
 
     def dialect(self, study_timezone: str | None) -> Dialect:
         keys = self.sheet, self.decimal, self.day_first, self.stamps, self.timezone
-        return Dialect(*keys, study_timezone, tuple(self.where.items()))
+        return Dialect(*keys, study_timezone, tuple(self.where.items()), self.header_line)
 
 
 @contextlib.contextmanager
@@ -74,7 +84,11 @@ def read(file: DataFile, source: FileSource, notices: list[str]) -> Signal | Wea
         return _weather(file, common, source, file.contents.site | site, notices)
     if site:
         raise InputError(Fault(min(site), "is for a whole weather file, not for one column"))
-    return _signal(file, file.column(source.column), source, notices)
+    return _signal(file, file.columns(source.column), source, notices)
+
+
+def heading(columns: list[Column]) -> str:
+    return " + ".join(column.header for column in columns)
 
 
 def _weather(
@@ -84,26 +98,29 @@ def _weather(
     site: dict[str, float],
     notices: list[str],
 ) -> Weather:
-    if source.unit is not None or isinstance(source.fill, int | float):
-        key = "fill" if source.unit is None else "unit"
+    if source.unit is not None or source.running_total or isinstance(source.fill, int | float):
+        key = "running_total" if source.running_total else "fill" if source.unit is None else "unit"
         raise InputError(Fault(key, "needs a column to apply to"))
     sources = dict.fromkeys(common, source)
     if source.scale != 1 and "temp_air" in common:
         sources["temp_air"] = source.model_copy(update={"scale": 1})
         notices.append(f"{show(source.file)} is scaled, all but its temperature.")
     signals = {
-        name: replace(_signal(file, own, sources[name], notices), longitude=site.get("longitude"))
+        name: replace(_signal(file, [own], sources[name], notices), longitude=site.get("longitude"))
         for name, own in common.items()
     }
     others = [column.header for column in file.contents.columns if not column.common]
     return Weather(signals, site, others, file.contents.holds_at_minutes)
 
 
-def _signal(file: DataFile, column: Column, source: FileSource, notices: list[str]) -> Signal:
-    reading = file.read(column, units.stated(source.unit) if source.unit else None, source.scale)
+def _signal(
+    file: DataFile, columns: list[Column], source: FileSource, notices: list[str]
+) -> Signal:
+    stated = units.stated(source.unit) if source.unit else None
+    reading = file.read(columns, stated, source.scale, source.running_total)
     signal, own = reading.signal, reading.notices
     if source.fill is not None:
         signal, more = gaps.fill(signal, source.fill)
-        own = own + [f"in {show(column.header)} {notice}" for notice in more]
+        own = own + [f"in {show(heading(columns))} {notice}" for notice in more]
     notices += [f"{show(source.file)} {notice}." for notice in own]
     return signal

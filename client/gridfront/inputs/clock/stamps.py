@@ -1,0 +1,131 @@
+"""A column's cells as days, times of day and offsets."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridfront.inputs.cells import amounts, dates
+from gridfront.inputs.cells.column import Cells, firsts, joint
+from gridfront.inputs.cells.dates import Stamp
+from gridfront.sdk import Floats, Mask
+
+Counts = NDArray[np.float32]
+"""Whole numbers, which are exact up to 16 million, and NaN for none."""
+
+_DAY = 86_400
+_SPREADSHEET_EPOCH = 25_569  # days from 30 December 1899 to 1970
+_CLOCK = re.compile(
+    rb"(?<!\d)\d\d?[:h]\d\d(?::\d\d)?|(?<=^\d{8}[Tt :])\d{4,6}|(?<=\d\d )\d\d?\.\d\d(?:\.\d\d)?$"
+)
+_FRACTION = re.compile(rb"(?<=:\d\d:\d\d)[.,]\d+|")
+
+
+class Stamps(NamedTuple):
+    """By row. A day is counted from 1970, under each order of reading."""
+
+    day_first: Counts
+    month_first: Counts
+    seconds: Counts
+    """Since midnight."""
+    offsets: Counts
+    """Seconds east of UTC."""
+
+    def unread(self) -> Mask:
+        return np.asarray(np.isnan(self.day_first) & np.isnan(self.month_first))
+
+
+def of_days(days: NDArray[np.floating]) -> Stamps:
+    own, none = days.astype(np.float32), np.full(len(days), np.nan, np.float32)
+    return Stamps(own, own, none, none)
+
+
+def written(cells: Cells) -> Stamps:
+    known = functools.lru_cache(maxsize=2 * _DAY)(_fields)
+    return Stamps(*cells.convert(_fields, functools.partial(_alike, known), _empty(cells)).T)
+
+
+def each(cells: Cells, read: Callable[[str], Stamp | None]) -> Stamps:
+    return Stamps(*cells.each(lambda cell: _of_stamp(read(cell)), np.float32).T)
+
+
+def of_digits(cells: Cells) -> Stamps:
+    """From 20250701, with or without hours, minutes and seconds after it."""
+
+    def one(cell: str) -> tuple[int | None, ...]:
+        return _fields(dates.from_digits(cell))
+
+    def many(alike: Cells) -> Counts | None:
+        if not dates.from_digits(alike[0]):
+            return np.full((len(alike), 4), np.nan, np.float32)
+        found = alike.part(0, 8).each(one, np.float32)
+        times = alike.part(8, len(alike[0]))
+        found[:, 2] = times.each(lambda time: one(f"20000101{time}")[2], np.float32)
+        found[np.isnan(found).any(axis=1, where=[True, True, True, False])] = np.nan
+        return found
+
+    return Stamps(*cells.convert(one, many, _empty(cells)).T)
+
+
+def of_counts(cells: Cells) -> Stamps:
+    """From a spreadsheet's days, or Unix seconds or thousandths, millionths or billionths."""
+    mark = "," if any("," in cell for cell in cells.examples()) else "."
+    counts: Floats = amounts.read(cells, mark)
+    is_days = (counts > 20_000) & (counts < 80_000)
+    seconds = counts.copy()
+    for _ in range(3):
+        seconds[seconds > 1e11] /= 1000
+    seconds[(seconds <= 3e8) | (seconds >= 5e9)] = np.nan
+    # Spreadsheets often keep five decimals, so round to the minute.
+    seconds[is_days] = 60 * np.rint(counts[is_days] * 1440) - _SPREADSHEET_EPOCH * _DAY
+    days, of_day = (own.astype(np.float32) for own in np.divmod(np.floor(seconds), _DAY))
+    return Stamps(days, days, of_day, np.where(is_days, np.float32("nan"), np.float32(0)))
+
+
+def _empty(cells: Cells) -> Counts:
+    return np.empty((len(cells), 4), np.float32)
+
+
+def _fields(cell: str) -> tuple[int | None, ...]:
+    return _of_stamp(dates.stamp(cell))
+
+
+def _of_stamp(stamp: Stamp | None) -> tuple[int | None, ...]:
+    return (*stamp[:2], *(stamp.clock or (None, None))) if stamp else (None,) * 4
+
+
+def _alike(known: Callable[[str], tuple[int | None, ...]], alike: Cells) -> Counts | None:
+    """Millions of stamps have a few thousand days and times of day between them.
+
+    Each day is read with the first cell's time, and each time with the first cell's day.
+    """
+    first = alike[0].encode("utf-8", "surrogatepass")
+    if not (clock := _CLOCK.search(first)) or dates.RANGE.search(
+        alike[0].casefold(), 0, clock.start()
+    ):
+        return None
+    fraction = _FRACTION.match(first, clock.end())
+    assert fraction is not None
+    after = first[fraction.end() :].decode("utf-8", "surrogatepass")
+    # The end of a range is not read, but it begins where the first cell's does.
+    end = dates.RANGE.search(alike[0].casefold()) if alike[0].isascii() else None
+    stop = end.start() if end and end.start() >= fraction.end() else len(first)
+    day, time = first[: clock.start()].decode("utf-8", "surrogatepass"), clock[0].decode("ascii")
+    after = after if stop == len(first) else after[: stop - fraction.end()]
+    expected = _fields(alike[0])
+    if expected[2] is None or known(day + time + after) != expected:
+        return None
+
+    found = alike.part(0, clock.start()).each(lambda own: known(own + time + after), np.float32)
+    times, rests = alike.part(*clock.span()), alike.part(fraction.end(), stop)
+    codes = joint([times.codes, rests.codes]) if after else times.codes
+    at = firsts(codes)
+    texts = zip(times.take(at).texts(), rests.take(at).texts(), strict=True)
+    clocks = np.array([known(day + own + rest)[2:] for own, rest in texts], np.float32)
+    is_read = ~np.isnan(found[:, 2])
+    found[:, 2:] = clocks[codes]
+    found[~is_read | np.isnan(found[:, 2])] = np.nan
+    return found
