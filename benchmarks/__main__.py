@@ -9,7 +9,7 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 NAMES = (
-    "examples", "files", "sizing", "dispatch", "network", "network_search", "services",
+    "examples", "files", "weather", "sizing", "dispatch", "network", "network_search", "services",
     "search_speed", "search_quality", "cec2009", "papers",
 )  # fmt: skip
 

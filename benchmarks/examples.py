@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measuring import DOCS, process, table
 
-NAMES = ("island", "day-ahead", "dc-microgrid", "network")
+NAMES = ("village", "island", "day-ahead", "dc-microgrid", "network")
 
 
 def picture(report):
@@ -42,8 +42,8 @@ def main():
         cold = {"NUMBA_CACHE_DIR": str(Path(name) / "cache")}
         rows.append(
             row(
-                "The island's first run, which compiles",
-                [*command, "run", "island.toml"],
+                "The village's first run, which compiles",
+                [*command, "run", "village.toml"],
                 1,
                 environment=cold,
             )

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -132,3 +134,17 @@ def test_a_start_in_a_clock_change_needs_its_offset(client, day, verb):
 def test_a_series_that_misses_the_start_is_not_blamed_on_itself(client):
     with pytest.raises(InputError, match=r"as set by time\.start and the length of parameters\.a"):
         echo(client, {"start": "2024-12-31T23:00"}, a=dated([1] * 4))
+
+
+@pytest.mark.parametrize("time", [{"steps": 2_000_000}, {"start": "2025-01-01"}])
+def test_too_many_values_are_refused_before_any_is_made(time):
+    load = {"profile": "H0", "annual_kwh": 1000}
+    nodes = [{"name": f"n{n}", "x_m": n, "y_m": 0, "load": load} for n in range(200)]
+    keys = {"time": time | {"step_minutes": 1}, "parameters": {"nodes": nodes}}
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=r"values in series; the limit is 100,000,000$"):
+            Study(model="network", objectives=["cost"], **keys)
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()

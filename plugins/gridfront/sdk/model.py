@@ -106,7 +106,7 @@ def _usual_length(found: Survey, default_hours: float) -> int:
         return lengths[0] if lengths else 0
     if found.days and default_hours and set(lengths) <= set(day.LENGTHS[:3]):
         return 0
-    return next((n for n in lengths if n > lengths[0] and n % lengths[0] == 0), lengths[0])
+    return next((n for n in lengths if n > lengths[0] and n % 24 == 0), lengths[0])
 
 
 def _check_names(problem: Problem) -> None:

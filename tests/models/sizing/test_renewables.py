@@ -42,6 +42,33 @@ def test_wind_is_linear_to_its_rated_speed_and_stops_at_cut_out(client):
     assert raised.tolist() == approx([50])
 
 
+def test_a_cubic_curve_gives_the_usual_capacity_factor(client):
+    cuts = {"type": "wind", "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25}
+    assert output(client, speed=[7.5], curve_shape="cubic", **cuts)[0] == approx(23.2, abs=0.05)
+    rayleigh = {"monthly": [7] * 12}
+    assert output(client, speed=rayleigh, curve_shape="cubic", **cuts).mean() == approx(
+        29.3, abs=0.1
+    )
+    assert output(client, speed=rayleigh, **cuts).mean() == approx(43.5, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "default"),
+    [
+        ({"type": "pv", "irradiance": [800], "temp_air": 9}, {"efficiency": 1}),
+        (
+            {"type": "wind", "speed": 5, "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25},
+            {"curve_shape": "linear"},
+        ),
+    ],
+)
+def test_a_flattering_default_gets_a_notice_that_names_its_key(client, keys, default):
+    left, stated = (explain(client, renewables=[source(**keys, **own)]) for own in ({}, default))
+    assert left.scores.equals(stated.scores)
+    (notice,) = set(left.notices) - set(stated.notices)
+    assert f"Set its {min(default)}" in notice
+
+
 def test_a_power_curve_is_interpolated(client):
     curve = {"speed_m_s": [3, 5, 20], "power_kw": [0, 40, 100]}
     assert output(client, type="wind", speed=[1, 4, 21], power_curve=curve).tolist() == [0, 20, 0]
@@ -123,7 +150,10 @@ def test_daily_sunshine_is_not_held_through_the_night(client, tmp_path):
         output(client, type="pv", weather=weather)
     cuts = {"cut_in_m_s": 3, "rated_m_s": 13, "cut_out_m_s": 25}
     assert output(client, type="wind", speed=weather, **cuts).tolist() == [50] * 72
-    daily = explain(client, {"step_minutes": 1440}, renewables=[source(type="pv", weather=weather)])
+    with pytest.raises(InputError, match=r"never set\. For monthly means, .* at 60 or less"):
+        output(client, {"step_minutes": 1440}, type="pv", weather=weather)
+    parts = [source(type="wind", speed=weather, **cuts)]
+    daily = explain(client, {"step_minutes": 1440}, renewables=parts)
     assert "Steps of 24 hours hide peaks and nights" in " ".join(daily.notices)
 
 

@@ -9,7 +9,7 @@ from gridfront.sdk import Fault, Floats, InputError, TimeAxis
 # Irradiance up to this share of its peak counts as dark, since it may be a sensor's offset.
 _DARK = 0.05
 # The midnight sun is brighter than that on fewer of a year's days, wherever people live.
-_MOST_BRIGHT_DAYS = 0.25
+_MOST_BRIGHT_DAYS = 0.4
 # Beyond this sum of latitude and declination, the sun sets little or not at all.
 _MIDNIGHT_SUN_DEG = 88
 _MONTHLY = (

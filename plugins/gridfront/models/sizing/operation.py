@@ -17,7 +17,7 @@ BLOCK = 64
 # A shortfall below this share of a diesel unit is rounding: it starts no unit and is not unserved.
 _NEGLIGIBLE = 1e-11
 # Without self-discharge, four passes always find the cyclic charge. Nearly all designs need two.
-_MOST_PASSES = 12
+_MOST_PASSES = 40
 # Inputs are finite, so min and max may be single instructions. Nothing is reassociated.
 _FINITE = {"nnan", "ninf", "nsz", "contract"}
 
@@ -148,18 +148,16 @@ def _rejoin(work: Floats, earlier: Floats, slack: float) -> bool:
 
 
 @kernel(inline="always", fastmath=_FINITE)
-def _next_start(
-    plant: Plant, start: float, end: float, capacity_kwh: float, kept: float, extrapolates: bool
-) -> float:
-    """Where the last pass ended. Or, to extrapolate, where years on end would lead.
+def _extrapolated(start: float, end: float, kept: float, low: float, high: float) -> float:
+    """Where years on end would lead, between the bounds that the passes so far have shown.
 
-    A battery that meets neither of its bounds all year drifts towards one of them, or towards the
+    A battery that meets neither end of its band all year drifts towards one of them, or towards the
     level at which self-discharge takes what it gains. `kept` is the share that a year leaves.
     """
-    if not extrapolates:
-        return end
-    level = start + (end - start) / max(1 - kept, 1e-12)
-    return min(max(level, 0.0), capacity_kwh * (plant.soc_max * plant.per_kwh))
+    if kept == 1:
+        return high if end > start else low
+    level = start + (end - start) / (1 - kept)
+    return level if low <= level <= high else (low + high) / 2
 
 
 @kernel(fastmath=_FINITE)
@@ -190,6 +188,7 @@ def simulate(
     rated = np.empty((sources, BLOCK))
     sums = np.empty((spans, _TOTALS * BLOCK))
     stored = np.empty((spans + 1, BLOCK))  # at each edge
+    bounds = np.empty((2, BLOCK))  # on the cyclic start, from below and above
     memory = np.empty(_THIRD + BLOCK + 8)
     work = memory[(64 - memory.ctypes.data % 64) // 8 :]  # starts on a cache line
     for first in range(0, designs, BLOCK):
@@ -199,6 +198,7 @@ def simulate(
             work[_STORED + j] = capacity_kwh[first + j] * (plant.soc_start * plant.per_kwh)
             work[_CAPACITY + j] = capacity_kwh[first + j]
             work[_COUNT + j] = diesel_count[first + j]
+            bounds[0, j], bounds[1, j] = 0, work[_CAPACITY + j] * (plant.soc_max * plant.per_kwh)
             for source in range(sources):
                 rated[source, j] = rated_kw[source, first + j]
             for source in range(min(sources, 3)):
@@ -231,7 +231,9 @@ def simulate(
                 # Diesel that overshoots has a rhythm of its own, which need not fit into a year.
                 is_erratic = done > 0 and plant.least_kw > 0 and totals[_UNIT_HOURS, first + j] > 0
                 if abs(gain) > slack * capacity and not is_erratic:
-                    start = _next_start(plant, start, start + gain, capacity, kept, done % 2 == 1)
+                    end = bounds[int(gain < 0), j] = stored[spans, j]
+                    ahead = _extrapolated(start, end, kept, bounds[0, j], bounds[1, j])
+                    start = ahead if done % 2 else end
                 work[_STORED + j] = start
             if _rejoin(work, stored[0], slack):
                 break
