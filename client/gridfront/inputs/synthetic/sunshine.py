@@ -23,11 +23,11 @@ CLEAREST = 0.85
 _DAY_OF_HOUR = np.repeat(np.arange(365), 24)
 _SAMPLES_AN_HOUR = 6
 _DAY_CORRELATION, _HOUR_CORRELATION = 0.35, 0.54
-_OVERCAST, _CLOUDLESS, _CLEAREST_HOUR = 0.1, 0.75, 0.85
+_OVERCAST, _CLOUDLESS, _CLEAREST_HOUR = 0.13, 0.75, 0.85
 # The standard deviation of a month's days, as a share of the most that their range allows. Where
 # clouds come as showers, most days have some. Where they come as fronts, a day is clear or grey,
 # most of all in months of middling clearness.
-_SHOWERS, _FRONTS = 0.43, ((0.36, 0.48, 0.65), (0.46, 0.65, 0.47))
+_SHOWERS, _FRONTS = 0.43, ((0.36, 0.48, 0.65), (0.46, 0.68, 0.48))
 _FRONTS_BY_LATITUDE = ((25, 42), (0, 1))
 # The cosine of the zenith angle at which twilight ends, 6 degrees below the horizon.
 _DUSK = -0.1
