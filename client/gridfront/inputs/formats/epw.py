@@ -84,7 +84,7 @@ def _into_hour(file: Document, table: Table, hours: Indices) -> Indices:
     """The seconds from its hour's start to each record's."""
     periods = next((row for row in file.rows[:20] if row.cells[0].upper() == "DATA PERIODS"), None)
     stated = file.number("".join(periods.cells[2:3])) if periods else 1
-    minutes = np.nan_to_num(table.numbers(4)).astype(np.intp)
+    minutes = np.nan_to_num(table.numbers(4)).clip(0, 99).astype(np.intp)
     count = int(stated) if 1 < stated < 1e6 else len(set(minutes[hours == hours[0]]))
     if count == 1:
         return np.zeros_like(hours)
