@@ -44,8 +44,14 @@ def test_import_is_the_default_and_sums_its_registers(look):
     found = look(text)
     assert (found["column"], found["mean"], found["step_minutes"]) == ("import", 3, 15)
     assert "import is read" in found["notices"]
+    assert "import is read" not in look(text, column="export")["notices"]
     assert "import in E1 and E2" in found["notices"]
     assert [look(text, column=name)["mean"] for name in ("export", "e1", "E2")] == [8, 2, 1]
+
+
+def test_channels_can_be_summed_by_name(look):
+    text = nem12(channel("E1"), day(1), channel("E2"), day(2), channel("E3"), day(4))
+    assert look(text, column=["E1", "E3"])["mean"] == 10
 
 
 def test_export_alone_must_be_asked_for(look):

@@ -47,6 +47,12 @@ def test_its_hours_are_in_standard_time(look):
     assert found["start"] == "2025-01-01T00:00:00+10:00"
 
 
+def test_a_header_line_leaves_it_to_the_general_rules(look):
+    assert look(newer(), column="AC System Output", header_line=7)["mean"] == 1.5
+    with pytest.raises(InputError, match="'dni', which the file lacks"):
+        look(newer(), column="dni", header_line=7)
+
+
 def test_monthly_results_are_refused(look):
     lines = ["PVWatts: Monthly PV Performance Data", "Lat (deg N):,40.45"]
     lines.append("Month,AC System Output(kWh),Plane of Array Irradiance (W/m^2)")

@@ -60,10 +60,11 @@ def contents(
         notices.append(f"changes its step, so its longer steps are split into {minutes}")
     if len({own.span for own in main}) > 1:
         notices.append("has registers for different periods, and each counts as 0 outside its own")
+    chosen = ""
     if len(flows := [name for name in ("import", "export", "net") if name in channels]) > 1:
-        notices.append(f"has {listing(flows)}. Unless column says otherwise, {default} is read")
+        chosen = f"has {listing(flows)}, and {default} is read. Set column for another"
     elif default == "net":
-        notices.append("has only the net of import and export, which is read")
+        chosen = "has only the net of import and export, which is read"
     columns = [
         Column(
             name,
@@ -71,6 +72,7 @@ def contents(
             unit,
             is_candidate=name == default,
             notices=_if_cut(name, parts, steps),
+            default_notice=chosen * (name == default),
         )
         for name, parts in channels.items()
     ]
