@@ -1,7 +1,9 @@
 import _thread
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -47,6 +49,28 @@ def test_a_solvers_error_is_reported_as_one(client, monkeypatch, seconds, call, 
     with pytest.raises(RunError, match=words) as caught:
         client.solve(days.study(**COMMITTED), seconds=seconds)
     assert "Time ran out" not in str(caught.value.result and caught.value.result.notices)
+
+
+def test_a_cancel_ends_a_long_linear_solve(client, monkeypatch):
+    run, statuses, begun = highspy.Highs.run, [], threading.Event()
+
+    def watched(highs):
+        begun.set()
+        answer = run(highs)
+        statuses.append(highs.getModelStatus())
+        return answer
+
+    monkeypatch.setattr(highspy.Highs, "run", watched)
+    monkeypatch.setattr("gridfront.algorithms.exact.front._GRACE_SECONDS", 0)
+    monkeypatch.setattr("gridfront.algorithms.exact.front._WAKE_SECONDS", 0.01)
+    load, price = np.random.default_rng(0).uniform(1, 30, (2, 5000))
+    long = DAY | {"load": load, "grid": days.grid(buy_price=price)}
+    run_id = client.start(days.study(keys={"search": {"algorithm": "exact"}}, **long))
+    assert begun.wait(60)
+    client.cancel(run_id)
+    with pytest.raises(RunError, match="before it scored any design"):
+        client.wait(run_id)
+    assert statuses == [highspy.HighsModelStatus.kTimeLimit]
 
 
 def test_ctrl_c_in_a_solve_is_no_failure_of_the_algorithm(client, monkeypatch):

@@ -19,8 +19,8 @@ _AGREEMENT = 1e-6
 _SAME = 1e-7
 # A violation up to this is the solver's tolerance, and no disagreement.
 _SLIGHT = 1e-5
-# On Windows, Ctrl-C does not end a wait.
-_WAKE_SECONDS = 0.2
+# How often to look for a cancel, and how long the solve in hand may then take to give a design.
+_WAKE_SECONDS, _GRACE_SECONDS = 0.2, 1.0
 
 
 class ExactFront:
@@ -51,9 +51,12 @@ class ExactFront:
         running = apart(self._find)
         try:
             while not futures.wait([running], _WAKE_SECONDS).done:
-                pass
-        finally:
+                if self._solver.out_of_time and not futures.wait([running], _GRACE_SECONDS).done:
+                    self._solver.cut_short()
+        except BaseException:
             self._caller_left.set()
+            self._solver.cut_short()
+            raise
         running.result()
 
     def _find(self) -> None:

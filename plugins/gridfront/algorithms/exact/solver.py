@@ -5,6 +5,7 @@ solution lies until they no longer matter. Exclusive pairs get their binary colu
 solution has broken one, since most never do.
 """
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -52,6 +53,7 @@ class Solver:
 
     def __init__(self, form: LinearForm, seconds_left: Callable[[], float | None]) -> None:
         self._form, self._seconds_left = form, seconds_left
+        self._cutting, self._may_be_cut = threading.Lock(), False
         self._highs = highs = Highs()
         for name, value in {"threads": 1, "mip_feasibility_tolerance": 1e-7}.items():
             highs.setOptionValue(name, value)
@@ -70,6 +72,13 @@ class Solver:
     @property
     def out_of_time(self) -> bool:
         return self._seconds_left() == 0
+
+    def cut_short(self) -> None:
+        """For another thread: ends the linear solve in hand, which looks at its limit as it goes.
+        A callback would do too, but would take the GIL in every iteration."""
+        with self._cutting:
+            if self._may_be_cut:
+                self._highs.setOptionValue("time_limit", 0.0)
 
     def add_column(self, lower: float, upper: float) -> int:
         self._highs.addVar(lower, upper)
@@ -174,11 +183,15 @@ class Solver:
         # The limit counts from the model's first run.
         limit = np.inf if left is None else self._highs.getRunTime() + left
         self._highs.setOptionValue("time_limit", limit)
+        self._may_be_cut = timed
         try:
             self._highs.run()
         except SolverError:  # the basis of earlier solves may be at fault
             self._highs.clearSolver()
             self._highs.run()
+        finally:
+            with self._cutting:
+                self._may_be_cut = False
 
     def _linear(self, precision: float, timed: bool = True, rounds: int = _MOST_ROUNDS) -> Outcome:
         found = Outcome(None, -np.inf)
