@@ -47,6 +47,13 @@ def test_any_text_survives_a_csv_file(tmp_path, texts):
     assert csv_tables.read(tmp_path / "t.csv", description)["text"].tolist() == texts
 
 
+@given(st.lists(st.floats(), min_size=1))
+def test_numbers_are_written_as_pandas_writes_them(tmp_path, numbers):
+    csv_tables.write(frame := pd.DataFrame({"x": numbers}), tmp_path / "t.csv")
+    expected = frame.to_csv(index=False, lineterminator="\r\n")
+    assert (tmp_path / "t.csv").read_bytes() == expected.encode()
+
+
 def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_path):
     save_result(autumn, tmp_path, report="<p>")
     (tmp_path / "notes.csv").write_text("mine")

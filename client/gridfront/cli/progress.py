@@ -20,8 +20,9 @@ _PHASES = {
     "explain": "Explaining the chosen design",
     "check": "Checking against a solver",
 }
-# Without a terminal, a phase that is over sooner gets no line.
-_QUIET_SECONDS, _TICK_SECONDS = 2.0, 0.25
+# Without a terminal: a phase that is over sooner gets no line, and no silence lasts longer.
+_QUIET_SECONDS, _SILENT_SECONDS = 2.0, 30.0
+_TICK_SECONDS = 0.25
 
 
 class Bar:
@@ -30,26 +31,28 @@ class Bar:
     def __init__(self, bar: bars.Progress) -> None:
         self._bar, self._task = bar, bar.add_task("", total=None)
         self._lock = threading.RLock()
-        self._phase, self._share, self._since = "", 0.0, time.monotonic()
+        self._phase, self._share, self._words = "", 0.0, ""
+        self._since = self._said_at = time.monotonic()
         self._tenths = {"": 0}
 
     def show(self, phase: str, share: float | None = None, words: str = "") -> None:
         with self._lock:
+            now = time.monotonic()
             if phase != self._phase:
-                self._phase, self._share, self._since = phase, 0.0, time.monotonic()
-            self._share = self._share if share is None else share
-            self._bar.update(self._task, total=1, completed=self._share, description=words or phase)
-            is_due = not phase or time.monotonic() > self._since + _QUIET_SECONDS
-            if self._bar.disable and is_due and int(self._share * 10) > self._tenths.get(phase, -1):
-                self._tenths[phase] = int(self._share * 10)
-                output.say(f"{self._share:4.0%}  {words or phase}")
+                self._phase, self._share, self._since = phase, 0.0, now
+            self._share, self._words = self._share if share is None else share, words or phase
+            self._bar.update(self._task, total=1, completed=self._share, description=self._words)
+            tenths, is_due = int(self._share * 10), not phase or now > self._since + _QUIET_SECONDS
+            is_news = tenths > self._tenths.get(phase, -1) or now > self._said_at + _SILENT_SECONDS
+            if self._bar.disable and is_due and is_news:
+                self._tenths[phase], self._said_at = tenths, now
+                output.say(f"{self._share:4.0%}  {self._words}")
 
     def tick_until(self, ended: threading.Event) -> None:
         """So that a phase that reports nothing is named too."""
         while not ended.wait(_TICK_SECONDS):
             with self._lock:
-                if self._phase:
-                    self.show(self._phase)
+                self.show(self._phase, words=self._words)
 
     def watching(self, phase: str) -> contextlib.AbstractContextManager[None]:
         """Shows what a model in this process reports."""

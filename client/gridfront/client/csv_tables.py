@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic_core import to_json
 
 from gridfront.client import frames
+from gridfront.sdk import Floats
 
 # A spreadsheet runs a cell that starts with one of these. The apostrophe makes escaping reversible.
 _RISKY = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
@@ -25,6 +27,8 @@ def write(frame: pd.DataFrame, path: Path) -> dict[str, Any]:
             values = _iso(pd.DatetimeIndex(values))
         elif column["kind"] == "text":
             values = values.map(_escape)
+        elif values.dtype == np.float64 and len(values):
+            values = pd.Series(_digits(values.to_numpy()), values.index, object)
         cells[_escape(str(name))] = values
         columns.append(column)
     pd.DataFrame(cells).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
@@ -55,6 +59,16 @@ def _parse(texts: "pd.Series[str]", column: dict[str, Any]) -> Any:
         case "time":
             return frames.times(texts, column["timezone"])
     return texts.str.removeprefix("'").to_numpy(object)
+
+
+def _digits(numbers: Floats) -> list[str]:
+    """As pandas writes them, several times as fast. JSON differs in exponents and what is not
+    finite."""
+    texts = to_json(numbers.tolist()).decode()[1:-1].split(",")
+    sizes = np.abs(numbers)
+    for row in np.flatnonzero(~((sizes >= 1e-4) & (sizes < 1e15)) & (sizes != 0)).tolist():
+        texts[row] = "" if np.isnan(numbers[row]) else repr(float(numbers[row]))
+    return texts
 
 
 def _iso(times: pd.DatetimeIndex) -> Any:
