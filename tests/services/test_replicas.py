@@ -47,6 +47,23 @@ def test_with_no_evaluator_a_run_waits_then_fails_and_keeps_its_front(own):
     assert gone.stderr.startswith(f"the server at {optimizer.address} is unavailable")
 
 
+def test_an_evaluator_that_is_upgraded_under_a_run_scores_none_of_it(own, tmp_path):
+    evaluator = own.start("evaluator")
+    optimizer = own.start("optimizer", "--evaluator", evaluator.address)
+    with Client(optimizer.address) as client:
+        run_id = client.start(toys.endless())
+        until(lambda: client.status(run_id).evaluations)
+        evaluator.kill()
+        facts = next(tmp_path.glob("toys-*/METADATA"))
+        facts.write_bytes(facts.read_bytes().replace(b"Version: 1.0", b"Version: 2.0"))
+        upgraded = own.start("evaluator", listen=evaluator.address)
+        with pytest.raises(RunError, match=r"toys 1\.0, and .* now has .* toys 2\.0") as caught:
+            client.wait(run_id)
+        assert len(caught.value.result.front) > 0
+        assert metric(upgraded.metrics, "gridfront_designs_total") == 0
+        assert len(client.run(toys.study()).front) == 11
+
+
 def test_dask(own, client, undisturbed):
     scheduler = own.scheduler()
     workers = own.workers(scheduler, 2)

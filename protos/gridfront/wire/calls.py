@@ -10,11 +10,14 @@ from typing import Any
 
 # Carries a run's id to the evaluator's logs.
 RUN_HEADER = "gridfront-run-id"
+VERSIONS_HEADER = "gridfront-versions"
 
 
 @dataclass(frozen=True)
 class Call:
     run_id: str = ""
+    versions: str = ""
+    """Those that have scored the run so far. An evaluator with others refuses it."""
     deadline: float = math.inf
     """By `time.monotonic`. Calls to other services that are made for this one end then too."""
     when_over: Callable[[Callable[[], None]], object] = field(default=lambda callback: None)

@@ -24,14 +24,14 @@ from gridfront.sdk import (
     limits,
 )
 from gridfront.sdk.errors import show
-from gridfront.sdk.hosting.versions import versions
+from gridfront.sdk.hosting.versions import of_scoring, versions
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.tables import check
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire import telemetry
+from gridfront.wire import calls, telemetry
 from gridfront.wire.cache import Cache
-from gridfront.wire.errors import NotFoundError, ServiceError, describe
+from gridfront.wire.errors import NotFoundError, PreconditionError, ServiceError, describe
 from gridfront.wire.limits import Limits
 from gridfront.wire.messages import descriptions, forms, matrices, structs, tables
 
@@ -42,6 +42,7 @@ class _Entry:
     loaded: Loaded
     spreader: Spreader
     response: pb.LoadProblemResponse
+    versions: str
 
 
 class EvaluatorService:
@@ -150,6 +151,11 @@ class EvaluatorService:
     def _find(self, problem_id: str) -> _Entry:
         if (entry := self._cache.get(problem_id)) is None:
             raise NotFoundError(f"no problem {show(problem_id)} is loaded; call LoadProblem")
+        if (wanted := calls.current().versions) and wanted != entry.versions:
+            raise PreconditionError(
+                f"the run began with {wanted}, and the evaluator now has {entry.versions}. Their "
+                "scores must not be mixed, so start the run again"
+            )
         return entry
 
     def _build(self, message: problem_pb2.Problem, problem_id: str) -> _Entry:
@@ -193,7 +199,8 @@ class EvaluatorService:
                 verifies_front=problem.verifies_front,
             )
             matrices.pack(starts, response.starting_designs)
-        return _Entry(model, loaded, Spreader(problem, self._pool, self._threads), response)
+        spreader = Spreader(problem, self._pool, self._threads)
+        return _Entry(model, loaded, spreader, response, of_scoring(response.versions))
 
 
 def _fitting(given: Sequence[Table], most_rows: float) -> tuple[list[Table], list[str]]:

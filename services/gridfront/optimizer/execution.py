@@ -12,7 +12,9 @@ from gridfront.optimizer.searching import Found, Searching
 from gridfront.optimizer.selection import Selection, select
 from gridfront.sdk import Floats, Population, checkpoints
 from gridfront.sdk.hosting.host import Host
+from gridfront.sdk.hosting.versions import of_scoring
 from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire import calls
 from gridfront.wire.messages import tables
 
 # A cancelled run begins to verify designs for this long.
@@ -51,6 +53,10 @@ class Execution:
 
     def run(self) -> pb.Run:
         """Whatever goes wrong is in the answer, beside the front so far."""
+        with calls.within(versions=of_scoring(self._plan.problem.loaded.versions)):
+            return self._run()
+
+    def _run(self) -> pb.Run:
         plan, run = self._plan, pb.Run(run_id=self._run_id, state="STATE_DONE")
         with (
             self._phases.phase("search", f"the algorithm {plan.algorithm.name!r}"),

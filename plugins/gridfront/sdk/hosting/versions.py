@@ -15,6 +15,13 @@ def versions(*origins: Origin) -> dict[str, str]:
     return _own() | {origin.package: origin.version for origin in origins if origin.package}
 
 
+def of_scoring(given: Mapping[str, str]) -> str:
+    """Those of gridfront and of plugins, which can change a score by more than rounding, as a line
+    of ASCII."""
+    names = sorted(given.keys() - {*_NUMERICAL, "python"} | given.keys() & {"gridfront"})
+    return ascii(", ".join(f"{name} {given[name]}" for name in names))[1:-1]
+
+
 def changes(had: Mapping[str, str], now: Mapping[str, str]) -> str:
     """As in "gridfront (0.1.0 to 0.2.0)"."""
     names = sorted({name for name, _ in had.items() ^ now.items()})

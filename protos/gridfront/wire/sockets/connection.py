@@ -67,6 +67,7 @@ class Connection:
     def call(self, name: str, request: Any) -> Any:
         method, now = self._methods[name], calls.current()
         headers = self._headers + ((calls.RUN_HEADER, now.run_id),) * bool(now.run_id)
+        headers += ((calls.VERSIONS_HEADER, now.versions),) * bool(now.versions)
         if isinstance(method, grpc.UnaryStreamMultiCallable):
             return self._stream(method(request, metadata=headers))
         try:

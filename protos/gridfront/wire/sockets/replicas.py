@@ -13,7 +13,7 @@ from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.wire import services, telemetry
 from gridfront.wire.addresses import Address
 from gridfront.wire.cache import Cache
-from gridfront.wire.errors import DeniedError, NotFoundError, UnavailableError
+from gridfront.wire.errors import DeniedError, NotFoundError, PreconditionError, UnavailableError
 from gridfront.wire.limits import Limits
 from gridfront.wire.messages import batches
 from gridfront.wire.sockets.connection import Connection
@@ -92,6 +92,7 @@ class Replicas:
 
     def _send(self, name: str, request: Any, known: _Known | None) -> Any:
         tried: dict[_Replica, str] = {}
+        refusals = []
         while replica := self._take(tried):
             try:
                 if not (replica.healthy or tried):  # all are down, but may just have come back
@@ -100,9 +101,14 @@ class Replicas:
             except (UnavailableError, DeniedError) as error:
                 tried[replica] = str(error)
                 self._mark(replica, healthy=False)
+            except PreconditionError as error:  # it has other versions than the run
+                tried[replica] = str(error)
+                refusals.append(error)
             finally:
                 with self._lock:
                     replica.busy -= 1
+        if refusals and len(refusals) == len(tried):
+            raise refusals[0]
         unknown = f"no evaluator is found at {', '.join(map(str, self._targets))}"
         raise UnavailableError("; ".join(tried.values()) or unknown)
 

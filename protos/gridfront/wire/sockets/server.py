@@ -137,7 +137,11 @@ def _handlers(service: Any, target: object) -> SimpleNamespace:
 def _answer(name: str, method: Callable[[Any], Any], request: Any, context: Any) -> Any:
     left = context.time_remaining()
     deadline = time.monotonic() + left if left is not None and left < _A_YEAR else math.inf
-    run_id = dict(context.invocation_metadata()).get(calls.RUN_HEADER, "")[:64]
+    headers = dict(context.invocation_metadata())
+    run_id, versions = (
+        headers.get(calls.RUN_HEADER, "")[:64],
+        headers.get(calls.VERSIONS_HEADER, ""),
+    )
 
     def watch(share: float | None) -> None:
         # Work that only missed its deadline goes on, so that a second try finds it cached.
@@ -145,7 +149,9 @@ def _answer(name: str, method: Callable[[Any], Any], request: Any, context: Any)
             raise checkpoints.Abandoned
 
     with (
-        calls.within(run_id=run_id, deadline=deadline, when_over=context.add_callback),
+        calls.within(
+            run_id=run_id, versions=versions, deadline=deadline, when_over=context.add_callback
+        ),
         checkpoints.watched(watch),
         _observed(name, context),
     ):
