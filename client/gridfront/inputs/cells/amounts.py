@@ -13,6 +13,8 @@ from gridfront.inputs.cells.units import Unit
 from gridfront.sdk import Floats
 
 _AMOUNT = re.compile(r"([-+\u2212]?[\d.,'\u2019 \xa0\u202f]{0,30}\d)\s?([^\d\s.,].{0,11})")
+# A float holds so many exactly, so that one division rounds as Python's own parser does.
+_EXACT_DIGITS = 15
 _DIGIT = re.compile(b"[0-9]")
 
 
@@ -21,17 +23,23 @@ def split(cell: str) -> tuple[str, Unit | None]:
     match = _AMOUNT.fullmatch(cell)
     # 2F is more often a label than a temperature.
     if match and (len(match[2]) > 1 or match[2] in "W%") and numbers.is_number(match[1]):
-        return (match[1], unit) if (unit := _find(match[2])) else (cell, None)
+        return (match[1], unit) if (unit := _find(match[2].strip("()[]"))) else (cell, None)
     return cell, None
 
 
+def is_missing(cell: str) -> bool:
+    """As in "n/a" or "- kW"."""
+    word, _, unit = cell.rpartition(" ")
+    return numbers.is_missing(cell) or (numbers.is_missing(word) and bool(word and _find(unit)))
+
+
 def first_unit(cells: Cells) -> Unit | None:
-    return next(filter(None, (split(cell)[1] for cell in cells.examples())), None)
+    return next(filter(None, (split(cell)[1] for cell in cells.examples)), None)
 
 
 def decimal_mark(cells: Cells, others: Iterable[Cells], separator: str) -> str:
-    rest = (split(cell)[0] for own in others for cell in own.examples())
-    return numbers.decimal_mark([split(cell)[0] for cell in cells.examples()], rest, separator)
+    rest = (split(cell)[0] for own in others for cell in own.examples)
+    return numbers.decimal_mark([split(cell)[0] for cell in cells.examples], rest, separator)
 
 
 def read(cells: Cells, mark: str, unit: Unit | None = None, bare: Unit | None = None) -> Floats:
@@ -71,14 +79,21 @@ def _parse(alike: Cells, number: str, mark: str) -> Floats | None:
     """`number` is the first cell without its unit. The others' digits are put in its places."""
     written, plain = number.encode("utf-8", "replace"), numbers.plain(number, mark).encode("ascii")
     source, target = ([own.start() for own in _DIGIT.finditer(text)] for text in (written, plain))
-    block = alike.block()
+    block = alike.block(int(alike.ends[0] - alike.starts[0]))
     suffix = block[:, len(written) :]
     if not plain or len(source) != len(target) or (suffix != suffix[0]).any():
         return None
-    text = np.tile(np.frombuffer(plain, np.uint8), (len(alike), 1))
-    text[:, target] = block[:, source]
-    with np.errstate(over="ignore"):
-        return text.view(f"S{len(plain)}")[:, 0].astype(np.float64)
+    if len(source) > _EXACT_DIGITS or b"e" in plain.lower():
+        text = np.tile(np.frombuffer(plain, np.uint8), (len(alike), 1))
+        text[:, target] = block[:, source]
+        return np.array(list(map(float, text.view(f"S{len(plain)}")[:, 0].tolist())))
+    whole = np.zeros(len(alike), np.int64)
+    for at in source:
+        whole *= 10
+        whole += block[:, at]
+    whole -= ord("0") * int("1" * len(source))
+    divisor = 10.0 ** len(plain.partition(b".")[2])
+    return np.asarray(whole / (-divisor if plain.startswith(b"-") else divisor))
 
 
 _find = functools.lru_cache(maxsize=256)(units.find)

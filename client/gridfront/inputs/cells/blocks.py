@@ -79,7 +79,8 @@ def _words(row: Row) -> tuple[str, ...]:
 def _key(above: list[Row], kinds: list[Kind]) -> tuple[str, ...]:
     names = headers.read(above[-headers.MOST_LINES :], kinds).names
     beyond = above[-1].cells[len(kinds) :] if above else []
-    return tuple(name.casefold() for name in (*names, *filter(None, beyond)))
+    named = (*names, *filter(None, beyond))
+    return tuple("" if dates.stamp(name) else name.casefold() for name in named)
 
 
 def _is_units(row: Row, between: list[Row]) -> bool:

@@ -31,7 +31,7 @@ _DATE = re.compile(
 _TIME = re.compile(
     r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?|(?= ?[ap]\.?m))"
     r" ?(?:([ap])\.?m\.?(?![a-z])|uhr|uur)? ?\(?([a-z]{1,5})?\)?"
-    r" ?\(?(?:utc|gmt)?(?:([-+])(\d\d?)(?::?(\d\d))?)?\)?"
+    r" ?\(?(?:utc|gmt|[-+]\d{2,4}(?=[-+]))?(?:([-+])(\d\d?)(?::?(\d\d))?)?\)?"
     r"(?(8)(?: ?[a-z]{2,5}| ?[(\[][a-z_/ ]{1,60}[)\]])?)",
     re.ASCII,
 )
@@ -92,7 +92,7 @@ def looks_timed(cell: str, marks: str = "[:m]|\\dh\\d") -> bool:
 
 def within(text: str) -> str | None:
     """The first date among a title's words."""
-    words = [word.strip("()[],;:") for word in text.split()[:40]]
+    words = [word.strip("()[],;:") for word in text.split()[:40] if word not in ("de", "of")]
     for start in range(len(words)):
         for count in (1, 3):
             if stamp(found := " ".join(words[start : start + count])):

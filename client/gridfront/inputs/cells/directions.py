@@ -9,28 +9,30 @@ Direction = Literal["import", "export"]
 # In English, German, Dutch, French, Spanish, Portuguese, Italian and the Nordic languages,
 # without accents; then the registers' codes (IEC 62056-61).
 _IMPORT = re.compile(
-    r"\b(import(?!ant|e\b|o\b)|consum|consom|deliver|usage|used\b|purchas|bought|drawn|withdraw"
-    r"|offtake|afname|afgenomen|verbruik|levering|geleverd|soutir|prelev|preliev|achat|compra"
-    r"|acquist|uttag|uttak|kulutus|kopt?\b|kjop|kob|osto\b|inkoop)"
-    r"|bezug|bezogen|verbrauch|entnahme|forbru"
+    r"\b(import(?!ant|e\b|o\b)|deliver|purchas|bought|drawn|withdraw|offtake|forward|afname"
+    r"|afgenomen|levering|geleverd|soutir|prelev|preliev|achat|compra|acquist|entrante|uttag|uttak"
+    r"|kopt?\b|kjop|kob|osto\b|inkoop)|bezug|bezogen|entnahme|^(in|i|e\d)$"
     r"|(?<![\d.])1\.(8|29|7|5|9)\.\d|(?<!\w)(a ?\+|\+a\b|p\+)"
 )
+# Import, unless a word of export stands beside it.
+_USE = re.compile(r"\b(consum|consom|usage|used\b|kulutus)|verbruik|verbrauch|forbru")
 _EXPORT = re.compile(
-    r"\b(export|receiv|feed ?-?in|fed in|return|sold|surplus|inje[ck]|inyec|terug|vertid|excedent"
-    r"|immis|immes|cedut|vendut|vente|venta|inmat|innmat|utmat|eksport|sald\b|salg|solgt|myynti"
-    r"|generat|genera[cz]|produ[ckz]|opwek|tuotanto|lieferung|abgabe)"
-    r"|einspeis|eingespeist|erzeug|rucklief|uberschuss|overskud|overskott|produktion"
+    r"\b(export|receiv|feed ?-?in|fed in|return|reverse|sold|surplus|inje[ck]|inyec|terug|vertid"
+    r"|excedent|saliente|immis|immes|cedut|vendut|vente|venta|inn?mat|utmat|eksport|salg|solgt"
+    r"|myynti|generat|genera[cz]|produ[ckz]|opwek|tuotanto|lieferung|abgabe)|einspeis|eingespeist"
+    r"|erzeug|rucklief|uberschuss|overskud|overskott|produktion|^(out|e|b\d)$"
     r"|(?<![\d.])2\.(8|29|7|5|9)\.\d|(?<!\w)(a ?-(?!\w)|-a\b|p-(?!\w))"
 )
 _GRID = r" (the |het |dem |das )?(grid|net[zt]?|n[ae]tt?et|reseau|red|rete)\b"
 _FROM_GRID = re.compile(rf"\b(from|vom|aus|van|fran|fra|du|de la|dalla){_GRID}")
 _TO_GRID = re.compile(rf"\b(to|into|ins?|naar|aan|till?|au|a la|alla){_GRID}")
-_ON_SITE = re.compile(r"self|eigen|auto ?-?cons|zelf|egen|batter|\brate\b(?! ?\d)")
+_ON_SITE = re.compile(r"self|eigen|auto ?-?cons|zelf|egen|batter")
 _NO_FLOW = re.compile(
     r"price|preis|prijs|prix|precio|prezzo|\bpris|cost|kost|cout|revenue|credit|factor|faktor"
     r"|\b(pf|cos|hz|freq\w*|volt\w*|spannung|temp\w*|eur|usd|gbp)\b|[€$£]"
 )
-_BESIDE = re.compile(r"re?a[ck]?tt?i[evf]|blind|var\b|varh|\b(net|netto|balance|saldo|bilanz)\b")
+_REACTIVE = re.compile(r"rea[ck]?tt?i[evf]|blind|var\b|varh|(?<![\d.])[3-8]\.(8|29)\.\d")
+_BALANCE = re.compile(r"\b(net|netto|balance|saldo|bilanz)\b")
 _TARIFF = re.compile(
     r"\b(ht|nt|hp|hc|hchp|hchc|[tfp][1-6]|day|night|peak|offpeak|shoulder|tag|nacht|dag|dal|piek"
     r"|normaal|laag|hoog|jour|nuit|pleines?|creuses?|punta|llano|valle|natt?|paiva|yo|1\.8\.[1-9])\b"
@@ -45,14 +47,16 @@ def of(text: str) -> Direction | None:
         return None
     inward, outward = _FROM_GRID.search(text), _TO_GRID.search(text)
     if not (inward or outward):
-        inward, outward = _IMPORT.search(text), _EXPORT.search(text)
+        outward = _EXPORT.search(text)
+        inward = _IMPORT.search(text) or (None if outward else _USE.search(text))
     return None if bool(inward) == bool(outward) else "import" if inward else "export"
 
 
 def is_beside(text: str) -> bool:
     """Whether it is reactive energy or a balance, which meters list beside the two directions."""
-    text = _plain(text)
-    return bool(_BESIDE.search(text)) and not (_FROM_GRID.search(text) or _TO_GRID.search(text))
+    plain = _plain(text)
+    is_flow = any(form.search(plain) for form in (_IMPORT, _EXPORT, _FROM_GRID, _TO_GRID))
+    return bool(_REACTIVE.search(plain) or (_BALANCE.search(plain) and not is_flow))
 
 
 def is_no_flow(text: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gridfront.inputs.cells import numbers, units
+from gridfront.inputs.cells import dates, numbers, units
 from gridfront.inputs.cells.kinds import NUMERIC, Kind, kind_of
 from gridfront.inputs.cells.text import Row
 
@@ -42,11 +42,14 @@ def read(above: Sequence[Row], kinds: list[Kind], line: int | None = None) -> He
         top -= 1
     at = next((n for n, row in enumerate(above) if row.line == line), None)
     if at is None:
-        at = _line_of_names(rows, kinds, numeric)
+        at = _line_of_names(above, kinds, numeric)
     below = rows[at + 1 :]
     in_units = [row for row in below if _has_units(row, numeric)] or below[-1:]
     is_units = bool(below) and (_has_units(in_units[0], numeric) or len(below) == 1)
     own_units = in_units[0] if is_units else [""] * width
+    if not (is_units or any(units.split_header(name)[1] for name in rows[at])):
+        over = (row for row in rows[top:at] if _has_units(row, numeric) and len(numeric) > 1)
+        own_units = next((["", *row[1:]] for row in over), own_units)
     names = _told_apart(rows[at], rows[top:at], own_units)
     names = [_with_unit(name, unit) for name, unit in zip(names, own_units, strict=True)]
     others = rows[min(top, at) :]
@@ -65,6 +68,8 @@ def heads(row: Row, kinds: list[Kind]) -> bool:
         kind == "text" and bool(re.search(r"[^\W\d]", c))
         for kind, c in zip(own, row.cells, strict=True)
     ]
+    if own[:1] == ["date"] and kinds[:1] == ["clock"]:  # a day's date may head its times
+        return any(worded) and not set(own) & set(NUMERIC)
     timed = [c for c, kind in enumerate(kinds[: len(own)]) if kind in ("date", "clock")]
     if any(row.cells[c][:1].isdigit() for c in timed) or {"number", "amount", "date"} & set(own):
         return False
@@ -73,7 +78,8 @@ def heads(row: Row, kinds: list[Kind]) -> bool:
     )
 
 
-def _line_of_names(rows: list[list[str]], kinds: list[Kind], numeric: list[int]) -> int:
+def _line_of_names(above: Sequence[Row], kinds: list[Kind], numeric: list[int]) -> int:
+    rows = [_cells(row, len(kinds)) for row in above]
     dated = [column for column, kind in enumerate(kinds) if kind == "date"]
     at = len(rows) - 1
     while at:
@@ -87,6 +93,8 @@ def _line_of_names(rows: list[list[str]], kinds: list[Kind], numeric: list[int])
             or all(map(numbers.is_missing, cells))
             or any(before[c] and not own[c] for c in dated if at == len(rows) - 1)
         )
+        if _has_names(own, numeric) and dates.within(" ".join(above[at - 1].cells)):
+            break  # that is a block's title
         is_bare = _has_units(before, numeric) and not _has_names(before, numeric)
         if not (describes and (_names_all(before, numeric) or is_bare)):
             break

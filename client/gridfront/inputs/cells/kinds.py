@@ -39,7 +39,8 @@ def of_columns(rows: Grid) -> list[Kind]:
     Rows with a time are preferred, since a short table may have more notes above it than rows.
     """
     spread = rows.take(slice(None, None, len(rows) // _SAMPLED_ROWS + 1))
-    sample = [list(map(kind_of, row.cells)) for row in spread]
+    texts = [row.cells for row in spread]
+    sample = [list(map(kind_of, cells)) for cells in texts]
     sample = [kinds for kinds in sample if "number" in kinds or "amount" in kinds]
     timed = [kinds for kinds in sample if "date" in kinds or "clock" in kinds]
     if len(timed) >= max(2, len(sample) / 5):
@@ -50,6 +51,10 @@ def of_columns(rows: Grid) -> list[Kind]:
     for column in range(width):
         seen = Counter(kinds[column] for kinds in alike)
         del seen["missing"]
+        # Beside numbers with units, 0 needs none.
+        zeros = (cells[column:][:1] in (["0"], ["0.0"], ["0,0"]) for cells in texts)
+        if seen["amount"] and seen["number"] <= sum(zeros):
+            del seen["number"]
         found.append(seen.most_common(1)[0][0] if seen else "missing")
     return found
 
@@ -57,7 +62,7 @@ def of_columns(rows: Grid) -> list[Kind]:
 def of_sparse(cells: Cells) -> Kind:
     """For a column that is empty in the sample, as a tariff's register is for most of the day."""
     filled = cells.take(np.flatnonzero(cells.filled())[:_SAMPLED_ROWS])
-    seen = set(map(kind_of, filled.examples())) - {"missing"}
+    seen = set(map(kind_of, filled.examples)) - {"missing"}
     return "number" if seen == {"number"} else "missing"
 
 
@@ -66,6 +71,6 @@ def counts(cells: Cells) -> bool:
     if not len(cells) or cells[0] not in ("0", "1"):
         return False
     first = int(cells[0])
-    if cells[-1] != str(first + len(cells) - 1) or not all(map(str.isdigit, cells.examples())):
+    if cells[-1] != str(first + len(cells) - 1) or not all(map(str.isdigit, cells.examples)):
         return False
     return bool((amounts.read(cells, ".") == np.arange(first, first + len(cells))).all())

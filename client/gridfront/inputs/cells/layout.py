@@ -3,7 +3,7 @@
 import functools
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _WAY = "If its table begins elsewhere, set header_line"
 
 def find(rows: Grid, header_line: int | None = None) -> list[Table]:
     """The longest table, then any that are nearly as long. With `header_line`, just that one."""
-    is_filled = rows.count_filled() > 0
+    is_filled = rows.filled()
     is_kept = is_filled & ~_comments(rows)
     if header_line is not None:
         _check_header_line(rows, is_filled, header_line)
@@ -48,8 +48,7 @@ def find(rows: Grid, header_line: int | None = None) -> list[Table]:
 
 def _comments(rows: Grid) -> Mask:
     first = rows.column(0)
-    found = first.filled()
-    found[found] = np.frombuffer(first.data, np.uint8)[first.starts[found]] == ord("#")
+    found: Mask = first.filled() & (first.block(1)[:, 0] == ord("#"))
     found[found] = ~first.take(found).each(numbers.is_missing, np.bool_)
     return found
 
@@ -87,13 +86,27 @@ def _major(parts: list[Part], rows: Grid) -> list[Part]:
     found = [
         part
         for part in parts
-        if len(part) > max(longest * _MINOR, 1)
+        if (len(part) > max(longest * _MINOR, 1) or _is_series(rows.take(part.rows())))
         and set(kinds.of_columns(rows.take(part.rows()))) & set(NUMERIC)
     ]
     if len(found) > _MOST_TABLES:
         raise problem(f"has {len(found):,} tables with different headers. {_WAY}")
     headed = [part for part in found if part.blocks[0].above or len(part) == longest]
     return sorted(headed, key=len, reverse=True) or parts[-1:]
+
+
+def _is_series(rows: Grid) -> bool:
+    """Whether two rows in turn have numbers, and times as near to each other as a meter's."""
+    moments = []
+    for row in islice(rows, 400):
+        stamps = filter(None, map(dates.stamp, row.cells))
+        own = next((stamp for stamp in stamps if stamp.clock), None)
+        if own and own.clock and any(map(numbers.is_number, row.cells)):
+            moments.append((row.line, own.day_first, own.clock.seconds))
+    return any(
+        (line + 1, day) == after[:2] and 0 < abs(after[2] - seconds) <= 3600
+        for (line, day, seconds), after in pairwise(moments)
+    )
 
 
 def _left_out(rows: Grid, is_used: Mask, usual: list[Kind], is_sure: bool) -> tuple[str, ...]:
@@ -107,6 +120,10 @@ def _left_out(rows: Grid, is_used: Mask, usual: list[Kind], is_sure: bool) -> tu
         if len(alike := list(islice(timed, 4))) > 3:
             cell = show("".join(alike[0].cells[dated:][:1]))
             raise problem(f"has {cell} in line {alike[0].line:,}; expected a date. {_WAY}")
+        if _is_series(rows.take(~is_used)):
+            raise problem(
+                f"has another table besides the one from line {rows.lines[is_used][0]:,}. {_WAY}"
+            )
     last = len(rows) - 1 - int(is_used[::-1].argmax())
     if not (below := len(rows) - 1 - last):
         return ()

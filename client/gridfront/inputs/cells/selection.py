@@ -65,6 +65,8 @@ def check_single(table: Table, timed: Sequence[int]) -> None:
         cells = table.cells(column)
         if len(other := later[cells.codes[later] != cells.codes[first[later]]]) > len(later) / 2:
             one, another = cells[int(first[other[0]])], cells[int(other[0])]
+            if not (one and another):
+                continue
             raise problem(
                 f"has rows for both {show(one)} and {show(another)}; pick one, as in "
                 f"{_where(table, column, one)}"

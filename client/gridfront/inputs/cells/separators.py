@@ -33,7 +33,7 @@ def find(text: str, decimal: str | None) -> str:
     lines = sample(text)
     spread = lines[:: max(1, len(lines) // _SAMPLED_LINES)]
     bare = [re.sub(r'"[^"]*"', "0", line).strip() for line in spread]
-    timed = list(filter(_TIMED.search, bare))
+    timed = [own for own, line in zip(bare, spread, strict=True) if _TIMED.search(line)]
     # Above a short table there may be more lines of notes than it has rows.
     for own in (bare, timed if len(timed) > 2 else []):
         usual = [mark for mark in "\t;|," if sum(mark in line for line in own) > len(own) / 2]
@@ -42,6 +42,8 @@ def find(text: str, decimal: str | None) -> str:
             return "" if usual[0] == "," and _is_one_column(text, lines, decimal) else usual[0]
     widths = Counter(len(re.findall(r"[^ ]+", line)) for line in bare)
     grouped = all(re.fullmatch(r"-?\d{1,3}( \d{3})*([.,]\d+)?", line) for line in bare[1:])
+    # Nor is "1.2 kWh" two cells.
+    grouped |= sum(bool(units.find(line.partition(" ")[2])) for line in bare) > len(bare) / 2
     return " " if bare and widths.most_common(1)[0][0] > 1 and not grouped else ""
 
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from gridfront.inputs.cells import separators
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import nearest
@@ -55,12 +57,21 @@ def decode(data: bytes, guess: bool = True) -> str:
     """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise problem("is a workbook or an archive; expected text")
-    text = _decode(data, guess).replace("\ufeff", "").rstrip("\x1a\0")
+    text = _decode(_without_returns(data), guess).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise problem("is not a text file")
     if "\r\r" in text:
         text = re.sub(r"\r+\n?", lambda ends: "\n" if "\n" in ends[0] else ends[0], text)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _without_returns(data: bytes) -> bytes:
+    """A quick way for a large file whose lines all end as on Windows."""
+    if b"\r" not in data or b"\0" in data:
+        return data
+    whole = np.frombuffer(data, np.uint8)
+    following = whole.take(np.flatnonzero(whole == ord("\r")) + 1, mode="clip")
+    return data.translate(None, b"\r") if (following == ord("\n")).all() else data
 
 
 def _decode(data: bytes, guess: bool) -> str:
@@ -86,10 +97,12 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
 
 def prepared(text: str, decimal: str | None, first_line: int = 1) -> tuple[str, str]:
     """The text as it is to be split, line for line, and its separator from `first_line` on."""
-    if declared := re.match(r'"?sep=(.)"?(?=\n|$)', text):
-        return text[declared.end() :], declared[1]
+    declared = re.match(r'"?sep=(.)"?(?=\n|$)', text)
+    text = text[declared.end() :] if declared else text
     if _has_quoted_rows(text):
         text = "\n".join(map(_unquoted, text.split("\n")))
+    if declared:
+        return text, declared[1]
     return text, separators.find(text.split("\n", first_line - 1)[-1], decimal)
 
 
@@ -124,6 +137,8 @@ def _has_quoted_rows(text: str) -> bool:
     whole = [match[1] for line in lines if (match := _QUOTED_ROW.fullmatch(line))]
     # "1,5" is a number, and so is "1,234.5".
     parted = [own for own in whole if re.search(r"[;\t|]|,.*[^\d.,]|[^\d.,+-].*,", own[:500])]
+    if whole and re.search(r"[^\W\d],[^\W\d]", whole[0]) and all("," in own for own in whole):
+        parted = whole  # but not under "hour,load"
     return len(whole) > len(lines) / 2 and len(parted) > len(whole) / 2
 
 

@@ -18,7 +18,7 @@ NAME = "block"
 
 def of_blocks(blocks: Sequence[Block], header: Sequence[Row]) -> list[list[str]]:
     """Each block's titles, the nearest first."""
-    own = {tuple(filter(None, row.cells)) for row in header}
+    own = {tuple(filter(None, row.cells)) for row in header if not dates.stamp(row.cells[0])}
     lines = [[tuple(filter(None, row.cells)) for row in block.above[::-1]] for block in blocks]
     return [
         [" ".join(cells) for cells in rows if cells and cells not in own and not _is_total(cells)]

@@ -23,6 +23,7 @@ _PREFIXES = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
 _UNITS = {
     **{f"{prefix}W": Unit("kW", factor) for prefix, factor in _PREFIXES.items()},
     **{f"{prefix}Wh": Unit("kW", factor, per_step=True) for prefix, factor in _PREFIXES.items()},
+    "kWh/day": Unit("kW", 1 / 24),
     "W/m2": Unit("W/m2"),
     "kW/m2": Unit("W/m2", 1e3),
     "Wh/m2": Unit("W/m2", per_step=True),
@@ -77,7 +78,7 @@ _PRICE = re.compile(
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d【】\u3014\u3015〈〉《》{}<>", "()" * 8)
 _WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|[a-z]{1,3}_c?m2|[^\s_,]+)", re.IGNORECASE)
-_JOINED = re.compile(r"(?:(?<=[a-z]{2})|(?<=[^\x00-\x7f]))/?([kKMG]Wh?)$")
+_JOINED = re.compile(r"(?:(?<=[a-z]{2})|(?<=[^\x00-\x7f]))/?([kKMG]Wh?|Wh)$")
 # Not after a number, as in "5 kW roof", nor as a divisor, as in "pence per kWh".
 _POWER = re.compile(
     r"(?<![a-z\d/])(?<!\d )(?<!per )(?<!pro )(?<!par )(?<!je )(?<!per_)"
@@ -101,7 +102,8 @@ def find(text: str) -> Unit | None:
     folded = re.sub(r"(?<=[jwh])\.?(c?m)[-\u2212]2", r"/\g<1>2", folded)
     folded = re.sub(r"(?<=[w/])-?h(r|our)?\b", "h", folded).replace("/sec", "/s")
     folded = re.sub(r"(k|m)(?:ilo|ega)watt-?hours?", r"\1wh", folded)
-    folded = re.sub(r"(?<=wh)/\d+min$", "", folded)
+    folded = re.sub(r"(?<=wh)(/|per|pro|par)(\d+min\w*|intervall?e?|period|step)$", "", folded)
+    folded = re.sub(r"(?<=wh)(/|per|pro|par)(d|day|tag|dag|jour)$", "/day", folded)
     if price := _PRICE.fullmatch(folded):
         kwh = _FOLDED[price["energy"]].factor
         return Unit("currency/kWh", (0.01 if price["cents"] else 1) / kwh)
@@ -130,7 +132,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         # A lone letter is more often a label, as in "Phase C", than a unit.
         if (len(word[1]) > 1 or word[1] == "W") and (unit := find(word[1])):
             return header[: word.start()] + header[word.end() :], unit
-    if joined := _JOINED.search(header):
+    if joined := _JOINED.search(re.sub(r" ?[(\[][A-Z][)\]]$", "", header)):
         return header[: joined.start()], find(joined[1])
     if power := _POWER.search(header):  # as in "Load (mean kW)"
         return header, find(power[1])
@@ -155,7 +157,9 @@ def rivals(header: str) -> list[str]:
     words = [word for pair in _POWER.findall(header) for word in pair if word]
     inside = [text.strip() for text in _BRACKETS.findall(header)]
     words += [text for text in inside if text == "W" or (len(text) > 2 and _OTHER.fullmatch(text))]
-    words += re.findall(r"(?<![^\s_])(?<!\d )(W)(?= *[(\[])", header)
+    words += re.findall(
+        r"(?<![^\s_(\[])(?<!\d )(?<!ase )(?<![kKMG][ _])(W)(?![^\s_(\[)\]])", header
+    )
     found = {find(word) or word: word for word in words}
     unit = split_header(header)[1]
     return list(found.values()) if len(found) > 1 and unit and unit.canonical == "kW" else []

@@ -79,9 +79,9 @@ def _of_clocks(seconds: Indices, name: RowName) -> Timeline:
     if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
         raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
     if len(steps) > 1 and steps[0] > _DAY / 2:  # the newest row is first
-        line = Timeline.undated(len(seconds), (_DAY - steps[0]) / 60)
+        line = Timeline.undated(len(seconds), (_DAY - int(steps[0])) / 60)
         return replace(line, order=line.order[::-1])
-    return Timeline.undated(len(seconds), steps[0] / 60 if len(steps) else None)
+    return Timeline.undated(len(seconds), int(steps[0]) / 60 if len(steps) else None)
 
 
 class _Reader:
@@ -162,7 +162,8 @@ class _Reader:
         table = self._table
         columns = [c for c in table.columns("number", "amount") if c not in self._timed]
         # A meter's number, or a count of rows, is there even in an empty row.
-        measured = [column for column in columns if not table.is_label(column)] or columns
+        measured = list(filter(table.is_measured, columns))
+        measured = measured or [c for c in columns if not table.is_label(c)] or columns
         cells = (cell for column in measured for cell in table.cells(column).take(rows).distinct())
         return all(map(numbers.is_missing, cells))
 

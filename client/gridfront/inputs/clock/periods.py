@@ -19,7 +19,7 @@ def seconds_into_day(table: Table, dated: int, hours: int | None) -> tuple[int, 
     """
     named = [c for c in table.columns("number") if _NAME.fullmatch(table.names[c])]
     column = named[0] if named else hours
-    if column is None or not all(map(str.isdecimal, table.cells(column).examples())):
+    if column is None or not all(map(str.isdecimal, table.cells(column).examples)):
         return None
     numbers = table.cells(column).each(lambda cell: int(cell[:9]), np.intp)
     days = table.cells(dated).codes

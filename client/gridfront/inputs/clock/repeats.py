@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.inputs.cells import amounts, titles
-from gridfront.inputs.cells.column import firsts, joint
+from gridfront.inputs.cells.column import Spans, firsts, joint
 from gridfront.inputs.cells.table import Table
 from gridfront.inputs.clock.time_columns import Times
 from gridfront.inputs.clock.zones import SUNDAY
@@ -21,13 +21,13 @@ def find(table: Table, times: Times) -> Indices:
     shared = np.flatnonzero(np.bincount(codes)[codes] > 1)
     if not len(shared) or _may_be_clock_change(times.take(shared)):
         return shared[:0]
-    keys = [pd.factorize(codes[shared])[0]]
+    keys: list[Indices | Spans] = [pd.factorize(codes[shared])[0]]
     for column, field in enumerate(table.fields):
         is_count = field.kind == "number" and not column and _ROW_NUMBER.fullmatch(field.name)
         if column in times.columns or is_count or field.name == titles.NAME:
             continue
         cells = field.cells().take(shared)
-        own = cells.codes
+        own: Indices | Spans = cells.codes
         if field.kind == "number":  # 7 and 7.0 are the same
             by_mark = [pd.factorize(amounts.read(cells, mark))[0] for mark in ".,"]
             own = next((found for found in by_mark if found.min() >= 0), own)

@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 from gridfront.inputs.cells import amounts, dates
 from gridfront.inputs.cells.column import Cells, firsts, joint
 from gridfront.inputs.cells.dates import Stamp
-from gridfront.sdk import Floats, Mask
+from gridfront.sdk import Mask
 
 Counts = NDArray[np.float32]
 """Whole numbers, which are exact up to 16 million, and NaN for none."""
 
-_DAY = 86_400
+_DAY, _AT_ONCE = 86_400, 2**16
 _SPREADSHEET_EPOCH = 25_569  # days from 30 December 1899 to 1970
 _CLOCK = re.compile(
-    rb"(?<!\d)\d\d?[:h]\d\d(?::\d\d)?|(?<=^\d{8}[Tt :])\d{4,6}|(?<=\d\d )\d\d?\.\d\d(?:\.\d\d)?$"
+    rb"(?<![\d/.-])\d\d?[:h]\d\d(?::\d\d)?|(?<=^\d{8}[Tt :])\d{4,6}"
+    rb"|(?<=\d\d )\d\d?\.\d\d(?:\.\d\d)?$"
 )
 _FRACTION = re.compile(rb"(?<=:\d\d:\d\d)[.,]\d+|")
 
@@ -72,17 +73,21 @@ def of_digits(cells: Cells) -> Stamps:
 
 def of_counts(cells: Cells) -> Stamps:
     """From a spreadsheet's days, or Unix seconds or thousandths, millionths or billionths."""
-    mark = "," if any("," in cell for cell in cells.examples()) else "."
-    counts: Floats = amounts.read(cells, mark)
-    is_days = (counts > 20_000) & (counts < 80_000)
-    seconds = counts.copy()
-    for _ in range(3):
-        seconds[seconds > 1e11] /= 1000
-    seconds[(seconds <= 3e8) | (seconds >= 5e9)] = np.nan
-    # Spreadsheets often keep five decimals, so round to the minute.
-    seconds[is_days] = 60 * np.rint(counts[is_days] * 1440) - _SPREADSHEET_EPOCH * _DAY
-    days, of_day = (own.astype(np.float32) for own in np.divmod(np.floor(seconds), _DAY))
-    return Stamps(days, days, of_day, np.where(is_days, np.float32("nan"), np.float32(0)))
+    mark = "," if any("," in cell for cell in cells.examples) else "."
+    counts, found = amounts.read(cells, mark), _empty(cells)
+    for start in range(0, len(counts), _AT_ONCE):
+        own, rows = counts[start : start + _AT_ONCE], found[start : start + _AT_ONCE]
+        is_days = (own > 20_000) & (own < 80_000)
+        # Spreadsheets often keep five decimals, so round to the minute.
+        of_days = 60 * np.rint(own[is_days] * 1440) - _SPREADSHEET_EPOCH * _DAY
+        for _ in range(3):
+            own[own > 1e11] /= 1000
+        own[(own <= 3e8) | (own >= 5e9)] = np.nan
+        own[is_days] = of_days
+        days = np.floor(own / _DAY)
+        rows[:, 0], rows[:, 1], rows[:, 2] = days, days, np.floor(own - days * _DAY)
+        rows[:, 3] = np.where(is_days, np.nan, 0)
+    return Stamps(*found.T)
 
 
 def _empty(cells: Cells) -> Counts:

@@ -150,7 +150,7 @@ def _with_clock(table: Table, times: Times, column: int) -> Times:
     """The time of day from a column of its own: 13:00, 13 or 13 - 14, with any minutes beside."""
     minutes = None if table.kinds[column] == "clock" else _part(table, "minute")
     cells = table.cells(column)
-    four_digits = any(re.fullmatch(r"\d{3,4}", cell) for cell in cells.examples())
+    four_digits = any(re.fullmatch(r"\d{3,4}", cell) for cell in cells.examples)
 
     def read(cell: str) -> Clock | tuple[None, None]:
         cell = cell.zfill(4) if four_digits else cell

@@ -1,7 +1,7 @@
 """From rows' instants to equal steps, or to the reason that they have none."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -48,6 +48,8 @@ class Timeline:
     def lay(self, by_row: Floats, amounts: bool = False) -> Floats:
         """One value a step, and NaN where none is known. `amounts` are shared out over steps."""
         values, slots = by_row[self.order], self.slots
+        if self.kind == "steps" and slots[-1] + 1 == len(slots):
+            return values
         if self.kind == "held":
             spans = np.diff(slots, append=2 * slots[-1] - slots[-2]).astype(np.intp)
             return np.repeat(values / spans if amounts else values, spans)
@@ -67,9 +69,12 @@ class Timeline:
 
     def between(self, rows: Indices, amounts: Floats) -> Floats:
         """The amount in each step, from those between neighbours among some rows of `order`."""
+        if self.kind == "steps" and 0 < len(amounts) == self.slots[-1]:
+            return amounts
         slots = self.slots[rows]
         spans, count = np.diff(slots), max(int(self.slots[-1]), 1)
-        usual = {"steps": 1, "samples": _BRIDGED}.get(self.kind, np.diff(self.slots)[rows[:-1]])
+        most = _BRIDGED if self.kind == "samples" else 1
+        usual = np.diff(self.slots)[rows[:-1]] if self.kind == "held" else most
         is_known = np.isfinite(amounts) & (spans <= usual)
         if self.kind == "steps":
             laid = np.full(count, np.nan)
@@ -86,7 +91,10 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
     """Sorts the stamps and finds their step. `name` says where a row is."""
     if index.hasnans:
         raise problem(f"has no time at {name(int(index.isna().argmax()))}")
-    instants = index.to_numpy("datetime64[s]").astype(np.int64)
+    instants = index.to_numpy("datetime64[s]").view(np.int64)
+    steps = np.diff(instants)
+    if len(steps) and 0 < steps[0] <= 7 * _DAY and (steps == steps[0]).all():
+        return replace(Timeline.undated(len(index), int(steps[0]) / 60), start=index[0])
     order = np.argsort(instants, kind="stable")
     seconds, start = instants[order] - instants[order[0]], index[int(order[0])]
     if len(index) == 1:
@@ -131,7 +139,10 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
 
 def usual_step(seconds: Indices) -> int:
     """The commonest distance between neighbours, or 0 if there are none."""
-    steps = np.diff(np.sort(seconds, kind="stable"))
+    if ((steps := np.diff(seconds)) < 0).any():
+        steps = np.diff(np.sort(seconds, kind="stable"))
+    if len(steps) and np.count_nonzero(steps == steps[0]) > len(steps) / 2 and steps[0]:
+        return int(steps[0])
     lengths, counts = np.unique(steps[steps > 0], return_counts=True)
     return int(lengths[counts.argmax()]) if len(lengths) else 0
 

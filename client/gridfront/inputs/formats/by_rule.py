@@ -7,21 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridfront.inputs.cells import directions, layout, selection, units, wide
+from gridfront.inputs.cells import layout, selection, wide
 from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.table import Table
-from gridfront.inputs.cells.text import Row, problem
-from gridfront.inputs.cells.units import Unit
+from gridfront.inputs.cells.text import Row
 from gridfront.inputs.clock import instants, time_columns
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import candidates, preamble, values, weather
+from gridfront.inputs.formats import candidates, preamble, shared_units, values, weather
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.preamble import Preamble
 from gridfront.sdk import InputError
-from gridfront.sdk.errors import listing, show
-
-_UNIT_COLUMN = re.compile(preamble.UNIT_WORDS, re.IGNORECASE)
+from gridfront.sdk.errors import listing
 
 
 def read(rows: Sequence[Row] | Grid, separator: str, dialect: Dialect) -> Contents:
@@ -69,7 +66,7 @@ def _contents(whole: Table, around: Preamble, separator: str, dialect: Dialect) 
                 has_unit_in_cells=in_cells is not None,
             )
         )
-    columns = _with_shared_unit(weather.with_common_names(columns), table, around)
+    columns = shared_units.given(weather.with_common_names(columns), table, around)
 
     @functools.cache
     def timeline() -> Timeline:
@@ -93,42 +90,3 @@ def _contents(whole: Table, around: Preamble, separator: str, dialect: Dialect) 
         hint += ". A list of nodes or other components needs a column headed `name`"
     found = Contents(columns, timeline, table.lines, around.site(), table.notices, hint)
     return weather.with_wind_height(found, around.height_m())
-
-
-def _with_shared_unit(columns: list[Column], table: Table, around: Preamble) -> list[Column]:
-    """A title or a column of units may give one for all.
-
-    Where columns have units of their own, it holds only for a power that none of them is.
-    """
-    own = [units.split_header(column.header)[1] or column.unit for column in columns]
-    if all(own) or any(unit and unit.canonical == "kW" for unit in own):
-        return columns
-    found = _unit_in_rows(table) or around.only_unit()
-    if found is None or (any(own) and found[1].canonical != "kW"):
-        return columns
-    notice = f"is read in {found[0]}, which it names outside its header"
-    return [
-        column
-        if unit or (any(own) and (column.common or directions.is_no_flow(column.header)))
-        else replace(column, unit=found[1], notices=(notice,))
-        for column, unit in zip(columns, own, strict=True)
-    ]
-
-
-def _unit_in_rows(table: Table) -> tuple[str, Unit] | None:
-    found = None
-    for column in table.columns("text"):
-        cells = table.cells(column)
-        is_units = _UNIT_COLUMN.fullmatch(table.names[column])
-        if is_units or (len(cells[0]) > 1 and units.find(cells[0]) and not found):
-            first, *others = sorted(set(cells.distinct()) - {""}) or [""]
-            if others := [own for own in others if own.casefold() != first.casefold()]:
-                raise problem(
-                    f"has rows in {show(first)} and in {show(others[0])}; expected one unit"
-                )
-            found = (first, unit) if (unit := units.find(first)) else found
-        elif cells[0].endswith((")", "]")):  # as in "Active import (kWh)"
-            each = {units.split_header(cell)[1] for cell in cells.distinct()}
-            if len(each) == 1 and (unit := each.pop()):
-                found = re.split(r"[(\[]", cells[0])[-1][:-1], unit
-    return found

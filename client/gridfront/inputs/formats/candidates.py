@@ -8,7 +8,11 @@ from gridfront.inputs.cells.table import Table
 from gridfront.inputs.formats.contents import Column
 from gridfront.sdk.errors import listing, show
 
-_ASIDE = re.compile(r"\b(id|status|flag|quality|qualität|direction|bin)\b", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"\b(id|status|flag|quality|qualität|direction|bin|notes?|remarks?|comments?|bemerkung)\b"
+    r"|^(#|n[or]\.?|row|record)$",
+    re.IGNORECASE,
+)
 _DURATION = re.compile(r"(minutes|duration|dauer|durée|duur|interval length)( \(\w+\))?", re.I)
 
 

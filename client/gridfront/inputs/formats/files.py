@@ -40,7 +40,9 @@ class DataFile:
             return Grid.of(rows), ","
         if document.sheet:
             return Grid.of(document.sheet), "\t"
-        return bulk.split(document.text, dialect.decimal, dialect.header_line or 1)
+        found = bulk.split(document.text, dialect.decimal, dialect.header_line or 1)
+        self._document = Document("", dialect)  # a large text is not held beside its cells
+        return found
 
     @cached_property
     def contents(self) -> Contents:

@@ -26,7 +26,7 @@ _UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:[ie]n|{UNIT_WORDS})[:,= 
 
 def of(rows: Grid) -> "Preamble":
     """From the first and the last of many rows."""
-    filled = np.flatnonzero(rows.count_filled())
+    filled = np.flatnonzero(rows.filled())
     if len(filled) > _MOST_ROWS:
         filled = np.append(filled[: _MOST_ROWS // 2], filled[-_MOST_ROWS // 2 :])
     return Preamble(list(rows.take(filled)))

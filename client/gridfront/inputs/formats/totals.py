@@ -25,7 +25,7 @@ _CUMULATIVE = re.compile(
 _COUNTER = re.compile(
     r"meter[ _]?read|register[ _]?(read|value)|counter|\bindex|stand\b|zähler(?!n|p)|compteur"
     r"|conta[dt]or|lectura|lettura|relev[ée]|av?flæsning|avl[eä]sning|lukema|today|heute|vandaag"
-    r"|tages|daily|aujourd|\bhoy\b|oggi|idag",
+    r"|aujourd|\bhoy\b|oggi|idag|(tages|daily|day|dag) ?(ertrag|yield|opbrengst|gen|prod|energ)",
     re.IGNORECASE,
 )
 # So are many a step's own amounts.
@@ -50,7 +50,7 @@ class Readings:
     def __init__(self, written: Floats, line: Timeline) -> None:
         ordered = written[line.order]
         self._line, self._rows = line, np.flatnonzero(np.isfinite(ordered))
-        self._values = ordered[self._rows]
+        self._values = ordered if len(self._rows) == len(ordered) else ordered[self._rows]
         self._changes = np.diff(self._values)
         # With no times, only its falling shows that a counter's newest row is first.
         falls, rises = (self._changes < 0).sum(), (self._changes > 0).sum()
@@ -83,7 +83,10 @@ class Readings:
             is_hinted, is_alike = is_named or bool(_HINT.search(words)), likeness == "much"
             if is_sure or (is_named and self._is_steady(words)) or (is_hinted and is_alike):
                 return True
-            is_doubtful = is_alike or (is_hinted and len(self._rises) > 3 and not len(self._falls))
+            is_rising = len(self._rises) > 3 and not len(self._falls)
+            is_doubtful = (
+                is_alike or (is_hinted and is_rising) or (is_named and len(self._rises) > 2)
+            )
         if is_doubtful:
             raise InputError(Fault("running_total", f"is missing, and {self._doubt(column)}"))
         if unit.per_step and len(self._rises) > 3 and not len(self._falls):
@@ -138,37 +141,55 @@ class Readings:
     def _likeness(self, unit: Unit) -> Likeness:
         """A load falls about as often as it rises, and changes by a good part of itself."""
         rises, falls, values = len(self._rises), len(self._falls), self._values
-        is_deep = values[self._falls + 1] < values[self._falls] / 2
-        is_unsteady = falls - is_deep.sum() > rises // (10 if unit.per_step else 30)
-        if not rises or values.min() < 0 or is_unsteady or falls > max(rises // 2, 1):
+        if not rises or falls > max(rises // 2, 1) or values.min() < 0:
             return "none"
         is_power = unit.canonical == "kW" and not unit.per_step
-        slow = self._creeps(1000 if is_power else 200 if falls or not unit.per_step else 50).sum()
-        if slow >= max(2, rises / 4) or (unit.per_step and self._creeps(1000).any()):
-            return "much"
+        shallow = np.count_nonzero(values[self._falls + 1] >= values[self._falls] / 2)
+        if shallow > rises // (10 if unit.per_step else 30):
+            is_slow = shallow == 1 and rises > 2 and self._creeps(500).sum() >= 0.75 * rises
+            return "much" if is_slow and not is_power else "none"
         # Equal steps from about nothing are more likely made up, or a count of the rows.
-        is_even = np.ptp(self._rises) < 1e-6 * self._rises[0] and values[0] <= 20 * self._rises[0]
-        if is_even and not unit.per_step:
+        is_even = bool(np.ptp(self._rises) < 1e-6 * self._rises[0])
+        if self._is_high(unit, is_even):
+            return "much"
+        if is_even and not unit.per_step and values[0] <= 20 * self._rises[0]:
             return "some"
-        hours = float(np.ptp(self._line.slots[self._rows])) * (self._line.step_minutes or 60) / 60
-        is_long = rises >= 11 and hours >= 11
-        if unit.per_step or not unit.canonical:
-            is_long |= (rises >= 23 and unit.canonical != "W/m2") or (rises >= 6 and hours >= 23)
-        else:
-            is_long = rises >= 23 and hours >= 23
-        if is_long and (not falls or rises >= 30 * falls):
+        if self._is_long(unit) and (not falls or rises >= 30 * falls):
             return "much"
-        is_daily = falls and self._restarts().sum() > 0.8 * falls and rises >= 4 * (falls + 1)
-        if is_daily and not is_power:
+        restarts = self._restarts()
+        is_fine = (self._line.step_minutes or 60) <= 60 or not values[self._falls + 1].any()
+        least = (2 if is_fine and unit.per_step else 4) * (falls + 1)
+        if falls and restarts.sum() > 0.8 * falls and rises >= least and not is_power:
             return "much"
-        return "some" if falls <= max(2, rises / 10) or self._restarts().any() else "none"
+        return "some" if falls <= max(2, rises / 10) or restarts.any() else "none"
+
+    def _is_high(self, unit: Unit, is_even: bool) -> bool:
+        """Whether its rises are small beside its level. The less its unit says, the smaller."""
+        rises, falls = len(self._rises), self._falls
+        if unit.canonical == "kW" and not unit.per_step:
+            return bool(self._creeps(1000).sum() >= max(2, rises / 4))
+        if len(falls) == 1 and rises > 1 and self._values[falls[0]] >= 200 * self._rises.max():
+            return True
+        slow = self._creeps(50 if unit.per_step and not len(falls) else 200).sum()
+        if slow >= max(2, rises / 4) or (unit.per_step and self._creeps(1000).any()):
+            return True
+        steady = self._creeps(15 if unit.per_step else 50).sum()
+        return not (len(falls) or is_even) and bool(steady >= max(3, 0.75 * rises))
+
+    def _is_long(self, unit: Unit) -> bool:
+        """Whether it rises for longer than a load does of a morning."""
+        rises, line = len(self._rises), self._line
+        hours = float(np.ptp(line.slots[self._rows])) * (line.step_minutes or 60) / 60
+        if unit.canonical == "kW" and not unit.per_step:
+            return rises >= 23 and hours >= 23
+        least = 8 if unit.canonical == "kW" else 11
+        is_many = rises >= 23 and unit.canonical != "W/m2"
+        return is_many or min(rises, hours) >= least or (rises >= 6 and hours >= 23)
 
     def _is_steady(self, words: str) -> bool:
         """Whether a short column that is named like a counter can be nothing else."""
-        is_daily_table = (self._line.step_minutes or 0) >= 1440 and re.search(
-            "(?i)tages|daily", words
-        )
-        if is_daily_table or self._is_reversed:
+        is_by_day = (self._line.step_minutes or 0) >= 1440
+        if self._is_reversed or (is_by_day and re.search("(?i)tages|dai?[lyg]", words)):
             return False
         return len(self._falls) == self._restarts().sum() or bool(self._creeps(10).any())
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gridfront.inputs.cells import amounts, numbers, units
+from gridfront.inputs.cells import amounts, units
 from gridfront.inputs.cells.table import Table
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.cells.units import Unit
@@ -33,7 +33,7 @@ def read(
     bare = units.split_header(name)[1]
     values = amounts.read(cells, mark, unit_in_cells(table, column) or bare, bare)
     unread = np.flatnonzero(~np.isfinite(values))
-    if len(wrong := unread[~cells.take(unread).each(numbers.is_missing, np.bool_)]):
+    if len(wrong := unread[~cells.take(unread).each(amounts.is_missing, np.bool_)]):
         more = f" ({len(wrong) - 1:,} more like it)" if len(wrong) > 1 else ""
         expected = f"a number such as 12{mark}5"
         if table.kinds[column] == "amount":
@@ -43,8 +43,9 @@ def read(
             f"{show(name)}{more}; expected {expected}"
         )
     # The usual codes for a missing value count as such if no real value comes near them.
-    coded = np.isin(values, _CODES)
-    coded &= not (values[~coded] < -500).any()
-    if _NINES.match(name):
-        coded |= np.isin(values, (99, 999))
-    return np.where(coded | (values == code), np.nan, values)
+    low = values[values < -500]
+    codes = np.unique(low).tolist() if np.isin(low, _CODES).all() else []
+    codes += [99, 999] * bool(_NINES.match(name)) + [code] * (code is not None)
+    for own in codes:
+        values[values == own] = np.nan
+    return values
