@@ -47,12 +47,12 @@ def test_many_large_problems_take_bounded_memory():
     with Client(plugins=[toys]) as client:
         tracemalloc.start()
         try:
-            for number in range(40):
+            for number in range(20):
                 client.check(heavy(number))
             held = tracemalloc.get_traced_memory()[0]
         finally:
             tracemalloc.stop()
-    assert 200 * MIB < held < 270 * MIB
+    assert 100 * MIB < held < 140 * MIB
 
 
 def test_a_dropped_problem_is_loaded_again_unnoticed(servers):

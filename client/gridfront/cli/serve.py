@@ -89,7 +89,7 @@ def serve(
     ] = 64,
     max_cached_mib: Annotated[
         int, _flag("max-cached-mib", "The memory that they may take.", min=0)
-    ] = 256,
+    ] = 128,
     max_message_mib: Annotated[
         int, _flag("max-message-mib", "The largest request.", min=1, max=256)
     ] = 256,

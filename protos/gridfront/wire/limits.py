@@ -19,4 +19,4 @@ class Limits:
     queued: int = 256
     cached_problems: int = 64
     evaluator_wait_seconds: float = 60.0
-    cached_mib: int = 256
+    cached_mib: int = 128
