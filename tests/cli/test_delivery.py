@@ -78,7 +78,7 @@ def test_a_report_that_fails_costs_only_the_report(monkeypatch, kind):
     done = gridfront(*COMMANDS[kind])
     assert (done.returncode, Path(f"s-{kind}", FRONTS[kind]).is_file()) == (1, True)
     assert "the report could not be made: ZeroDivisionError" in done.stderr
-    assert "report.html" not in done.stdout
+    assert ("report.html" in done.stdout, "with no report" in done.stderr) == (False, True)
 
 
 @pytest.mark.parametrize("kind", COMMANDS)

@@ -76,7 +76,7 @@ class Saved:
             return
         lines = list(dict.fromkeys(map(describe, self.errors)))
         lines.append(
-            f"What was found is saved in {self.folder}."
+            f"What was found is saved in {self.folder}{', with no report' * (not self.has_report)}."
             if self.folder
             else "What was found could NOT be saved anywhere, so standard output has its table."
         )
