@@ -120,6 +120,18 @@ def test_stamps(tmp_path, form, offset, rows):
     assert found["start"] == f"2025-06-13T12:00:00{offset}"
 
 
+@pytest.mark.parametrize(
+    "times", [[45720 + n / 48 for n in range(4)], range(1741579200, 1741586400, 1800)]
+)
+def test_counted_times_under_any_heading(tmp_path, times):
+    assert figures(tmp_path, "Beginn,kWh\n" + "".join(f"{own},1\n" for own in times)) == (4, 30, 2)
+
+
+def test_a_first_row_whose_time_cannot_be_read_is_no_header(tmp_path):
+    with pytest.raises(InputError, match=r"'c\. 2025-03-04 08:00' in line 2; expected a date"):
+        look(tmp_path, timed("t,kW", [1, 3, 2]).replace("\n", "\nc. ", 1))
+
+
 def test_an_offset_whose_sign_contradicts_its_zone(tmp_path):
     with pytest.raises(InputError, match=r"'2025-03-04 08:00 EST\+5' in line 2|times such as"):
         look(tmp_path, timed("Time,kW", [1, 2], form="{t:%F %R} EST+5,{v}"))

@@ -7,6 +7,7 @@ in a report with a block for each day, or in two exports pasted together.
 import re
 from dataclasses import dataclass, field
 from itertools import pairwise
+from unicodedata import normalize
 
 import numpy as np
 
@@ -52,6 +53,9 @@ def find(rows: Grid, kinds: list[Kind], header: Row | None = None) -> list[Part]
     if not edges:
         raise problem("has no row that is complete")
     first = Block(list(rows.take(slice(max(edges[0] - _MOST_BETWEEN, 0), edges[0]))), *edges[:2])
+    while is_timed and first.above and _has_wrong_time(first.above[-1], kinds):
+        first.above.pop()
+        first.start -= 1
     first.above[:0] = [header] if header else []
     part = Part([first])
     parts, seen = {_key(first.above, kinds): part}, {_words(row) for row in first.above[-1:]}
@@ -80,7 +84,7 @@ def _key(above: list[Row], kinds: list[Kind]) -> tuple[str, ...]:
     names = headers.read(above[-headers.MOST_LINES :], kinds).names
     beyond = above[-1].cells[len(kinds) :] if above else []
     named = (*names, *filter(None, beyond))
-    return tuple("" if dates.stamp(name) else name.casefold() for name in named)
+    return tuple("" if dates.stamp(name) else normalize("NFKC", name).casefold() for name in named)
 
 
 def _is_units(row: Row, between: list[Row]) -> bool:
@@ -96,6 +100,12 @@ def _is_flawed(row: Row, kinds: list[Kind], is_titled: bool, seen: set[tuple[str
     if not any(kind in NUMERIC and kind_of(cell) in NUMERIC for kind, cell in pairs):
         return False
     return not is_titled or any(k in ("date", "clock") and c[:1].isdigit() for k, c in pairs)
+
+
+def _has_wrong_time(row: Row, kinds: list[Kind]) -> bool:
+    """Whether the row above the data is no header, but a first row that cannot be read."""
+    timed = (cell for kind, cell in zip(kinds, row.cells, strict=False) if kind == "date")
+    return _is_flawed(row, kinds, False, set()) and any(re.search(r"\d:\d\d", c) for c in timed)
 
 
 def _timed_data(rows: Grid, kinds: list[Kind]) -> Mask:
@@ -135,8 +145,13 @@ def _untimed_data(rows: Grid, kinds: list[Kind]) -> Mask:
         return found
     last = next(filter(fits, reversed(range(len(rows)))))
     found[first : last + 1] = True
-    leading = rows.column(next(c for c, kind in enumerate(kinds) if kind in NUMERIC))
-    worded = found & leading.where_shape(lambda cell: kind_of(cell) == "text")
+    numeric = [column for column, kind in enumerate(kinds) if kind in NUMERIC]
+    leading = rows.column(numeric[0])
+    is_odd = leading.where_shape(lambda cell: kind_of(cell) == "text")
+    if len(numeric) > 1 and (is_empty := ~leading.filled()).any():
+        ending = rows.take(is_empty).column(numeric[-1])
+        is_odd[is_empty] = ending.where_shape(lambda cell: kind_of(cell) == "text")
+    worded = found & is_odd
     for row in np.flatnonzero(worded)[:100_000].tolist() if len(kinds) > 1 else ():
         if headers.heads(rows.row(row), kinds):
             while row > first and found[row] and not fits(row):

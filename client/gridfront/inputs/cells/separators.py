@@ -7,7 +7,7 @@ from gridfront.inputs.cells import units
 
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 200, 50_000
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?[\d. ]+(,\d+([eE][-+]?\d+)?)?\s*")
-_NUMBER = re.compile(r"[-+]?\d[\d.,' ]{0,40}([eE][-+]?\d+|[^\d:,;|]{1,8})?")
+_NUMBER = re.compile(r"[-+]?\d+([.,' ]\d+){0,6}([eE][-+]?\d+|[^\d:,;|]{1,8})?")
 _WITHOUT_COMMA = re.compile(r"^ *+[^,\s][^,\n]*+$", re.MULTILINE)
 _TIMED = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
 

@@ -90,17 +90,27 @@ def _written(table: Table) -> Times | None:
 
 
 def _counted(table: Table) -> Times | None:
-    """Digits alone, under a heading of time: 2025070100, or Unix or spreadsheet time."""
+    """Digits alone: 2025070100, or Unix or spreadsheet time."""
     for column in table.columns("number"):
         name, cells = table.names[column], table.cells(column)
-        if table.is_measured(column) or not (_TIME_NAME.search(name) or _COUNT_NAME.search(name)):
+        is_named = _TIME_NAME.search(name) or _COUNT_NAME.search(name)
+        is_leading = column == 0 and len(table.columns("number", "amount")) > 1
+        if table.is_measured(column) or not (is_named or is_leading):
             continue
         for read in (stamps.of_digits, stamps.of_counts):
-            if read(cells.take(slice(1))).unread()[0]:
+            some = read(cells.take(slice(100)))
+            if some.unread().any() or not (is_named or _is_clockwork(some)):
                 continue
             if not (found := read(cells)).unread().any():
                 return Times(found, [column])
     return None
+
+
+def _is_clockwork(some: Stamps) -> bool:
+    """Whether numbers under any heading are times: most are a meter's step apart, to the minute."""
+    steps = np.abs(np.diff(some.day_first.astype(np.float64) * 86_400 + some.seconds))
+    is_usual = len(steps) > 2 and np.median(steps) in (300, 600, 900, 1800, 3600)
+    return bool(is_usual and not (steps % np.median(steps)).any() and not (some.seconds % 60).any())
 
 
 def _in_parts(table: Table) -> Times | None:

@@ -11,7 +11,7 @@ from gridfront.inputs.cells import layout, selection, wide
 from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.table import Table
-from gridfront.inputs.cells.text import Row
+from gridfront.inputs.cells.text import Row, problem
 from gridfront.inputs.clock import instants, time_columns
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.inputs.formats import candidates, preamble, shared_units, values, weather
@@ -49,6 +49,8 @@ def _contents(whole: Table, around: Preamble, separator: str, dialect: Dialect) 
         if column not in (times.columns if times else ())
         and (table.kinds[column] != "missing" or table.is_named(column))
     ]
+    if not numeric:
+        raise problem("has no column of numbers besides its times")
     real = candidates.of_table(table, numeric)
     ambiguous = separator == "," and table.kinds == ["number", "number"] and not table.has_header
     columns = []

@@ -61,7 +61,7 @@ class Preamble:
         return found if len(found) == 2 else {}
 
     def zone(self) -> dt.tzinfo | None:
-        if match := self._search(r"utc_offset_seconds[:, ]+(-?\d{1,5})\b"):
+        if match := self._search(r"utc_offset_seconds[:, ]+(0|-?\d{1,3}00)\b"):
             return fixed_zone(dt.timedelta(seconds=int(match[1])))
         if match := self._search(r"^(?:time ?zone|zeitzone)[:=, ]+(.+)"):
             value = match[1].split(", ")[0]

@@ -9,8 +9,9 @@ from gridfront.inputs.cells import units
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.inputs.formats.contents import Column, Contents
-from gridfront.inputs.formats.totals import Readings
 from gridfront.inputs.series.signal import Signal
+from gridfront.inputs.totals import differences, signs
+from gridfront.inputs.totals.readings import Readings
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show
 
@@ -36,18 +37,21 @@ def of(
     notices = [*contents.notices, *line.notices, *(() if stated else column.notices)]
     written, by_row_lines = column.read(), np.asarray(contents.lines, np.intp)
     unit = _unit(column, stated, written, notices)
-    readings = None if running_total is False else Readings(written, line)
+    if running_total is None:
+        is_weather = bool(column.common) and not unit.per_step
+        running_total = not is_weather and signs.is_total(
+            Readings(written, line), column.header, column.method, unit, notices
+        )
     start = line.start
-    if readings and (running_total or readings.is_total(column, unit, notices)):
+    if running_total:
         unit = _unit_of_total(column, unit, notices)
-        counted = readings.counted(column, by_row_lines)
+        counted = differences.counted(Readings(written, line), column.header, by_row_lines)
         by_row = values = counted.amounts * unit.factor * scale
         # A reading is that of an instant, so its stamp marks neither end of a step.
         notices = [own for own in notices if "mark the ends" not in own] + counted.notices
         if start is not None:
             start += pd.Timedelta(minutes=counted.delay * (line.step_minutes or 0))
     else:
-        readings = None
         by_row = (written * unit.factor + unit.offset) * scale
         values, by_row = line.lay(by_row, unit.per_step), by_row[line.order]
     if column.is_late:
@@ -68,7 +72,7 @@ def of(
         longitude=contents.site.get("longitude"),
         height_m=column.height_m,
     )
-    return Reading(signal, by_row, notices, readings is not None)
+    return Reading(signal, by_row, notices, running_total)
 
 
 def _unit(column: Column, stated: Unit | None, written: Floats, notices: list[str]) -> Unit:
