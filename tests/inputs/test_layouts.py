@@ -106,6 +106,7 @@ def test_a_register_whose_name_changes_with_the_tariff(tmp_path):
          "To add up registers"),
         (blocks(*[(f"Meter {own}\nTime,kWh\n", "{d} {t},{v}", "") for own in "AB"]),
          "both 'Meter A' and 'Meter B'; pick one, as in where = { 'block'"),
+        ("n,kW\na,5\nb,6\nc,bad\n" + "d,5\ne,7\n" * 20, "tables at lines 1 and 4"),
         (blocks(("Time,kWh\n", "{t},{v}", "")), "begins anew in line 6"),
         ("n,kW\na,5\nb,6\nn,kW\na,7\nb,8\n", "begins anew in line 4"),
         ("In kWh\n" + timed("t,a", [1, 3]) + "In Wh\n" + timed("t,a", [5, 2], start="2025-03-05"),
@@ -133,6 +134,7 @@ def test_series_that_cannot_be_told_apart_are_refused(tmp_path, text, words):
         ("Unité de mesure;kWh\n" + "\n".join(f"Champ;{n}" for n in range(12)), ";"),
         ("Erstellt;2025-07-01;Zeilen;6\nAbrechnung;kWh", ";"),
         ("Your usage\nAll values in kWh.\n" + "No warranty is given\n" * 12, "\t"),
+        ("Unit,kWh\nPrice unit,EUR/kWh\nDemand unit,kW", ","),
         ("Rated power,5 kW\nUOM=kWh\nExported,2025-07-01 10:00", ","),
     ],
 )  # fmt: skip

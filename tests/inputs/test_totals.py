@@ -195,6 +195,15 @@ def test_sums(tmp_path, header, rows, mean, missing):
         look(tmp_path, text)
 
 
+def test_registers_in_rows_that_take_turns(tmp_path):
+    rows = "{t},Import HT,{v}\n{t},Import NT,1\n{t},Export,7"
+    text = timed("t,Register,kWh", [1, 3, 2], "30min", form=rows)
+    with pytest.raises(InputError, match=r"column = \['Import HT', 'Import NT'\]"):
+        look(tmp_path, text)
+    assert figures(tmp_path, text, column=["Import HT", "Import NT"]) == (3, 30, 6)
+    assert figures(tmp_path, text, column="export") == (3, 30, 14)
+
+
 def test_a_register_that_is_seldom_filled_is_not_overlooked(tmp_path):
     text = timed("t,Day (kWh),Night (kWh)", ["3,", ",1", "2,"] * 150)
     with pytest.raises(InputError, match="To add up registers"):

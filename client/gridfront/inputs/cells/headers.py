@@ -1,6 +1,7 @@
 """The columns' names, from the one or several lines above a table's data."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -131,7 +132,8 @@ def _with_unit(name: str, unit: str) -> str:
 def _told_apart(names: list[str], above: list[list[str]], own_units: list[str]) -> list[str]:
     """Equal names, as of two inverters, get what a line above says of each."""
     whole = list(zip(names, own_units, strict=True))
-    twins = [column for column, own in enumerate(whole) if own[0] and whole.count(own) > 1]
+    counts = Counter(whole)
+    twins = {column for column, own in enumerate(whole) if own[0] and counts[own] > 1}
     for row in above if twins else ():
         if len({(row[column], *whole[column]) for column in twins}) == len(twins):
             return [f"{row[c]} {name}" if c in twins else name for c, name in enumerate(names)]

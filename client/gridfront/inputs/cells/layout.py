@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from gridfront.inputs.cells import blocks, dates, headers, kinds, numbers, titles, units
+from gridfront.inputs.cells import blocks, dates, directions, headers, kinds, numbers, titles, units
 from gridfront.inputs.cells.blocks import Part
 from gridfront.inputs.cells.column import Cells
 from gridfront.inputs.cells.grid import Grid
@@ -82,17 +82,28 @@ def _major(parts: list[Part], rows: Grid) -> list[Part]:
     """Lines of keys and values, and a table of the site, are no tables of their own."""
     if len(parts) == 1:
         return parts
-    longest = max(map(len, parts))
-    found = [
-        part
-        for part in parts
-        if (len(part) > max(longest * _MINOR, 1) or _is_series(rows.take(part.rows())))
-        and set(kinds.of_columns(rows.take(part.rows()))) & set(NUMERIC)
-    ]
+    longest = max(parts, key=len)
+    found = [part for part in parts if _is_rival(part, longest, rows)]
     if len(found) > _MOST_TABLES:
         raise problem(f"has {len(found):,} tables with different headers. {_WAY}")
-    headed = [part for part in found if part.blocks[0].above or len(part) == longest]
+    headed = [part for part in found if part.blocks[0].above or part is longest]
     return sorted(headed, key=len, reverse=True) or parts[-1:]
+
+
+def _is_rival(part: Part, longest: Part, rows: Grid) -> bool:
+    own, above = rows.take(part.rows()), part.blocks[0].above
+    found = set(kinds.of_columns(own))
+    if len(part) < 2 or not found & set(NUMERIC):
+        return False
+    if len(part) > len(longest) * _MINOR or _is_series(own):
+        return True
+    if not found & {"date", "clock"}:  # what looked like a header may be a mistake in the data
+        return bool(above) and own.widths[0] == rows.widths[longest.blocks[0].start]
+    ways = [
+        {directions.of(cell) for row in one.blocks[0].above[-1:] for cell in row.cells}
+        for one in (part, longest)
+    ]
+    return "import" in ways[0] - ways[1] and "export" in ways[1]
 
 
 def _is_series(rows: Grid) -> bool:

@@ -23,12 +23,20 @@ def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
         if name.casefold() not in names:
             raise InputError(Fault("where", f"names {show(name)}; {way_out(name, table.names)}"))
         cells = table.cells(names.index(name.casefold()))
-        form = re.compile(rf"(?<!\w){re.escape(words)}(?!\w)", re.IGNORECASE)
-        if not (kept := cells.each(form.search, np.bool_)).any():
+        if not (kept := cells.each(_form(words).search, np.bool_)).any():
             expected = way_out(words, cells.distinct()[:10])
             raise InputError(Fault("where", f"finds no row with {show(words)}; {expected}"))
         table = table.take(kept)
     return table
+
+
+def labelled_by(table: Table, words: str) -> str | None:
+    """The column in which those words name a direction or a tariff."""
+    if directions.of(words) or directions.is_tariff(words):
+        for column in table.columns("text"):
+            if any(map(_form(words).search, table.cells(column).distinct())):
+                return table.names[column]
+    return None
 
 
 def imports(table: Table) -> Table:
@@ -67,10 +75,19 @@ def check_single(table: Table, timed: Sequence[int]) -> None:
             one, another = cells[int(first[other[0]])], cells[int(other[0])]
             if not (one and another):
                 continue
+            summing = f", or add them up with column = [{show(one)}, {show(another)}]"
             raise problem(
                 f"has rows for both {show(one)} and {show(another)}; pick one, as in "
-                f"{_where(table, column, one)}"
+                f"{_where(table, column, one)}{summing * _are_registers(one, another)}"
             )
+
+
+def _are_registers(*labels: str) -> bool:
+    return all(directions.is_tariff(own) and directions.of(own) != "export" for own in labels)
+
+
+def _form(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\w){re.escape(words)}(?!\w)", re.IGNORECASE)
 
 
 def _where(table: Table, column: int, label: str) -> str:

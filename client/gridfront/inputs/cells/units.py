@@ -19,6 +19,7 @@ class Unit(NamedTuple):
     per_step: bool = False
 
 
+_LONGEST_HEADER = 1000
 _PREFIXES = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
 _UNITS = {
     **{f"{prefix}W": Unit("kW", factor) for prefix, factor in _PREFIXES.items()},
@@ -77,7 +78,9 @@ _PRICE = re.compile(
 )
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d【】\u3014\u3015〈〉《》{}<>", "()" * 8)
-_WORD = re.compile(r"(?:^|[\s_,]+(?:in\s+)?)(m_s|[a-z]{1,3}_c?m2|[^\s_,]+)", re.IGNORECASE)
+_WORD = re.compile(
+    r"(?:^|(?<![\s_,])[\s_,]+(?:in\s+)?)(m_s|[a-z]{1,3}_c?m2|[^\s_,]+)", re.IGNORECASE
+)
 _JOINED = re.compile(r"(?:(?<=[a-z]{2})|(?<=[^\x00-\x7f]))/?([kKMG]Wh?|Wh)$")
 # Not after a number, as in "5 kW roof", nor as a divisor, as in "pence per kWh".
 _POWER = re.compile(
@@ -120,6 +123,8 @@ def stated(text: str) -> Unit:
 
 def split_header(header: str) -> tuple[str, Unit | None]:
     """A column's name without its unit, and the unit: from "Load (kW)", "load_kw" or "kW"."""
+    if len(header) > _LONGEST_HEADER:
+        return header, None
     header = header.translate(_WIDE_BRACKETS)
     for match in _BRACKETS.finditer(header):
         if (unit := find(match[1].rpartition(" in ")[2])) and not _is_label(match):

@@ -115,6 +115,8 @@ class _Reader:
                 assert line.start is not None
                 line = replace(line, start=line.start - pd.Timedelta(seconds=step))
         line = line or self._zoned(seconds)
+        if nominal is not None and np.ptp(nominal) < 364:
+            notices.append("runs on while its year jumps, so it is taken as part of a typical year")
         notices += line.notices
         return replace(line, typical=nominal is not None, notices=(*notices,), marks_ends=ending)
 

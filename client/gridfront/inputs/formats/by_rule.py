@@ -37,7 +37,21 @@ def read(rows: Sequence[Row] | Grid, separator: str, dialect: Dialect) -> Conten
         lines = listing([f"{line:,}" for line in sorted(table.first_line for table in tables)])
         hint += f". It has tables at lines {lines}; header_line picks one"
     columns = candidates.with_import_first(columns)
-    return replace(found, columns=columns, hint=candidates.sum_hint(columns) + hint)
+
+    def labelled(words: str) -> Column | None:
+        if not (name := selection.labelled_by(tables[0], words)):
+            return None
+        keys = replace(dialect, where=(*dialect.where, (name, words)))
+        own = _contents(tables[0], around, separator, keys)
+        first, *more = [column for column in own.columns if column.is_candidate] or [None]
+        return (
+            None
+            if more or not first
+            else replace(first, header=f"{words} {first.header}", within=own)
+        )
+
+    hint = candidates.sum_hint(columns) + hint
+    return replace(found, columns=columns, hint=hint, labelled=labelled)
 
 
 def _contents(whole: Table, around: Preamble, separator: str, dialect: Dialect) -> Contents:

@@ -46,5 +46,7 @@ class Contents:
     notices: tuple[str, ...] = ()
     hint: str = ""
     """To go on from an error about its columns."""
+    labelled: Callable[[str], Column | None] = lambda words: None
+    """The rows of one register, by the words of its label, as a column."""
     holds_at_minutes: float | None = None
     """If its irradiance is that of an instant: how long after its step's start that is."""

@@ -133,6 +133,8 @@ class DataFile:
             way = f"; {way_out('', others)}" if others[1:] else f"; rename one{self.contents.hint}"
             message = f"is {show(name)}, which names {len(first)} columns{way}"
             raise InputError(Fault("column", message))
+        if register := self.contents.labelled(name):
+            return register
         expected = f"{way_out(name, self.names())}{self.contents.hint}"
         raise InputError(Fault("column", f"is {show(name)}, which the file lacks; {expected}"))
 

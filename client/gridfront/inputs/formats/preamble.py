@@ -22,6 +22,7 @@ UNIT_WORDS = (
 )
 # A unit with a number after it is that number's.
 _UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:[ie]n|{UNIT_WORDS})[:,= ]+([^\s,;]+)"
+_UNIT_KEY = re.compile(rf"(?:(?:energy )?(?:{UNIT_WORDS})|\w+ in) ?:?", re.IGNORECASE)
 
 
 def of(rows: Grid) -> "Preamble":
@@ -99,6 +100,10 @@ class Preamble:
         texts = ["".join(own).rstrip(".") for own in re.findall(_UNIT, text, re.IGNORECASE)]
         pairs = [own for row in self._rows if len(own := list(filter(None, row.cells))) == 2]
         texts += [unit for key, unit in pairs if not re.search(r"\d", key)]
+        # Beside a line for the price's unit, say, one that is just for "the unit" holds.
+        texts = [
+            unit for key, unit in pairs if _UNIT_KEY.fullmatch(key) and units.find(unit)
+        ] or texts
         texts = [text for text in texts if len(text) > 1 or text == "W"]
         found = {unit: text for text in texts if (unit := units.find(text))}
         return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
