@@ -87,7 +87,8 @@ def _are_registers(*labels: str) -> bool:
 
 
 def _form(words: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<!\w){re.escape(words)}(?!\w)", re.IGNORECASE)
+    """It finds whole words, and does not take off-peak for peak."""
+    return re.compile(rf"(?<!\w)(?<!\boff[- ]){re.escape(words)}(?!\w)", re.IGNORECASE)
 
 
 def _where(table: Table, column: int, label: str) -> str:

@@ -43,12 +43,9 @@ def read(rows: Sequence[Row] | Grid, separator: str, dialect: Dialect) -> Conten
             return None
         keys = replace(dialect, where=(*dialect.where, (name, words)))
         own = _contents(tables[0], around, separator, keys)
-        first, *more = [column for column in own.columns if column.is_candidate] or [None]
-        return (
-            None
-            if more or not first
-            else replace(first, header=f"{words} {first.header}", within=own)
-        )
+        if len(meant := [column for column in own.columns if column.is_candidate]) != 1:
+            return None
+        return replace(meant[0], header=f"{words} {meant[0].header}", within=own)
 
     hint = candidates.sum_hint(columns) + hint
     return replace(found, columns=columns, hint=hint, labelled=labelled)
