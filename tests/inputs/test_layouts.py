@@ -77,6 +77,11 @@ def test_import_is_read_and_export_can_be(tmp_path, outward, inward):
         assert (export["mean"], "import" in " ".join(export["notices"])) == (approx(1 / 6), False)
 
 
+def test_an_empty_import_is_not_replaced_by_export(tmp_path):
+    found = look(tmp_path, timed("t,Import kWh,Export kWh", [1, 3], form="{t},,{v}"))
+    assert (found["column"], found["missing"]) == ("Import kWh", 2)
+
+
 def test_a_register_whose_name_changes_with_the_tariff(tmp_path):
     tariffs = ["off-peak"] * 3 + ["peak"] * 3
     text = "Start day;Start time;End day;End time;Connection;Register;Amount;Unit;Remark\n"

@@ -33,6 +33,9 @@ from tests.inputs.exports import figures, look, timed
         ("ssrd [J m**-2]", 0.01, "W/m2"),
         ("Straling (J/cm²)", 100, "W/m2"),
         ("Rayonnement (kJ.m-2)", 10, "W/m2"),
+        ("GHI (Joules per square metre)", 0.01, "W/m2"),
+        ("GHI J m-2", 0.01, "W/m2"),
+        ("GHI (kJ/m2h)", 5, "W/m2"),
         ("ghi_j_m2", 0.01, "W/m2"),
         ("Sun (W m-2)", 18, "W/m2"),
         ("Sun (MJ m⁻²)", 10_000, "W/m2"),
@@ -78,6 +81,26 @@ def test_a_header_that_leaves_its_unit_open(tmp_path, header, words):
 def test_each_cell_has_its_unit(tmp_path, header, cells, keys):
     text = timed(f"When;{header}", cells, "30min", form="{t};{v}")
     assert figures(tmp_path, text, **keys) == (4, 30, 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Einheit;[kWh]\nPhase;W\nZeit;Wert;Status", "{t};{v};W"),
+        ("単位\uff1akWh\n日時\uff0cWert", "{t}\uff0c{v}"),
+        ("In kWh\n;A;B;C\nZeit;U1;U2;Wert", "{t};5;5;{v}"),
+    ],
+)
+def test_a_letter_is_no_unit_where_none_is_expected(tmp_path, header, row):
+    assert figures(tmp_path, timed(header, [1, 3], "30min", form=row), column="Wert") == (2, 30, 4)
+
+
+@pytest.mark.parametrize(("header", "row"), [("Unit,kVA\nt,Value", ""), ("t,Value,Unit", ",kVA")])
+def test_a_unit_outside_the_header_that_cannot_be_converted(tmp_path, header, row):
+    text = timed(header, [1, 3], form="{t},{v}" + row)
+    with pytest.raises(InputError, match="kVA cannot be converted"):
+        look(tmp_path, text)
+    assert figures(tmp_path, text, column="Value", unit="kW") == (2, 60, 2)
 
 
 def test_a_bare_column_of_cells_with_units(tmp_path):

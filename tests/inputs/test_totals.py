@@ -55,6 +55,8 @@ def test_a_total_in_watt_hours(tmp_path):
         (timed("t,kWh", [5210, 5212, 5214, 3100, 3102, 3104]), 2),
         (timed("t,kWh", [250, 260, 275, 281, 300, 310]), 12),
         (timed("t,kWh", [38, 40, 43, 45, 47, 2, 5, 6], start="2025-06-01 20:00"), 15 / 7),
+        (timed("t,kWh", [5210, 5212, 5214, -1, 5218, 5220]), 2),
+        (timed("t,PV (kWh)", [*np.cumsum(SUN[:20]), 0, 0, 0, 0], start="2025-06-01"), 56 / 22),
         (timed("t,Import", READINGS), 2.4),
         (timed("t,Import", FROM_NOTHING), 2),
         (upside_down(timed("t,kWh", READINGS)), 2.4),
@@ -133,6 +135,11 @@ def test_a_days_counter_starts_again_at_midnight(client, tmp_path, values, expec
     assert "starting again each day" in notices
 
 
+def test_a_total_that_counts_downward(tmp_path):
+    text = timed("t,Export meter reading (kWh)", [-value for value in READINGS])
+    assert figures(tmp_path, text) == (5, 60, -2.4)
+
+
 def test_readings_are_instants_whatever_their_heading(tmp_path):
     found = look(tmp_path, timed("End time,Meter reading (kWh)", READINGS))
     assert (found["start"], found["end"]) == ("2025-03-04T08:00:00", "2025-03-04T13:00:00")
@@ -183,6 +190,7 @@ def test_two_totals_from_the_command_line(tmp_path):
     [
         ("HT (kWh),NT (kWh)", [",1", ",2", "3,", "2,"], 2, 0),
         ("HT (kWh),NT (kWh)", ["1,1", ",2", "3,1", "2,1"], 3, 1),
+        ("HT (kWh),NT (kWh),T3 (kWh)", [",1,", ",2,", "3,,", "2,,"], 2, 0),
         ("HT (W),NT (kWh)", ["1000,1", "500,0.5", "2000,2", "500,0.5"], 2, 0),
         ("HT Zählerstand,NT Zählerstand", [f"{n},18700" for n in READINGS], 2.4, 0),
     ],

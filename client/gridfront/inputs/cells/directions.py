@@ -55,7 +55,7 @@ def of(text: str) -> Direction | None:
 def is_beside(text: str) -> bool:
     """Whether it is reactive energy or a balance, which meters list beside the two directions."""
     plain = _plain(text)
-    is_flow = any(form.search(plain) for form in (_IMPORT, _EXPORT, _FROM_GRID, _TO_GRID))
+    is_flow = any(form.search(plain) for form in (_IMPORT, _EXPORT, _FROM_GRID, _TO_GRID, _TARIFF))
     return bool(_REACTIVE.search(plain) or (_BALANCE.search(plain) and not is_flow))
 
 

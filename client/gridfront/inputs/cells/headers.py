@@ -49,7 +49,7 @@ def read(above: Sequence[Row], kinds: list[Kind], line: int | None = None) -> He
     is_units = bool(below) and (_has_units(in_units[0], numeric) or len(below) == 1)
     own_units = in_units[0] if is_units else [""] * width
     if not (is_units or any(units.split_header(name)[1] for name in rows[at])):
-        over = (row for row in rows[top:at] if _has_units(row, numeric) and len(numeric) > 1)
+        over = (row for row in rows[top:at] if len(numeric) > 1 and _are_units(row, numeric))
         own_units = next((["", *row[1:]] for row in over), own_units)
     names = _told_apart(rows[at], rows[top:at], own_units)
     names = [_with_unit(name, unit) for name, unit in zip(names, own_units, strict=True)]
@@ -114,6 +114,15 @@ def _names_all(cells: list[str], numeric: list[int]) -> bool:
 
 def _has_units(cells: list[str], numeric: list[int]) -> bool:
     return any(units.find(_bare(cells[column])) for column in numeric)
+
+
+def _are_units(cells: list[str], numeric: list[int]) -> bool:
+    """Whether a line above the names is one of units, and not of phases such as A, B and C."""
+    own = [_bare(cells[column]) for column in numeric]
+    is_plain = any(map(units.is_plain, own)) or all(cell == "W" for cell in own)
+    return is_plain and all(
+        len(cell) < 3 or units.find(cell) or units.foreign(f"({cell})") for cell in own
+    )
 
 
 def _has_names(cells: list[str], numeric: list[int]) -> bool:

@@ -22,6 +22,8 @@ _MISSING = {
     "?",
     "err",
     "error",
+    "unavailable",
+    "unknown",
 }
 _SPREADSHEET_ERROR = re.compile(r"#(NV|[A-Z/0]{2,10}[!?])")
 _CLEAN = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})

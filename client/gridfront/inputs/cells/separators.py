@@ -36,7 +36,7 @@ def find(text: str, decimal: str | None) -> str:
     timed = [own for own, line in zip(bare, spread, strict=True) if _TIMED.search(line)]
     # Above a short table there may be more lines of notes than it has rows.
     for own in (bare, timed if len(timed) > 2 else []):
-        usual = [mark for mark in "\t;|," if sum(mark in line for line in own) > len(own) / 2]
+        usual = [mark for mark in "\t;|,\uff0c" if sum(mark in line for line in own) > len(own) / 2]
         usual.sort(key=lambda mark: not _parts_numbers(own, mark))
         if usual and (own is bare or _parts_numbers(own, usual[0])):
             return "" if usual[0] == "," and _is_one_column(text, lines, decimal) else usual[0]

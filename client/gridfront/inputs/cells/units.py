@@ -33,6 +33,8 @@ _UNITS = {
     "kJ/m2": Unit("W/m2", 1 / 3.6, per_step=True),
     "J/m2": Unit("W/m2", 1 / 3600, per_step=True),
     "J/cm2": Unit("W/m2", 10 / 3.6, per_step=True),
+    "J/m2/h": Unit("W/m2", 1 / 3600),
+    "kJ/m2/h": Unit("W/m2", 1 / 3.6),
     "MJ/m2/h": Unit("W/m2", 1e3 / 3.6),
     "MJ/m2/day": Unit("W/m2", 1e3 / 3.6 / 24),
     "kWh/m2/day": Unit("W/m2", 1e3 / 24),
@@ -64,7 +66,7 @@ _SPELLINGS = {
     "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "megawatt": "MW",
     "megawatts": "MW", "kwe": "kW", "mwe": "MW", "kwel": "kW", "mwel": "MW", "mp/h": "mph",
     "kph": "km/h", "kmh": "km/h", "kts": "kn", "mj/h": "MJ/m2/h", "kwh/m2/d": "kWh/m2/day",
-    "joule/m2": "J/m2", "joules/m2": "J/m2", "ws/m2": "J/m2", "j_m2": "J/m2", "wh_m2": "Wh/m2",
+    "ws/m2": "J/m2", "j_m2": "J/m2", "wh_m2": "Wh/m2",
     "kj_m2": "kJ/m2", "mj_m2": "MJ/m2", "kwh_m2": "kWh/m2", "j_cm2": "J/cm2", "wattheure": "Wh",
     "watt-hours": "Wh", "watthours": "Wh", "wattstunden": "Wh", "kilowattstunden": "kWh",
     "kilowattuur": "kWh", "kilowattheures": "kWh", "kilowattora": "kWh",
@@ -102,7 +104,9 @@ def find(text: str) -> Unit | None:
     if _OTHER.fullmatch(text.strip()):  # else mW would be read as MW
         return None
     folded = re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", text).casefold())
-    folded = re.sub(r"(?<=[jwh])\.?(c?m)[-\u2212]2", r"/\g<1>2", folded)
+    folded = re.sub(r"(square|sq\.?)m(et(re|er))?", "m2", re.sub("joules?", "j", folded))
+    folded = re.sub(r"(?<=[jwh])(?:\.|per|pro|par)?(c?m)[-\u2212]?2", r"/\g<1>2", folded)
+    folded = re.sub(r"(?<=m2)/?h(r|our)?$", "/h", folded)
     folded = re.sub(r"(?<=[w/])-?h(r|our)?\b", "h", folded).replace("/sec", "/s")
     folded = re.sub(r"(k|m)(?:ilo|ega)watt-?hours?", r"\1wh", folded)
     folded = re.sub(r"(?<=wh)(/|per|pro|par)(\d+min\w*|intervall?e?|period|step)$", "", folded)
@@ -112,6 +116,11 @@ def find(text: str) -> Unit | None:
         return Unit("currency/kWh", (0.01 if price["cents"] else 1) / kwh)
     folded = re.sub(r"(?<=[gt])co2(eq?)?/", "/", folded)
     return _FOLDED.get(re.sub(r"wp$", "w", folded) if "/" in folded else folded)
+
+
+def is_plain(text: str) -> bool:
+    """Whether a cell is a unit even where none is expected: kWh is, but not W, C or KN."""
+    return bool(find(text)) and bool(re.search(r"wh|[kmg]w|/", text, re.IGNORECASE))
 
 
 def stated(text: str) -> Unit:
@@ -133,6 +142,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     header = re.sub(
         rf"(?<![a-z])({_CURRENCY}|ct)[_ ](?:per[_ ])?([km]wh)$", r"\1/\2", header, flags=re.I
     )
+    header = re.sub(r"(?<![^\s_])([kM]?(?:J|Wh?)) (c?m\W{0,3}2)$", r"\1\2", header)
     for word in reversed(list(_WORD.finditer(header))):
         # A lone letter is more often a label, as in "Phase C", than a unit.
         if (len(word[1]) > 1 or word[1] == "W") and (unit := find(word[1])):

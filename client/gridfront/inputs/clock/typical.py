@@ -44,10 +44,12 @@ def _count(days: Indices) -> int:
 
 
 def _runs_on(days: Indices, nominal: Indices, of_day: Indices) -> bool:
-    """Whether the rows are in order but for their years, and most jumps of the year skip none."""
+    """Whether the rows are in order but for their years, and most jumps of the year skip no day."""
     steps = np.diff(nominal * _DAY + of_day)
     steps = steps if steps.sum() > 0 else -steps
     jumps = np.abs(np.diff(days) - np.diff(nominal)) >= _JUMP
     if not jumps.any() or (steps < -3600).any() or len(steps) < 2:
         return False
-    return bool(0 < np.median(steps) <= _DAY and np.mean(steps[jumps] == np.median(steps)) > 0.5)
+    return bool(
+        0 < np.median(steps) <= _DAY and np.mean((steps[jumps] > 0) & (steps[jumps] <= _DAY)) > 0.5
+    )

@@ -30,6 +30,8 @@ def with_import_first(columns: list[Column]) -> list[Column]:
     offered = [column for column in columns if column.is_candidate and not _is_beside(column)]
     inward = [column for column in offered if directions.of(column.header) == "import"]
     outward = [column for column in offered if directions.of(column.header) == "export"]
+    if outward and len(offered) == len(outward):  # an empty import is no reason to read export
+        inward = [c for c in columns if directions.of(c.header) == "import" and not _is_beside(c)]
     if len(inward) != 1 or not outward or len(offered) > len(outward) + 1:
         return columns
     names = [show(column.header) for column in outward]
@@ -38,7 +40,7 @@ def with_import_first(columns: list[Column]) -> list[Column]:
         f"{listing(names)}"
     )
     return [
-        replace(column, default_notice=notice)
+        replace(column, is_candidate=True, default_notice=notice)
         if column is inward[0]
         else replace(column, is_candidate=False)
         for column in columns

@@ -15,9 +15,11 @@ from gridfront.inputs.clock import zones
 from gridfront.inputs.series.signal import fixed_zone
 
 _MOST_ROWS, _MOST_CHARACTERS = 200, 2000
+_NARROW = str.maketrans("\uff08\uff09\uff3b\uff3d\uff1a", "()[]:")
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 UNIT_WORDS = (
     r"units?(?: of measure(?:ment)?)?|uom|(?:ma(?:ß|ss))?einheit|(?:meet)?eenheid|enhe[td]|yksikkö"
+    r"|単位|单位|단위"
     r"|unit[éeà](?: d[ei] m[ei]sur[ae])?|unidade?(?: de medida)?"
 )
 # A unit with a number after it is that number's.
@@ -47,7 +49,7 @@ class Preamble:
             if numbers.is_number(value) or units.find(value)
         ]
         lines += [", ".join(filter(None, row.cells)) for row in rows]
-        self.text = "\n".join(line[:_MOST_CHARACTERS] for line in lines)
+        self.text = "\n".join(line[:_MOST_CHARACTERS] for line in lines).translate(_NARROW)
         self._rows = rows
 
     def site(self) -> dict[str, float]:
@@ -97,16 +99,24 @@ class Preamble:
         for row, below in pairwise(self._rows):
             if _heads(row, below):
                 text = text.replace(", ".join(filter(None, row.cells)), "")
-        texts = ["".join(own).rstrip(".") for own in re.findall(_UNIT, text, re.IGNORECASE)]
-        pairs = [own for row in self._rows if len(own := list(filter(None, row.cells))) == 2]
-        texts += [unit for key, unit in pairs if not re.search(r"\d", key)]
+        texts = ["".join(own).strip(".()[]") for own in re.findall(_UNIT, text, re.IGNORECASE)]
+        texts += [
+            unit
+            for key, unit in self._pairs()
+            if units.is_plain(unit) and not re.search(r"\d", key)
+        ]
         # Beside a line for the price's unit, say, one that is just for "the unit" holds.
-        texts = [
-            unit for key, unit in pairs if _UNIT_KEY.fullmatch(key) and units.find(unit)
-        ] or texts
+        texts = list(filter(units.find, self.stated_units())) or texts
         texts = [text for text in texts if len(text) > 1 or text == "W"]
         found = {unit: text for text in texts if (unit := units.find(text))}
         return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
+
+    def stated_units(self) -> list[str]:
+        """From lines such as "Unit,kWh" and "Measured in,kWh"."""
+        return [unit.strip("()[]") for key, unit in self._pairs() if _UNIT_KEY.fullmatch(key)]
+
+    def _pairs(self) -> list[list[str]]:
+        return [own for row in self._rows if len(own := list(filter(None, row.cells))) == 2]
 
     def _search(self, form: str) -> re.Match[str] | None:
         return re.search(form, self.text, re.IGNORECASE | re.MULTILINE)

@@ -31,6 +31,13 @@ def given(columns: list[Column], table: Table, around: Preamble) -> list[Column]
     own = [units.split_header(column.header)[1] or column.unit for column in columns]
     if all(own) or any(unit and unit.canonical == "kW" for unit in own):
         return columns
+    if other := _foreign(table, around):  # so that reading it asks for a unit
+        return [
+            column
+            if unit
+            else replace(column, header=f"{column.header} ({other})", aliases=(column.header,))
+            for column, unit in zip(columns, own, strict=True)
+        ]
     titled = around.only_unit()
     found = _in_rows(table) or (_Shared(*titled) if titled else None)
     if found is None or (any(own) and found.unit.canonical != "kW"):
@@ -51,11 +58,19 @@ def _with(column: Column, shared: _Shared) -> Column:
     return replace(found, read=lambda: column.read() * factors, has_unit_in_cells=True)
 
 
+def _foreign(table: Table, around: Preamble) -> str | None:
+    """The one unit that is stated for all values, if it cannot be converted."""
+    named = [c for c in table.columns("text") if _UNIT_COLUMN.fullmatch(table.names[c])]
+    texts = table.cells(named[0]).distinct() if named else around.stated_units()
+    return units.foreign(f"({texts[0]})") if len(texts) == 1 and not units.find(texts[0]) else None
+
+
 def _in_rows(table: Table) -> _Shared | None:
     found = None
     for column in table.columns("text"):
         cells = table.cells(column)
-        is_unit = (len(cells[0]) > 1 or cells[0] == "W") and units.find(cells[0])
+        # Under a name, W is as likely a status.
+        is_unit = units.is_plain(cells[0]) or (cells[0] == "W" and not table.is_named(column))
         if _UNIT_COLUMN.fullmatch(table.names[column]):
             found = _of_column(cells) or found
         elif is_unit and not found and all(map(units.find, filter(None, cells.distinct()))):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridfront.inputs.cells import directions
 from gridfront.inputs.formats.contents import Column
 from gridfront.inputs.formats.reading import Reading
 from gridfront.sdk import Fault, Floats, InputError
@@ -35,7 +36,7 @@ def of(columns: Sequence[Column], readings: Sequence[Reading]) -> Reading:
     parts = np.array([f * own.signal.values for f, own in zip(factors, readings, strict=True)])
     notices = list(dict.fromkeys(notice for reading in readings for notice in reading.notices))
     values = parts.sum(axis=0)
-    if not readings[0].is_total and _take_turns(parts):
+    if not readings[0].is_total and _take_turns(parts, columns):
         values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
         notices.append(f"fills {listing(names)} in turn, so an empty cell beside a value is 0")
     is_by_row = first.is_sampled and not readings[0].is_total
@@ -43,8 +44,12 @@ def of(columns: Sequence[Column], readings: Sequence[Reading]) -> Reading:
     return Reading(replace(first, values=values), by_row, notices, readings[0].is_total)
 
 
-def _take_turns(parts: Floats) -> bool:
+def _take_turns(parts: Floats, columns: Sequence[Column]) -> bool:
     """Whether each column is empty while another counts, as a register is outside its tariff."""
     is_known = np.isfinite(parts)
     rests = (~is_known & is_known.any(axis=0)).any(axis=1)
-    return bool(rests.all() and is_known.all(axis=0).mean() < 1 / 3)
+    # Over a weekend, say, one may never count.
+    is_unused = not is_known.any(axis=1).all() and all(
+        directions.is_tariff(column.header) for column in columns
+    )
+    return bool((rests.all() or is_unused) and is_known.all(axis=0).mean() < 1 / 3)

@@ -38,7 +38,7 @@ def counted(own: Readings, name: str, lines: Indices) -> Counted:
         row = own.line.order[-1 - row if own.is_reversed else row]
         place = f"line {lines[row]:,}" if len(lines) else f"row {row + 1:,}"
         more = f" ({len(at) - 1:,} more like it)" * (len(at) > 1)
-        old, new = (f"{value:,.10g}" for value in own.values[at[0] : at[0] + 2])
+        old, new = (f"{own.sign * value:,.10g}" for value in own.values[at[0] : at[0] + 2])
         notices.append(f"goes from {old} to {new} at {place}{more}, {what}")
 
     amounts[falls] = np.nan
@@ -51,7 +51,7 @@ def counted(own: Readings, name: str, lines: Indices) -> Counted:
     amounts[leaps := _leaps(own, faults)] = np.nan
     if len(faults := np.union1d(faults, leaps)):
         tell(faults, "as at a reset or a false reading, so that step is missing")
-    return Counted(own.line.between(own.rows, amounts), delay, notices)
+    return Counted(own.line.between(own.rows, amounts) * own.sign, delay, notices)
 
 
 def _mend_restarts(own: Readings, amounts: Floats, at: Indices) -> int:
@@ -78,7 +78,8 @@ def _mend_rollovers(own: Readings, amounts: Floats, falls: Indices) -> Indices:
     digits = 10 ** np.floor(np.log10(np.maximum(old, 1)) + 1)
     for limit in (digits, *(2.0**bits / per for bits in (16, 24, 31, 32) for per in (1, 1000))):
         wrapped = limit - old + new
-        fits = (old < limit) & (wrapped <= most) & (limit >= np.maximum(1000, 10 * most))
+        is_near = wrapped <= np.clip(limit / 1000, most, 5 * most)
+        fits = (old < limit) & is_near & (limit >= np.maximum(1000, 10 * most))
         amounts[falls[fits]] = wrapped[fits]
     # A 0 between two readings near the limit is a lost reading.
     after = own.values[np.minimum(falls + 2, len(own.values) - 1)]

@@ -19,6 +19,9 @@ class Readings:
         ordered = written[line.order]
         self.line, self.rows = line, np.flatnonzero(np.isfinite(ordered))
         self.values = ordered if len(self.rows) == len(ordered) else ordered[self.rows]
+        # Some meters count export downward from 0.
+        self.sign = -1 if len(self.values) and self.values.max() <= 0 else 1
+        self.values = self.values if self.sign > 0 else -self.values
         self.changes = np.diff(self.values)
         # With no times, only its falling shows that a counter's newest row is first.
         falls, rises = (self.changes < 0).sum(), (self.changes > 0).sum()

@@ -70,7 +70,7 @@ def is_total(own: Readings, header: str, method: str, unit: Unit, notices: list[
 
 
 def _doubt(own: Readings, header: str) -> str:
-    first, last = (f"{value:,.10g}" for value in own.values[[0, -1]])
+    first, last = (f"{own.sign * value:,.10g}" for value in own.values[[0, -1]])
     course = f"it goes from {first} to {last}" + " and never falls" * (not len(own.falls))
     if own.restarts.any():
         course = "it rises through each day and then starts again"
@@ -83,7 +83,7 @@ def _doubt(own: Readings, header: str) -> str:
 def _likeness(own: Readings, unit: Unit) -> Likeness:
     """A load falls about as often as it rises, and changes by a good part of itself."""
     rises, falls, values = len(own.rises), len(own.falls), own.values
-    if not rises or falls > max(rises // 2, 1) or values.min() < 0:
+    if not rises or falls > max(rises // 2, 1) or np.count_nonzero(values < 0) > falls:
         return "none"
     is_power = unit.canonical == "kW" and not unit.per_step
     shallow = np.count_nonzero(values[own.falls + 1] >= values[own.falls] / 2)
@@ -96,7 +96,8 @@ def _likeness(own: Readings, unit: Unit) -> Likeness:
         return "much"
     if is_even and not unit.per_step and values[0] <= 20 * own.rises[0]:
         return "some"
-    if _is_long(own, unit) and (not falls or rises >= 30 * falls):
+    is_emptied = unit.per_step and rises >= 8 * falls and not values[own.falls + 1].any()
+    if _is_long(own, unit) and (rises >= 30 * falls or (is_emptied and unit.canonical == "kW")):
         return "much"
     restarts = own.restarts
     is_fine = (own.line.step_minutes or 60) <= 60 or not values[own.falls + 1].any()
