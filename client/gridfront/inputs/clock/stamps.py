@@ -45,8 +45,7 @@ def of_days(days: NDArray[np.floating]) -> Stamps:
 
 
 def written(cells: Cells) -> Stamps:
-    known = functools.lru_cache(maxsize=2 * _DAY)(_fields)
-    return Stamps(*cells.convert(_fields, functools.partial(_alike, known), _empty(cells)).T)
+    return Stamps(*cells.convert(_fields, functools.partial(_alike, {}), _empty(cells)).T)
 
 
 def each(cells: Cells, read: Callable[[str], Stamp | None]) -> Stamps:
@@ -102,10 +101,11 @@ def _of_stamp(stamp: Stamp | None) -> tuple[int | None, ...]:
     return (*stamp[:2], *(stamp.clock or (None, None))) if stamp else (None,) * 4
 
 
-def _alike(known: Callable[[str], tuple[int | None, ...]], alike: Cells) -> Counts | None:
+def _alike(known: dict[str, tuple[int | None, ...]], alike: Cells) -> Counts | None:
     """Millions of stamps have a few thousand days and times of day between them.
 
-    Each day is read with the first cell's time, and each time with the first cell's day.
+    Each day is read with the first cell's time, and each time with the first cell's day. `known`
+    keeps the times that were read.
     """
     first = alike[0].encode("utf-8", "surrogatepass")
     if not (clock := _CLOCK.search(first)) or dates.RANGE.search(
@@ -121,15 +121,16 @@ def _alike(known: Callable[[str], tuple[int | None, ...]], alike: Cells) -> Coun
     day, time = first[: clock.start()].decode("utf-8", "surrogatepass"), clock[0].decode("ascii")
     after = after if stop == len(first) else after[: stop - fraction.end()]
     expected = _fields(alike[0])
-    if expected[2] is None or known(day + time + after) != expected:
+    if expected[2] is None or _fields(day + time + after) != expected:
         return None
 
-    found = alike.part(0, clock.start()).each(lambda own: known(own + time + after), np.float32)
+    found = alike.part(0, clock.start()).each(lambda own: _fields(own + time + after), np.float32)
     times, rests = alike.part(*clock.span()), alike.part(fraction.end(), stop)
     codes = joint([times.codes, rests.codes]) if after else times.codes
     at = firsts(codes)
-    texts = zip(times.take(at).texts(), rests.take(at).texts(), strict=True)
-    clocks = np.array([known(day + own + rest)[2:] for own, rest in texts], np.float32)
+    texts = list(map(str.__add__, times.take(at).texts(), rests.take(at).texts()))
+    known |= {own: _fields(day + own)[2:] for own in texts if own not in known}
+    clocks = np.array([known[own] for own in texts], np.float32)
     is_read = ~np.isnan(found[:, 2])
     found[:, 2:] = clocks[codes]
     found[~is_read | np.isnan(found[:, 2])] = np.nan

@@ -45,10 +45,15 @@ class Timeline:
     def oddities(self) -> int:
         return int(np.count_nonzero(np.diff(self.slots) != 1))
 
+    @property
+    def is_gapless(self) -> bool:
+        """Whether each step has just one row."""
+        return self.kind == "steps" and bool(self.slots[-1] + 1 == len(self.slots))
+
     def lay(self, by_row: Floats, amounts: bool = False) -> Floats:
         """One value a step, and NaN where none is known. `amounts` are shared out over steps."""
         values, slots = by_row[self.order], self.slots
-        if self.kind == "steps" and slots[-1] + 1 == len(slots):
+        if self.is_gapless:
             return values
         if self.kind == "held":
             spans = np.diff(slots, append=2 * slots[-1] - slots[-2]).astype(np.intp)
@@ -69,7 +74,7 @@ class Timeline:
 
     def between(self, rows: Indices, amounts: Floats) -> Floats:
         """The amount in each step, from those between neighbours among some rows of `order`."""
-        if self.kind == "steps" and 0 < len(amounts) == self.slots[-1]:
+        if self.is_gapless and 0 < len(amounts) == self.slots[-1]:
             return amounts
         slots = self.slots[rows]
         spans, count = np.diff(slots), max(int(self.slots[-1]), 1)

@@ -52,14 +52,17 @@ def of(
         if start is not None:
             start += pd.Timedelta(minutes=counted.delay * (line.step_minutes or 0))
     else:
-        by_row = (written * unit.factor + unit.offset) * scale
-        values, by_row = line.lay(by_row, unit.per_step), by_row[line.order]
+        written = (written * unit.factor + unit.offset) * scale
+        values = line.lay(written, unit.per_step)
+        by_row = values if line.is_gapless else written[line.order]
     if column.is_late:
         values = np.roll(values, -1)
         notices.append("stamps radiation at each step's end, so its last step takes its first row")
-    lines = np.zeros(0)
-    if len(by_row_lines) and line.kind != "samples":
-        lines = np.nan_to_num(line.lay(by_row_lines.astype(np.float64)), copy=False)
+    lines = np.zeros(0, np.intp)
+    if len(by_row_lines) and line.is_gapless:
+        lines = by_row_lines[line.order]
+    elif len(by_row_lines) and line.kind != "samples":
+        lines = np.nan_to_num(line.lay(by_row_lines.astype(np.float64))).astype(np.intp)
     signal = Signal(
         values,
         unit.canonical,
@@ -68,7 +71,7 @@ def of(
         line.typical,
         unit.per_step,
         is_sampled=line.kind == "samples",
-        lines=lines[: len(values)].astype(np.intp),
+        lines=lines[: len(values)],
         longitude=contents.site.get("longitude"),
         height_m=column.height_m,
     )

@@ -9,6 +9,9 @@ from gridfront.inputs.totals.readings import Readings
 from gridfront.sdk import Fault, Floats, Indices, InputError
 from gridfront.sdk.errors import show
 
+# A few rises that are each so many times any other are not energy.
+_LEAP, _MOST_LEAPS = 100, 5
+
 
 @dataclass(frozen=True)
 class Counted:
@@ -90,6 +93,9 @@ def _mend_rollovers(own: Readings, amounts: Floats, falls: Indices) -> Indices:
 def _leaps(own: Readings, faults: Indices) -> Indices:
     """Rises that no step counted: up to a false reading, back from one, or to a new meter."""
     values, changes = own.values, own.changes
+    is_even = own.line.is_gapless and len(own.rows) == len(own.line.order)
+    if is_even and not len(faults) and (changes >= changes.max() / _LEAP).sum() > _MOST_LEAPS:
+        return faults
     rises = np.flatnonzero(changes > 0)
     is_false = np.zeros(len(rises), np.bool_)
     if len(faults):
@@ -102,5 +108,5 @@ def _leaps(own: Readings, faults: Indices) -> Indices:
         is_false = is_back | (is_up & (changes[rises] >= -changes[ahead] / 2))
     rates = changes[rises] / np.diff(own.line.slots[own.rows])[rises]
     if len(rest := np.sort(rates[~is_false])) > 2:
-        is_false |= rates > 100 * rest[-1 - min(max(len(rest) // 10, 1), 5)]
+        is_false |= rates > _LEAP * rest[-1 - min(max(len(rest) // 10, 1), _MOST_LEAPS)]
     return rises[is_false]
