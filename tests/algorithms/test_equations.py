@@ -6,7 +6,7 @@ from pytest import approx
 from gridfront import sdk
 from gridfront.algorithms import mopso, nsga2, selection
 from gridfront.algorithms.group import mogso
-from gridfront.algorithms.multiverse import momvo
+from gridfront.algorithms.multiverse import momvo, universes
 from gridfront.algorithms.reef import mo_sl_cro
 from gridfront.algorithms.weighted_sum import penalty_factors, total
 from gridfront.sdk import Registry
@@ -67,8 +67,8 @@ def test_universes_trade_objects_and_use_wormholes():
     # At 1/64 of the run TDR is 0.5, and WEP 0.2125. Ranks 3 and 4 give NI = 0.6 and 0.8.
     r1, r2, r3, r4, spin = [0.7] * 3, [0.22, 0.21, 0.21], [0, 0.4, 0.6], [0.2] * 3, [0.6] * 3
     handle = search(box(3, -2, 8), Draws(np.array([r1, r2, r3, r4, spin])[:, None]), 1 / 64)
-    universes, best = np.array([[1.0] * 3, [2.0] * 3]), np.full(3, 5.0)
-    moved = universes.travel(universes, np.array([3, 4]), best, handle, universes.UniverseOptions())
+    members, best = np.array([[1.0] * 3, [2.0] * 3]), np.full(3, 5.0)
+    moved = universes.travel(members, np.array([3, 4]), best, handle, universes.UniverseOptions())
     assert moved == approx(np.array([[1, 6, 4], [1, 6, 4]]))
 
 

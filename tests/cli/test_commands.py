@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -83,7 +84,7 @@ def test_a_folder_that_cannot_be_used_is_refused_before_the_run(study, here):
 def test_ctrl_c_keeps_the_front_so_far(study, here):
     command = [*COMMAND, "run", study, "--algorithm", "imogwo", "--seconds", "8"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        while b" 0 designs" in (line := process.stderr.readline()):
+        while re.match(rb" *0% ", line := process.stderr.readline()):
             pass
         assert b"designs" in line
         process.send_signal(signal.SIGINT)

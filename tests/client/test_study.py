@@ -46,8 +46,9 @@ MESSAGES = {
 def refusals(*flags):
     done = gridfront("run", "island.toml", *flags)
     assert done.returncode == 2
-    assert all(line.startswith("island.toml: ") for line in done.stderr.splitlines())
-    return {line.removeprefix("island.toml: ") for line in done.stderr.splitlines()}
+    lines = [line for line in done.stderr.splitlines() if not line.startswith("  0%  ")]
+    assert all(line.startswith("island.toml: ") for line in lines)
+    return {line.removeprefix("island.toml: ") for line in lines}
 
 
 def test_all_mistakes_come_at_once_here_and_from_a_server(island, server):

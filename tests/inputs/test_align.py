@@ -148,3 +148,11 @@ def test_too_many_values_are_refused_before_any_is_made(time):
         assert tracemalloc.get_traced_memory()[1] < 100e6
     finally:
         tracemalloc.stop()
+
+
+def test_a_few_rows_cannot_claim_more_steps_than_a_study_may_have():
+    index = pd.to_datetime(
+        ["2020-01-01 00:00", "2020-01-01 00:01", "2020-01-01 00:02", "2029-01-01 00:00"]
+    )
+    with pytest.raises(InputError, match="goes from 2020-01-01 00:02 to 2029-01-01"):
+        Study(model="echo", objectives=["x_again"], parameters={"a": pd.Series(1.0, index)})

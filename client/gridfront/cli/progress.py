@@ -21,7 +21,7 @@ _PHASES = {
     "check": "Checking against a solver",
 }
 # Without a terminal: a phase that is over sooner gets no line, and no silence lasts longer.
-_QUIET_SECONDS, _SILENT_SECONDS = 2.0, 30.0
+_QUIET_SECONDS, _SILENT_SECONDS = 4.0, 30.0
 _TICK_SECONDS = 0.25
 
 

@@ -13,7 +13,7 @@ from gridfront.inputs.sources import day
 from gridfront.inputs.sources.profile import ProfileSource, on_axis
 from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis, limits
 from gridfront.sdk.day import LENGTHS, is_long
-from gridfront.sdk.time_axis import DAY_MINUTES, TimeSettings, whole_year_step
+from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS, TimeSettings, whole_year_step
 
 _TABLE = "series"
 
@@ -87,6 +87,11 @@ class Columns:
 
     def lay(self) -> Laid:
         out, entries = self._out, self._entries
+        found = [entry.found for entry in entries.values()]
+        has_year = any(not isinstance(own, Signal) or own.hours >= min(YEAR_HOURS) for own in found)
+        for entry in entries.values():
+            if isinstance(entry.found, Signal) and (has_year or entry.in_day):
+                entry.found = day.without_closing_row(entry.found)
         try:
             axis = self._axis() if entries else None
             count = axis.steps * len(entries) if axis else 0
@@ -112,7 +117,9 @@ class Columns:
         if axis is not None:
             self._say_which_clock(axis)
             start = axis.start.to_pydatetime() if axis.start else None
-            zone = out.time.timezone or TimeAxis(axis.steps, start=start).timezone or None
+            # pandas 2 has pytz's zones. A bare offset has no name, and travels in the start.
+            own = start and start.tzinfo
+            zone = out.time.timezone or getattr(own, "key", None) or getattr(own, "zone", None)
             out.time = TimeSettings.model_construct(
                 step_minutes=axis.step_minutes, steps=axis.steps, start=start, timezone=zone
             )

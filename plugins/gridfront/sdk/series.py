@@ -15,7 +15,7 @@ from gridfront.sdk.errors import Fault, InputError, nearest, show
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS, TimeAxis
 
-_MONTHLY = (
+MONTHLY = (
     "Monthly means are for a weather or a wind's speed, as { monthly = [...] }. Any other series "
     "takes { day = [...], monthly = [12 factors] }"
 )
@@ -152,7 +152,7 @@ class Series:
         if count in day.LENGTHS:
             way = ". If they are one day's, from midnight, write { day = [...] }"
         elif count == 12:
-            way = f". {_MONTHLY}"
+            way = f". {MONTHLY}"
         return Fault("", f"has {count:,} values; expected {time.steps:,}, {origin}{way}")
 
     def _numbers(self, value: Any, survey: Survey) -> Floats:
@@ -202,7 +202,7 @@ def _unresolved(table: Mapping[str, Any]) -> Fault:
         columns += map(str, table.get("other_columns", ()))
         return Fault("column", f"is missing; expected one of {', '.join(columns)}")
     if "monthly" in table:
-        return Fault("day", f"is missing. {_MONTHLY}")
+        return Fault("day", f"is missing. {MONTHLY}")
     for key in table:
         meant = nearest(key, ("file", "profile", "sample", "day"))
         if meant == key:

@@ -134,3 +134,10 @@ def test_a_timezone_keeps_market_time_or_replaces_it(look):
 def test_refusals(look, records, keys, message):
     with pytest.raises(InputError, match=message):
         look(nem12(*records), **keys)
+
+
+def test_a_channel_that_only_rises_is_no_running_total(look):
+    text = nem12(channel(), day(range(1000, 1048)))
+    assert look(text)["mean"] == approx(2047)
+    with pytest.raises(InputError, match="says itself which readings are totals"):
+        look(text, running_total=True)

@@ -83,3 +83,41 @@ def test_a_day_keeps_local_time_beside_weather_in_utc(client, tmp_path):
 def test_a_gap_in_a_day_is_refused(client, tmp_path):
     with pytest.raises(InputError, match="has no value for 1 step from line 4"):
         echo(client, a=GREENSBORO, b=column(tmp_path / "day.csv", [1, 1, "n/a", *[1] * 21]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        ("Time", [(f"{h:02}:00", h) for h in range(24)]),
+        ("Time", [(f"{h % 24:02}:00", h % 24) for h in range(6, 30)]),
+        ("Time", [(f"{h + 1:02}:00", h) for h in range(24)]),
+        ("Time", [(f"{h:02}:00", h) for h in reversed(range(24))]),
+        ("Time", [(f"{h:02}:00-{(h + 1) % 24:02}:00", h) for h in range(24)]),
+        ("Hour ending", [(f"{(h + 1) % 24:02}:00", h % 24) for h in range(6, 30)]),
+    ],
+    ids=["from midnight", "from 06:00", "ends", "newest first", "ranges", "headed ends"],
+)
+@pytest.mark.parametrize("steps", [6, 24, 48])
+def test_times_of_day_go_by_the_clock(client, tmp_path, heading, rows, steps):
+    file = column(
+        tmp_path / "day.csv", [f"{time},{value}" for time, value in rows], f"{heading},kW"
+    )
+    series, _ = echo(client, {"start": "2025-03-03T14:00", "steps": steps}, a=file)
+    assert series["a"].tolist() == [(14 + step) % 24 for step in range(steps)]
+
+
+def test_a_day_may_close_with_its_midnight(client, tmp_path):
+    rows = [f"{hour}:00,{value}" for hour, value in enumerate([*LOAD, LOAD[0]])]
+    series, _ = echo(client, a=GREENSBORO, b=column(tmp_path / "day.csv", rows, "Time,kW"))
+    assert series["b"].tolist() == LOAD * 365
+
+
+def test_a_day_keeps_the_clock_of_an_offset_that_has_no_name(client):
+    india = pd.Series(1.0, pd.date_range("2025-03-03 00:00+05:30", periods=48, freq="h"))
+    assert echo(client, a=india, b={"day": LOAD})[0]["b"].tolist() == LOAD * 2
+
+
+def test_a_file_of_months_points_to_monthly(client, tmp_path):
+    rows = [f"2025-{month:02}-01,5.5" for month in range(1, 13)]
+    with pytest.raises(InputError, match=r"steps of 31 days; .* { monthly = \[...\] }"):
+        echo(client, a=column(tmp_path / "sun.csv", rows, "Date,GHI (kWh/m2/day)"))

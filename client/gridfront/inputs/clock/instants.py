@@ -29,7 +29,8 @@ def of_rows(table: Table, times: Times, dialect: Dialect, stated: dt.tzinfo | No
     """`stated` is the zone that the text around the table gives."""
     if not times.is_dated:
         table.check_unbroken()
-        return _of_clocks(times.stamps.seconds.astype(np.intp), table.place)
+        heading = " ".join(table.names[column] for column in times.columns)
+        return _of_clocks(times.stamps.seconds.astype(np.intp), heading, dialect, table.place)
     try:
         return _in_better_order(table, times, dialect, stated)
     except InputError:
@@ -73,15 +74,27 @@ def _in_better_order(
     return replace(found[0], typical=found[0].typical or times.typical)
 
 
-def _of_clocks(seconds: Indices, name: RowName) -> Timeline:
+def _of_clocks(seconds: Indices, heading: str, dialect: Dialect, name: RowName) -> Timeline:
     """Each time that is no later than the one before begins a new day."""
     steps = np.diff(seconds) % _DAY
     if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
         raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
-    if len(steps) > 1 and steps[0] > _DAY / 2:  # the newest row is first
-        line = Timeline.undated(len(seconds), (_DAY - int(steps[0])) / 60)
-        return replace(line, order=line.order[::-1])
-    return Timeline.undated(len(seconds), int(steps[0]) / 60 if len(steps) else None)
+    if not len(steps):
+        return Timeline.undated(1)
+    is_reversed = len(steps) > 1 and steps[0] > _DAY / 2  # the newest row is first
+    step = _DAY - int(steps[0]) if is_reversed else int(steps[0])
+    line = Timeline.undated(len(seconds), step / 60)
+    order = line.order[::-1] if is_reversed else line.order
+    first, last = seconds[order[[0, -1]]]
+    by_times = first == step and last % _DAY == 0
+    ends = dialect.stamps == "end" if dialect.stamps else by_times or _names_ends(heading)
+    return replace(line, order=order, clock_minutes=(first - step * ends) % _DAY / 60)
+
+
+def _names_ends(heading: str) -> bool:
+    # A range of dates in a heading says nothing of its stamps.
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|\d \w+ \d", " ", heading).casefold()
+    return bool(_END.search(words)) and not _START.search(words)
 
 
 class _Reader:
@@ -91,8 +104,7 @@ class _Reader:
         self._table, self._timed, self._elapsed = table, times.columns, times.elapsed
         self._of_day: Indices = np.nan_to_num(times.stamps.seconds).astype(np.intp)
         self._offsets = times.stamps.offsets
-        # A range of dates in a heading says nothing of its stamps.
-        self._heading = re.sub(r"(?<=[a-z])(?=[A-Z])|\d \w+ \d", " ", heading).casefold()
+        self._heading = heading
         self._stamps, self._name = dialect.stamps, table.place
         own = ZoneInfo(dialect.timezone) if dialect.timezone else stated
         self._zone = own or (ZoneInfo(dialect.study_timezone) if dialect.study_timezone else None)
@@ -132,7 +144,7 @@ class _Reader:
             return self._stamps == "end", []
         if self._of_day.max() == _DAY and self._of_day.min() > 0:
             return True, []
-        headed = _END.search(self._heading) and not _START.search(self._heading)
+        headed = _names_ends(self._heading)
         ends = seconds.min() % _DAY == step and seconds.max() % _DAY == 0 < step < _DAY
         if not (headed or ends):
             return False, []

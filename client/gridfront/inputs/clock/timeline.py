@@ -10,11 +10,12 @@ import pandas as pd
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.series.signal import when
 from gridfront.sdk import Floats, Indices
+from gridfront.sdk.limits import MAX_STEPS
+from gridfront.sdk.series import MONTHLY
 
 RowName = Callable[[int], str]
 
 _DAY = 86_400
-_MOST_STEPS = 10_000_000
 _SAMPLE_MINUTES = np.array([1 / 60, 1, 2, 5, 6, 10, 12, 15, 20, 30, 60])
 # Samples further apart than this many steps have a gap between them.
 _BRIDGED = 5
@@ -36,6 +37,8 @@ class Timeline:
     notices: tuple[str, ...] = ()
     marks_ends: bool = False
     """Whether each row's stamp is a step later than its slot."""
+    clock_minutes: float | None = None
+    """The time of day at which it begins, if it has times of day and no dates."""
 
     @classmethod
     def undated(cls, rows: int, step_minutes: float | None = None) -> "Timeline":
@@ -109,8 +112,10 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
         raise problem(_break(index, order, np.flatnonzero(steps == 0), 0, name))
     step, usual = usual_step(seconds), float(np.median(steps))
     if step > 7 * _DAY:
-        raise problem(f"has steps of {step / _DAY:g} days; expected at most a week")
-    if seconds[-1] / step > _MOST_STEPS:
+        way = f". {MONTHLY}" * (28 <= step / _DAY <= 31)
+        raise problem(f"has steps of {step / _DAY:g} days; expected at most a week{way}")
+    # A long file may be averaged to fewer steps, but a few rows must not claim the memory of many.
+    if seconds[-1] / step > max(MAX_STEPS, 2 * len(index)):
         raise problem(_break(index, order, steps.argmax(keepdims=True), step, name))
 
     runs = np.diff(np.flatnonzero(np.diff(steps, prepend=0, append=0)))

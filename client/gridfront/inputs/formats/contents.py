@@ -29,6 +29,8 @@ class Column:
     method: str = ""
     """How those lines say it was measured, such as "Counter"."""
     has_unit_in_cells: bool = False
+    is_by_step: bool = False
+    """Whether its format gives what each step counted, so that it can be no running total."""
     default_notice: str = ""
     """For when it is read because no column is named."""
     within: "Contents | None" = None

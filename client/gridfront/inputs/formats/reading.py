@@ -37,9 +37,12 @@ def of(
     notices = [*contents.notices, *line.notices, *(() if stated else column.notices)]
     written, by_row_lines = column.read(), np.asarray(contents.lines, np.intp)
     unit = _unit(column, stated, written, notices)
+    if column.is_by_step and running_total:
+        message = "is true, and this format says itself which readings are totals; leave it out"
+        raise InputError(Fault("running_total", message))
     if running_total is None:
         is_weather = bool(column.common) and not unit.per_step
-        running_total = not is_weather and signs.is_total(
+        running_total = not (is_weather or column.is_by_step) and signs.is_total(
             Readings(written, line), column.header, column.method, unit, notices
         )
     start = line.start
@@ -74,6 +77,7 @@ def of(
         lines=lines[: len(values)],
         longitude=contents.site.get("longitude"),
         height_m=column.height_m,
+        clock_minutes=line.clock_minutes,
     )
     return Reading(signal, by_row, notices, running_total)
 

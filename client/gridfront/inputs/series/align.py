@@ -107,6 +107,11 @@ def _dated(signal: Signal, axis: Axis, notices: list[str]) -> tuple[Signal, Axis
     if not (fits or (is_year and (axis.stated or axis.is_year_or_more))):
         expected = f"expected {axis.steps * axis.minutes / minutes:,.10g}, as set by {axis.origin}"
         raise problem(f"has {count:,} values; {expected}{_AS_A_DAY * (count in LENGTHS)}")
+    first = signal.clock_minutes
+    if axis.start and not is_year and first not in (None, axis.start.hour * 60 + axis.start.minute):
+        notices.append(
+            f"has times of day that are not the study's, and is laid from {when(axis.start)}"
+        )
     start = axis.start or pd.Timestamp(COMMON_YEAR, 1, 1)
     axis = replace(axis, start=start)
     if is_year and (spare or start != start.replace(month=1, day=1).normalize()):

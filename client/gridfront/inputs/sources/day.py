@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,19 @@ def step_of(values: Any) -> float | None:
         values = values[0]
     is_day = isinstance(values, list) and len(values) in day.LENGTHS
     return DAY_MINUTES / len(values) if is_day else None
+
+
+def without_closing_row(signal: Signal) -> Signal:
+    """A day that is typed from 00:00 to 24:00 has its midnight twice."""
+    if signal.clock_minutes is None or signal.hours * 60 != DAY_MINUTES + (
+        signal.step_minutes or 0
+    ):
+        return signal
+    return (
+        replace(signal, values=signal.values[:-1])
+        if signal.values[0] == signal.values[-1]
+        else signal
+    )
 
 
 def may_be_one(signal: Signal) -> bool:

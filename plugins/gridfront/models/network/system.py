@@ -12,6 +12,7 @@ from gridfront.models.network.grid import STEPS, Grid, Powers
 from gridfront.models.network.parameters import NetworkParameters
 from gridfront.models.network.profiles import Profiles
 from gridfront.models.network.routes import node_numbers, routes, sites
+from gridfront.models.renewables.defaults import flattering
 from gridfront.sdk import Floats, Indices, Mask, TimeAxis, checkpoint
 
 
@@ -87,6 +88,9 @@ def build(parameters: NetworkParameters, time: TimeAxis) -> System:
         powers=Powers(*compressed, *_extremes(profiles, extreme, parameters.voltage_v)),
     )
     notices = about_cables + about_routes
+    for generator in parameters.generators:
+        if generator.type != "known" and generator.annual_kwh is None:
+            notices += flattering(generator, generator.name)
     if not 8760 <= time.hours <= 8784:
         notices.append(f"The series cover {time.hours:,.6g} hours, and so do the losses.")
     if not parameters.enforce_ratings:

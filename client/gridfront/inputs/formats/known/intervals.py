@@ -71,6 +71,7 @@ def contents(
             functools.partial(_sum, parts, steps),
             unit,
             is_candidate=name == default,
+            is_by_step=True,
             notices=_if_cut(name, parts, steps),
             default_notice=chosen * (name == default),
         )

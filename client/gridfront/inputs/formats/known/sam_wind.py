@@ -15,10 +15,11 @@ import pandas as pd
 from gridfront.inputs.cells import numbers, units
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import sam_solar, standard_time, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import Table, find_row
+from gridfront.inputs.formats.known import sam_solar, standard_time
+from gridfront.inputs.formats.known.table import Table, find_row
 from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR
 from gridfront.sdk.errors import show
 from gridfront.sdk.time_axis import YEAR_HOURS

@@ -6,10 +6,11 @@ import re
 import numpy as np
 
 from gridfront.inputs.cells.text import problem
-from gridfront.inputs.formats import standard_time, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import Table, find_row
+from gridfront.inputs.formats.known import standard_time
+from gridfront.inputs.formats.known.table import Table, find_row
 from gridfront.sdk import Floats, Indices
 
 # Each one's field, and its code for a missing value.

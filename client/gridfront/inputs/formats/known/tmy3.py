@@ -4,10 +4,11 @@ import re
 from itertools import pairwise
 
 from gridfront.inputs.cells.text import problem
-from gridfront.inputs.formats import standard_time, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import Table, find_row
+from gridfront.inputs.formats.known import standard_time
+from gridfront.inputs.formats.known.table import Table, find_row
 
 
 def is_mine(file: Document) -> bool:

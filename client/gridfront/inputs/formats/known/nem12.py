@@ -14,11 +14,11 @@ import numpy as np
 
 from gridfront.inputs.cells import dates, numbers, units
 from gridfront.inputs.cells.text import Row, problem
-from gridfront.inputs.formats import intervals, standard_time
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.intervals import Readings
-from gridfront.inputs.formats.table import DAY, kept
+from gridfront.inputs.formats.known import intervals, standard_time
+from gridfront.inputs.formats.known.intervals import Readings
+from gridfront.inputs.formats.known.table import DAY, kept
 from gridfront.sdk import Floats
 from gridfront.sdk.errors import listing, show
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from gridfront.inputs.cells import units
 from gridfront.inputs.cells.text import Row, problem
-from gridfront.inputs.formats import espi, intervals
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.espi import Block, Resource
-from gridfront.inputs.formats.intervals import Readings
-from gridfront.inputs.formats.table import DAY, kept
+from gridfront.inputs.formats.known import espi, intervals
+from gridfront.inputs.formats.known.espi import Block, Resource
+from gridfront.inputs.formats.known.intervals import Readings
+from gridfront.inputs.formats.known.table import DAY, kept
 from gridfront.inputs.series.signal import fixed_zone
 from gridfront.sdk.errors import show
 

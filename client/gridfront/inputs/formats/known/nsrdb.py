@@ -3,9 +3,10 @@
 import re
 from itertools import pairwise
 
-from gridfront.inputs.formats import sam_solar, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
+from gridfront.inputs.formats.known import sam_solar
 
 
 def is_mine(file: Document) -> bool:

@@ -8,10 +8,11 @@ import numpy as np
 from gridfront.inputs.cells import numbers, units
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import timeline
-from gridfront.inputs.formats import standard_time, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import DAY, Table, find_row
+from gridfront.inputs.formats.known import standard_time
+from gridfront.inputs.formats.known.table import DAY, Table, find_row
 from gridfront.sdk import Indices
 from gridfront.sdk.errors import show
 

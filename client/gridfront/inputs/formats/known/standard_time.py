@@ -11,7 +11,7 @@ from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import timeline, zones
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats.table import DAY, Table
+from gridfront.inputs.formats.known.table import DAY, Table
 from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
 from gridfront.sdk import Fault, Indices, InputError
 from gridfront.sdk.errors import show

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from gridfront.inputs.cells.text import Row, problem
-from gridfront.inputs.formats import standard_time, weather
+from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import Table, find_row
+from gridfront.inputs.formats.known import standard_time
+from gridfront.inputs.formats.known.table import Table, find_row
 
 _TIME = ("time", "time(utc)")
 _IRRADIANCE = {"g(h)", "g(i)", "gb(i)"}

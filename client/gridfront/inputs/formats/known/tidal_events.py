@@ -13,10 +13,10 @@ from gridfront.inputs.cells import dates, numbers, units
 from gridfront.inputs.cells.text import Row, problem
 from gridfront.inputs.clock import zones
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import standard_time, tidal_curve
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
-from gridfront.inputs.formats.table import Table, kept
+from gridfront.inputs.formats.known import standard_time, tidal_curve
+from gridfront.inputs.formats.known.table import Table, kept
 from gridfront.sdk import Floats, Indices
 from gridfront.sdk.errors import listing, show
 from gridfront.sdk.limits import MAX_STEPS

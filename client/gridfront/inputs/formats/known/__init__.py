@@ -2,7 +2,9 @@
 
 from typing import Protocol
 
-from gridfront.inputs.formats import (
+from gridfront.inputs.formats.contents import Contents
+from gridfront.inputs.formats.document import Document
+from gridfront.inputs.formats.known import (
     epw,
     green_button,
     nem12,
@@ -15,8 +17,6 @@ from gridfront.inputs.formats import (
     tidal_events,
     tmy3,
 )
-from gridfront.inputs.formats.contents import Contents
-from gridfront.inputs.formats.document import Document
 
 
 class Format(Protocol):
