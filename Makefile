@@ -32,6 +32,7 @@ record: $(VENV)/.has-test ## After an addition to the public surface
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
+	"$(BIN)/python" .ci/check_encodings.py
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 

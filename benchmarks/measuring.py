@@ -70,7 +70,7 @@ def process(arguments, folder=None, environment=None):
         cwd=folder,
         env=os.environ | (environment or {}),
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         check=True,
     )
     return Process(time.perf_counter() - began, int(done.stderr.split()[-1]) / 1024, done.stdout)

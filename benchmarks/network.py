@@ -93,7 +93,9 @@ def village(radial):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         village_nodes().to_csv(folder / "nodes.csv", index=False)
-        (folder / "village.toml").write_text(VILLAGE.replace("RADIAL", str(radial).lower()))
+        (folder / "village.toml").write_text(
+            VILLAGE.replace("RADIAL", str(radial).lower()), "utf-8"
+        )
         done = process(["-m", "gridfront.cli", "run", "village.toml", "--json"], name)
     timings = json.loads(done.output)["timings"]
     figures = done.seconds, timings["search"], timings["verify"], done.megabytes

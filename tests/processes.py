@@ -23,9 +23,11 @@ def install(folder, package, **entry_points):
     """Make `folder` a place from which Python finds a package with those entry points."""
     info = folder / f"{package}-1.0.dist-info"
     info.mkdir(parents=True)
-    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+    (info / "METADATA").write_text(
+        f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n", "utf-8"
+    )
     lines = [f"{name} = {module}" for name, module in entry_points.items()]
-    (info / "entry_points.txt").write_text("\n".join(["[gridfront]", *lines]))
+    (info / "entry_points.txt").write_text("\n".join(["[gridfront]", *lines]), "utf-8")
 
 
 def gridfront(*arguments):
@@ -92,8 +94,8 @@ class Servers(contextlib.ExitStack):
             subprocess.Popen(
                 list(map(str, command)),
                 stdout=subprocess.PIPE,
-                stderr=self.enter_context(log.open("w")),
-                text=True,
+                stderr=self.enter_context(log.open("w", encoding="utf-8")),
+                encoding="utf-8",
                 env=self.environment | (environment or {}),
                 cwd=self._folder,
             )
@@ -106,7 +108,7 @@ class Servers(contextlib.ExitStack):
         command = [*COMMAND, "serve", *arguments, "--listen", listen, *others, *["--lazy"] * lazy]
         served = self.spawn(command, environment)
         lines = [served.process.stdout.readline() for _ in range(3)]
-        assert lines[0].startswith("Serving"), served.log.read_text()
+        assert lines[0].startswith("Serving"), served.log.read_text("utf-8")
         served.address, served.health, served.metrics = (line.split()[-1] for line in lines)
         return served
 
@@ -123,5 +125,5 @@ class Servers(contextlib.ExitStack):
     def workers(self, scheduler, count):
         options = ["--nthreads", 1, "--no-nanny"]
         started = [self.dask("worker", scheduler.address, *options) for _ in range(count)]
-        until(lambda: all("Registered to" in worker.log.read_text() for worker in started))
+        until(lambda: all("Registered to" in worker.log.read_text("utf-8") for worker in started))
         return started

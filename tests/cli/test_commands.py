@@ -32,7 +32,7 @@ fuel_price_per_l = 1
 
 @pytest.fixture
 def study(here):
-    (here / "s.toml").write_text(STUDY)
+    (here / "s.toml").write_text(STUDY, "utf-8")
     return here / "s.toml"
 
 
@@ -65,7 +65,7 @@ def test_flags_replace_the_studys_search(study):
 
 
 def test_nothing_feasible_is_status_3(study, here):
-    study.write_text("limits.dpsp.max = 0.01\n" + STUDY.replace("max = 5", "max = 3"))
+    study.write_text("limits.dpsp.max = 0.01\n" + STUDY.replace("max = 5", "max = 3"), "utf-8")
     done = gridfront("run", study)
     assert done.returncode == 3
     assert "dpsp is 0.0625, which is 0.0525 above its limit (max = 0.01)" in done.stderr
@@ -74,11 +74,11 @@ def test_nothing_feasible_is_status_3(study, here):
 
 
 def test_a_folder_that_cannot_be_used_is_refused_before_the_run(study, here):
-    (here / "front.csv").write_text("mine")
+    (here / "front.csv").write_text("mine", "utf-8")
     for out, words in ((study / "below", "cannot be written"), (here, "holds front.csv")):
         done = gridfront("run", study, "--out", out)
         assert (done.returncode, words in done.stderr, "%" in done.stderr) == (2, True, False)
-    assert (here / "front.csv").read_text() == "mine"
+    assert (here / "front.csv").read_text("utf-8") == "mine"
 
 
 def test_ctrl_c_keeps_the_front_so_far(study, here):
@@ -118,9 +118,9 @@ def test_evaluate_names_every_wrong_variable(here):
 def test_example_lists_writes_and_keeps_edits(here):
     assert "island" in gridfront("example").stdout
     assert "did you mean 'island'?" in gridfront("example", "iland").stderr
-    (here / "island.toml").write_text("mine")
+    (here / "island.toml").write_text("mine", "utf-8")
     assert gridfront("example", "island").returncode == 2
-    assert (here / "island.toml").read_text() == "mine"
+    assert (here / "island.toml").read_text("utf-8") == "mine"
 
 
 def test_plugins_describes_keys_here_and_on_a_server(server):
@@ -132,7 +132,9 @@ def test_plugins_describes_keys_here_and_on_a_server(server):
 
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "gridfront.cli", "--help"]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    lines = subprocess.run(
+        command, capture_output=True, encoding="utf-8", check=True
+    ).stderr.splitlines()
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "typer" in imported
     assert imported.isdisjoint({"numba", "pandas", "numpy", "grpc"})
@@ -143,7 +145,7 @@ def test_only_the_first_run_says_that_it_compiles(here):
     command = [*COMMAND, "run", "island.toml", "--evaluations", "200"]
     cache = os.environ | {"NUMBA_CACHE_DIR": str(here / "cache")}
     said = [
-        subprocess.run(command, env=cache, capture_output=True, text=True, check=True).stderr
+        subprocess.run(command, env=cache, capture_output=True, encoding="utf-8", check=True).stderr
         for _ in range(2)
     ]
     assert [text.count("Compiling") for text in said] == [1, 0]

@@ -28,7 +28,7 @@ def test_the_front_is_the_same_embedded_and_through_one_or_two_servers(
         assert gridfront("run", *study, "--out", folder, *way).returncode == 0
     for file in ("front.csv", "operation.csv", "costs.csv"):
         assert len({(here / folder / file).read_bytes() for folder in ways}) == 1
-    assert len((here / "a/front.csv").read_text().splitlines()) > 20
+    assert len((here / "a/front.csv").read_text("utf-8").splitlines()) > 20
 
 
 def test_a_batch_beyond_grpcs_default_limit_goes_through_both_hops(apart):

@@ -18,7 +18,7 @@ parameters = { problem = "UF1", variables = 10 }
 
 
 def test_the_command_ranks_with_options_and_the_true_front(here):
-    (here / "uf.toml").write_text(UF1)
+    (here / "uf.toml").write_text(UF1, "utf-8")
     reef = "mo-sl-cro:cells=40,substrates=[sbx,2px,{name=pm,rate=1e-1}]"
     flags = [
         "--algorithms",
@@ -64,7 +64,7 @@ def test_one_objective_is_ranked_by_its_distance_and_failures_come_last(client):
 
 
 def test_by_default_all_suitable_algorithms_take_part(here):
-    (here / "uf.toml").write_text(UF1)
+    (here / "uf.toml").write_text(UF1, "utf-8")
     shown = gridfront("compare", "uf.toml", "--seeds", 1, "--evaluations", 300, "--jobs", 1).stdout
     names = {line.split()[0] for line in shown.splitlines() if line.strip()}
     assert {"auto", "mopso", "weighted-sum"} <= names

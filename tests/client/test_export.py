@@ -48,7 +48,10 @@ def test_pandapower_finds_our_ac_results_in_the_exported_network(client, tmp_pat
         export_network(design, path, step=step)
     environment = os.environ | {"PYTHONPATH": str(PANDAPOWER)}
     ran = subprocess.run(
-        [sys.executable, "-c", FLOWS, *paths], env=environment, capture_output=True, text=True
+        [sys.executable, "-c", FLOWS, *paths],
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
     )
     assert ran.returncode == 0, ran.stderr
     voltage, loading, loss = map(np.array, zip(*json.loads(ran.stdout), strict=True))
@@ -63,12 +66,12 @@ def test_pandapower_finds_our_ac_results_in_the_exported_network(client, tmp_pat
 
 
 def test_any_design_of_a_result_as_geojson(here):
-    (here / "a.toml").write_text(MAPPED)
+    (here / "a.toml").write_text(MAPPED, "utf-8")
     assert gridfront("run", "a.toml", "--export", "maps/chosen.geojson").returncode == 0
     assert (here / "maps/chosen.geojson").is_file()
     arguments = ["evaluate", "a.toml", "--from", "a-result", "--row", 0, "--export", "0.geojson"]
     assert gridfront(*arguments).returncode == 0
-    text = (here / "0.geojson").read_text()
+    text = (here / "0.geojson").read_text("utf-8")
     assert shapely.from_geojson(text).bounds == (-5.1, 48.45, -5.1, 48.451)
     assert json.loads(text)["features"][-1]["properties"]["section_mm2"] == 6
     assert "exists already" in gridfront(*arguments).stderr

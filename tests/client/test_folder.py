@@ -33,10 +33,10 @@ def test_a_result_reads_back_whole(autumn, tmp_path):
 
 def test_times_carry_their_offset_and_names_stay_text(autumn, tmp_path):
     save_result(autumn, tmp_path)
-    lines = (tmp_path / "operation.csv").read_text().splitlines()
+    lines = (tmp_path / "operation.csv").read_text("utf-8").splitlines()
     assert ",'=cmd_kw," in lines[0]
     assert lines[3].startswith("2025-10-26T02:00:00+02:00,2025-10-26T02:00:00+01:00,")
-    assert "\n'=cmd," in (tmp_path / "costs.csv").read_text()
+    assert "\n'=cmd," in (tmp_path / "costs.csv").read_text("utf-8")
 
 
 @given(
@@ -56,7 +56,7 @@ def test_numbers_are_written_as_pandas_writes_them(tmp_path, numbers):
 
 def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_path):
     save_result(autumn, tmp_path, report="<p>")
-    (tmp_path / "notes.csv").write_text("mine")
+    (tmp_path / "notes.csv").write_text("mine", "utf-8")
     save_result(client.run(toys.study()), tmp_path)
     names = {path.name for path in tmp_path.iterdir()}
     assert names == {"front.csv", "parts.csv", "convergence.csv", "result.json", "notes.csv"}
@@ -69,6 +69,6 @@ def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_
 def test_a_folder_that_is_not_ours_to_read_is_refused(autumn, tmp_path, change, words):
     save_result(autumn, tmp_path)
     index = tmp_path / "result.json"
-    index.write_text(json.dumps(json.loads(index.read_text()) | change))
+    index.write_text(json.dumps(json.loads(index.read_text("utf-8")) | change), "utf-8")
     with pytest.raises(InputError, match=words):
         load_result(tmp_path)

@@ -16,11 +16,11 @@ def island(here):
 
 
 def edit(path, changes):
-    text = path.read_text()
+    text = path.read_text("utf-8")
     for old, new in changes.items():
         assert old in text
         text = text.replace(old, new, 1)
-    path.write_text(text)
+    path.write_text(text, "utf-8")
 
 
 MISTAKES = {
@@ -57,7 +57,7 @@ def test_all_mistakes_come_at_once_here_and_from_a_server(island, server):
 
 
 def test_mistakes_in_files_and_keys_come_together(island, here):
-    (here / "wind.csv").write_text("speed,gust\n1,2\n")
+    (here / "wind.csv").write_text("speed,gust\n1,2\n", "utf-8")
     edit(island, MISTAKES | {"[choose]": "[chose]", "seed = 1": "seed = -1"})
     edit(island, {'profile = "H0", annual_kwh = 4.8e6': 'file = "wnd.csv"'})
     edit(
@@ -86,12 +86,12 @@ def test_lists_of_unequal_length_are_refused(client):
 def test_a_study_reads_as_windows_saves_it(island, encoding):
     edit(island, {'name = "wind"': 'name = "éolienne"'})
     expected = load_study(island).to_dict()
-    island.write_bytes(island.read_text().replace("\n", "\r\n").encode(encoding))
+    island.write_bytes(island.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
     assert load_study(island).to_dict() == expected
 
 
 def test_a_legacy_code_page_is_not_guessed(island):
-    text = island.read_text()
+    text = island.read_text("utf-8")
     island.write_bytes(f"# 20 °C\n{text}".encode("cp1252"))
     assert load_study(island).model == "sizing"
     island.write_bytes(text.replace('name = "wind"', 'name = "ветер"').encode("cp1251"))

@@ -20,11 +20,11 @@ from tests import toys
 from tests.processes import ROOT, Servers, free_port, metric, until
 
 DEPLOY, BIN = ROOT / "deploy", Path(sys.executable).parent
-COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text("utf-8"))
 KUBERNETES = [
     document
     for path in sorted((DEPLOY / "kubernetes").iterdir())
-    for document in yaml.safe_load_all(path.read_text())
+    for document in yaml.safe_load_all(path.read_text("utf-8"))
 ]
 
 
@@ -59,7 +59,7 @@ def stage(tmp_path):
 
 
 def is_up(served):
-    assert served.process.stdout.readline().startswith("Serving"), served.log.read_text()
+    assert served.process.stdout.readline().startswith("Serving"), served.log.read_text("utf-8")
 
 
 def test_the_manifests_fit_their_schemas():
@@ -72,7 +72,9 @@ def test_the_manifests_fit_their_schemas():
 
 
 def test_the_image_has_all_that_the_wheel_needs_and_no_root(tmp_path):
-    lines = [line.split() for line in (DEPLOY / "Dockerfile").read_text().splitlines() if line]
+    lines = [
+        line.split() for line in (DEPLOY / "Dockerfile").read_text("utf-8").splitlines() if line
+    ]
     for _, *sources, target in (line for line in lines if line[0] == "COPY"):
         place = tmp_path / target.lstrip("/")
         for source in (ROOT / name for name in sources):
@@ -97,7 +99,7 @@ def test_compose_serves_the_node_client(stage):
     address = stage.address("optimizer", 50051)
     node = stage.servers.spawn(["node", ROOT / "examples/node/dispatch.js", address], keys)
     rows = [json.loads(line) for line in node.process.stdout]
-    assert node.process.wait() == 0, node.log.read_text()
+    assert node.process.wait() == 0, node.log.read_text("utf-8")
     # The battery charges at 0.1, and gives 0.95 squared of that back at 0.5.
     assert rows[0] == {
         "start": "2026-06-01T14:00:00Z", "end": "2026-06-01T15:00:00Z", "grid_kw": 40,
@@ -126,8 +128,8 @@ def test_the_pods_work_together(stage):
                 answer = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest())
             assert answer.status == answer.SERVING
     worker = pods["gridfront-worker"][1]
-    until(lambda: "Registered to" in worker.log.read_text())
+    until(lambda: "Registered to" in worker.log.read_text("utf-8"))
     with stage.client(stage.address("gridfront-optimizer", 50051)) as client:
         assert client.run(toys.slow(0.01).replace({"search.evaluations": 200})).evaluations == 200
-    assert "gridfront received the problem" in worker.log.read_text()
+    assert "gridfront received the problem" in worker.log.read_text("utf-8")
     assert metric(stage.address("gridfront-optimizer", 9090), "gridfront_ended_runs_total") == 1

@@ -28,10 +28,10 @@ def test_its_blocks_run(page, here, monkeypatch, tmp_path_factory):
         if kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
         elif kind == "toml" and "model" in tomllib.loads(block):
-            (here / "study.toml").write_text(block)
+            (here / "study.toml").write_text(block, "utf-8")
             assert (done := gridfront("run", "study.toml")).returncode == 0, done.stderr
         elif kind == "csv":  # its first line says what it is called
-            (here / block.split("\n")[0].lstrip("# ")).write_text(block)
+            (here / block.split("\n")[0].lstrip("# ")).write_text(block, "utf-8")
         elif kind == "sh":
             with Servers(tmp_path_factory.mktemp("servers")) as servers:
                 for line in re.sub(r"5005\d", lambda port: ports[port[0]], block).splitlines():
@@ -41,7 +41,7 @@ def test_its_blocks_run(page, here, monkeypatch, tmp_path_factory):
 def _run(words, servers):
     if words[:2] == ["gridfront", "serve"]:
         served = servers.spawn([*COMMAND, *words[1:]])
-        assert served.process.stdout.readline().startswith("Serving"), served.log.read_text()
+        assert served.process.stdout.readline().startswith("Serving"), served.log.read_text("utf-8")
     elif words[:1] == ["gridfront"]:
         assert (done := gridfront(*words[1:])).returncode == 0, done.stderr
     elif words:  # CI itself runs these

@@ -43,8 +43,8 @@ def test_another_period_is_refused(client, other):
 
 
 def test_files_of_unequal_length_are_refused(client, tmp_path):
-    (tmp_path / "f.csv").write_text("a\n5\n5\n")
-    (tmp_path / "g.csv").write_text("a\n5\n5\n5\n")
+    (tmp_path / "f.csv").write_text("a\n5\n5\n", "utf-8")
+    (tmp_path / "g.csv").write_text("a\n5\n5\n5\n", "utf-8")
     with pytest.raises(InputError, match=r"b has 3 values; expected 2, as set by parameters\.a"):
         echo(client, folder=tmp_path, a={"file": "f.csv"}, b={"file": "g.csv"})
 
@@ -76,7 +76,7 @@ def test_another_year_is_laid_on_by_date_with_a_notice(client):
 
 
 def test_an_undated_year_joins_typical_weather(client, tmp_path):
-    (tmp_path / "f.csv").write_text("kWh\n" + "5\n" * 35_040)
+    (tmp_path / "f.csv").write_text("kWh\n" + "5\n" * 35_040, "utf-8")
     series, _ = echo(client, folder=tmp_path, a=SUN, power={"file": "f.csv"})
     assert (len(series), series["power"].mean()) == (35_040, 20)
 
@@ -89,7 +89,7 @@ def test_clock_changes_need_a_zone(client):
 
 
 def test_an_undated_year_begins_in_january_whenever_the_study_does(client, tmp_path):
-    (tmp_path / "f.csv").write_text("1\n" * 744 + "0\n" * 8016)
+    (tmp_path / "f.csv").write_text("1\n" * 744 + "0\n" * 8016, "utf-8")
     series, notices = echo(
         client, None, tmp_path, a=dated([1] * 8760, "2025-07-01"), b={"file": "f.csv"}
     )
@@ -98,7 +98,7 @@ def test_an_undated_year_begins_in_january_whenever_the_study_does(client, tmp_p
 
 
 def test_an_undated_year_stays_a_year_at_another_step(client, tmp_path):
-    (tmp_path / "f.csv").write_text("kWh\n" + "100\n" * 8760)
+    (tmp_path / "f.csv").write_text("kWh\n" + "100\n" * 8760, "utf-8")
     for time, steps, kw in (({}, 35_040, 100), ({"steps": 8760}, 8760, 400)):
         series, _ = echo(client, time | {"step_minutes": 15}, tmp_path, a={"file": "f.csv"})
         assert (len(series), series["a"].mean()) == (steps, kw)

@@ -32,7 +32,7 @@ UNITS = {"kW": 1, "W": 1000, "MW": 1e-3, "kWh": None}
 
 
 def look(folder, text, name="f.csv", **keys):
-    (folder / name).write_text(text if isinstance(text, str) else json.dumps(text))
+    (folder / name).write_text(text if isinstance(text, str) else json.dumps(text), "utf-8")
     return inspect({"file": str(folder / name), **keys})
 
 
@@ -79,7 +79,7 @@ def test_a_series_through_a_clock_change_reads_back(
             [c if isinstance(c, str) else f"{c:.6f}".replace(".", mark) for c in row]
             for row in rows
         ]
-        (tmp_path / "f").write_text("\n".join(map(container.join, cells)))
+        (tmp_path / "f").write_text("\n".join(map(container.join, cells)), "utf-8")
     series, _ = echo(client, {"timezone": "Europe/Paris"}, tmp_path, a=0, power={"file": "f"})
     assert series["power"].to_numpy() == approx(kw)
     assert series["start"].tolist() == edges[:-1].tolist()
@@ -216,9 +216,13 @@ def test_json(tmp_path, data, mean, start):
 
 
 def test_a_gap_in_weather_matters_only_in_a_column_that_is_used(client, tmp_path):
-    (tmp_path / "f.csv").write_text("time,ghi,temp\n2025-01-01 00:00,5,\n2025-01-01 01:00,6,1\n")
+    (tmp_path / "f.csv").write_text(
+        "time,ghi,temp\n2025-01-01 00:00,5,\n2025-01-01 01:00,6,1\n", "utf-8"
+    )
     assert echo(client, folder=tmp_path, a={"file": "f.csv"})[0]["a"].tolist() == [5, 6]
-    (tmp_path / "f.csv").write_text("time,temp,ghi\n2025-01-01 00:00,5,\n2025-01-01 01:00,6,1\n")
+    (tmp_path / "f.csv").write_text(
+        "time,temp,ghi\n2025-01-01 00:00,5,\n2025-01-01 01:00,6,1\n", "utf-8"
+    )
     with pytest.raises(InputError, match=r"parameters\.a has no value for 60 minutes"):
         echo(client, folder=tmp_path, a={"file": "f.csv"})
 

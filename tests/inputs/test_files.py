@@ -140,7 +140,7 @@ def test_a_day_that_ends_at_24_is_stamped_at_its_steps_ends(client, tmp_path):
 
 
 def test_a_unit_is_said_when_assumed_and_refused_when_wrong(client, tmp_path):
-    (tmp_path / "f.csv").write_text("load,wind (m/s)\n5,2\n")
+    (tmp_path / "f.csv").write_text("load,wind (m/s)\n5,2\n", "utf-8")
     source = {"file": "f.csv", "column": "load"}
     assert "is taken as kW" in echo(client, folder=tmp_path, a=1, power=source)[1]
     with pytest.raises(InputError, match="power is in 'm/s'; expected kW"):

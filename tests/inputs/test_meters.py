@@ -130,9 +130,9 @@ def test_a_load_without_a_zone_keeps_the_clock_of_the_weathers_site(client, tmp_
     year = pd.date_range("2025", periods=8760, freq="h")
     noon = (year.hour == 20) * 1000  # in UTC, at 120 degrees west
     (tmp_path / "sun.csv").write_text(
-        lines("latitude: 34 longitude: -120\ntime (UTC),ghi", "{t},{v}", year, noon)
+        lines("latitude: 34 longitude: -120\ntime (UTC),ghi", "{t},{v}", year, noon), "utf-8"
     )
-    (tmp_path / "load.csv").write_text("\n".join(map(str, (year.hour == 12) * 1000)))
+    (tmp_path / "load.csv").write_text("\n".join(map(str, (year.hour == 12) * 1000)), "utf-8")
     series, notices = echo(client, folder=tmp_path, a={"file": "load.csv"}, b={"file": "sun.csv"})
     assert series["a"].tolist() == series["b"].tolist()
     assert "taken as UTC-0800" in notices
@@ -140,15 +140,15 @@ def test_a_load_without_a_zone_keeps_the_clock_of_the_weathers_site(client, tmp_
 
 def test_a_summer_day_without_a_zone_keeps_summer_time(client, tmp_path):
     day = pd.date_range("2025-07-19", periods=48, freq="h")
-    (tmp_path / "a.csv").write_text(lines("Time,a", "{t},{v}", day))
-    (tmp_path / "b.csv").write_text(lines("MTU (CET/CEST),b", "{t},{v}", day))
+    (tmp_path / "a.csv").write_text(lines("Time,a", "{t},{v}", day), "utf-8")
+    (tmp_path / "b.csv").write_text(lines("MTU (CET/CEST),b", "{t},{v}", day), "utf-8")
     series, _ = echo(client, folder=tmp_path, a={"file": "a.csv"}, b={"file": "b.csv"})
     assert series["a"].tolist() == series["b"].tolist() == KW
 
 
 @pytest.mark.parametrize("header", ["t,wind_speed_100m", '# {"height": "100"}\nt,wind_speed'])
 def test_wind_is_raised_from_the_height_that_its_file_states(client, tmp_path, header):
-    (path := tmp_path / "wind.csv").write_text(lines(header, "{t},6"))
+    (path := tmp_path / "wind.csv").write_text(lines(header, "{t},6"), "utf-8")
     turbine = {"name": "w", "type": "wind", "speed": {"file": str(path)}, "hub_height_m": 100}
     turbine |= {"cut_in_m_s": 2, "rated_m_s": 12, "cut_out_m_s": 25, "unit_kw": 10, "count": 1}
     turbine |= {"capital_per_kw": 1, "life_years": 20}

@@ -43,9 +43,9 @@ def tables(client):
 
 def commands():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        Path("one.toml").write_text(_UF1.format(["f1"]))
-        Path("two.toml").write_text(_UF1.format(["f1", "f2"]))
-        Path("load.csv").write_text("kW\n1\n2\n")
+        Path("one.toml").write_text(_UF1.format(["f1"]), "utf-8")
+        Path("two.toml").write_text(_UF1.format(["f1", "f2"]), "utf-8")
+        Path("load.csv").write_text("kW\n1\n2\n", "utf-8")
         for name, line in _COMMANDS.items():
             done = CliRunner().invoke(app, [*line.split(), "--json"], catch_exceptions=False)
             yield from (f"{name} --json {key}" for key in json.loads(done.stdout))

@@ -46,7 +46,7 @@ def main():
             run_id = client.start(long, request_id="unfinished")
             until(lambda: client.status(run_id).evaluations)
         (folder / "runs.db.gz").write_bytes(gzip.compress(store.read_bytes(), mtime=0))
-    (folder / "chosen.json").write_text(json.dumps(known, indent=1) + "\n")
+    (folder / "chosen.json").write_text(json.dumps(known, indent=1) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

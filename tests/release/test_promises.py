@@ -41,7 +41,7 @@ def test_what_a_release_stored_opens_whole(client, release, tmp_path):
     (tmp_path / "runs.db").write_bytes(gzip.decompress((release / "runs.db.gz").read_bytes()))
     with Client(store=tmp_path / "runs.db") as stored:
         runs = {run.request_id: run.run_id for run in stored.runs()}
-        for name, chosen in json.loads((release / "chosen.json").read_text()).items():
+        for name, chosen in json.loads((release / "chosen.json").read_text("utf-8")).items():
             saved, kept = load_result(release / name), stored.wait(runs[name])
             assert saved.chosen[list(chosen)].to_dict() == chosen
             assert saved.front.equals(kept.front)

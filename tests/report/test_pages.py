@@ -110,7 +110,8 @@ def test_names_stay_text(browser, here):
     )
     (here / "<u>.toml").write_text(
         'model = "dispatch"\nobjectives = ["cost", "<i>_kg"]\nsearch = { front_size = 3 }\n'
-        f"parameters = {{ load = [3.5, 2], generators = [{units}] }}"
+        f"parameters = {{ load = [3.5, 2], generators = [{units}] }}",
+        "utf-8",
     )
     assert gridfront("run", "<u>.toml", "--out", "r").returncode == 0
     with opened(browser, here / "r/report.html") as page:
@@ -147,7 +148,7 @@ def test_a_plugins_result_with_three_objectives(browser, client, tmp_path):
 )
 def test_comparisons_and_sweeps(browser, here, arguments, legend):
     study = 'model = "cec2009"\nobjectives = ["f1", "f2"]\nparameters = { problem = "UF1" }\n'
-    (here / "a.toml").write_text(study + "search = { evaluations = 300 }")
+    (here / "a.toml").write_text(study + "search = { evaluations = 300 }", "utf-8")
     assert gridfront(*arguments, "a.toml", "--jobs", 1, "--out", "r").returncode == 0
     with opened(browser, here / "r/report.html", 390) as page:
         assert set(page.locator(".legendtext").all_text_contents()) == legend

@@ -14,9 +14,11 @@ def gridfront_rules():
 
 
 def test_broken_plugins_are_listed_and_the_rest_work(tmp_path, monkeypatch):
-    (tmp_path / "plugin_rules.py").write_text(RULES)
-    (tmp_path / "plugin_typo.py").write_text(RULES.replace("gridfront_rules", "gridfront_rule"))
-    (tmp_path / "plugin_exits.py").write_text("raise SystemExit('no licence')")
+    (tmp_path / "plugin_rules.py").write_text(RULES, "utf-8")
+    (tmp_path / "plugin_typo.py").write_text(
+        RULES.replace("gridfront_rules", "gridfront_rule"), "utf-8"
+    )
+    (tmp_path / "plugin_exits.py").write_text("raise SystemExit('no licence')", "utf-8")
     points = {name: f"plugin_{name}" for name in ("rules", "typo", "exits", "absent")}
     install(tmp_path, "a_plugin", **points)
     monkeypatch.syspath_prepend(tmp_path)

@@ -39,7 +39,7 @@ def test_killing_the_optimizer_changes_nothing(own, tmp_path, undisturbed):
             client.start(toys.study(), request_id="first")
     # Starting again each time would have scored 2.2 times the budget.
     assert metric(evaluator.metrics, "gridfront_designs_total") < 1.7 * toys.SLOW_EVALUATIONS
-    logged = [json.loads(line) for line in optimizer.log.read_text().splitlines()]
+    logged = [json.loads(line) for line in optimizer.log.read_text("utf-8").splitlines()]
     assert any((e["message"], e.get("run_id")) == ("the run resumes", run_id) for e in logged)
 
 
@@ -66,7 +66,7 @@ def test_after_a_restart_a_run_waits_for_its_first_evaluator(own, tmp_path, undi
     address = f"127.0.0.1:{free_port()}"
     flags = "--evaluator", address, "--evaluator-wait-seconds", 0, "--store", tmp_path / "runs.db"
     optimizer = own.start("optimizer", *flags)
-    until(lambda: "waiting" in optimizer.log.read_text())
+    until(lambda: "waiting" in optimizer.log.read_text("utf-8"))
     own.start("evaluator", listen=address)
     with Client(optimizer.address) as client:
         assert client.wait(run_id).front.equals(undisturbed)
@@ -124,7 +124,9 @@ def test_a_full_disk_refuses_new_runs_and_damages_none(own, tmp_path, undisturbe
 
 
 def test_a_store_that_cannot_be_used_is_left_as_it_is(tmp_path):
-    (tmp_path / "text.db").write_text("not a database, though long enough to have a header " * 9)
+    (tmp_path / "text.db").write_text(
+        "not a database, though long enough to have a header " * 9, "utf-8"
+    )
     Client(store=tmp_path / "newer.db").close()
     for name, change in (
         ("newer.db", "PRAGMA user_version = 99"),

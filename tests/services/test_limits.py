@@ -51,7 +51,7 @@ def test_a_server_refuses_what_is_too_large_or_deep_and_goes_on(own):
             client.evaluate(toys.study(), np.ones((50_000, 3)))
         with pytest.raises(RunError):
             client.wait(run_id := client.start(toys.study(parameters={"raise_above": -1})))
-    logged = [json.loads(line) for line in served.log.read_text().splitlines()]
+    logged = [json.loads(line) for line in served.log.read_text("utf-8").splitlines()]
     assert {entry["run_id"] for entry in logged if "traceback" in entry} == {run_id}
 
     request = pb.SolveRequest(study=toys.study()._message)

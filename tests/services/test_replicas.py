@@ -69,7 +69,7 @@ def test_dask(own, client, undisturbed):
     workers = own.workers(scheduler, 2)
 
     def received(worker):
-        return worker.log.read_text().count("gridfront received the problem")
+        return worker.log.read_text("utf-8").count("gridfront received the problem")
 
     with Client() as plain:
         keys = {"algorithms": ["nsga2", "random"], "seeds": 3, "evaluations": 300}

@@ -28,7 +28,7 @@ def files(tmp_path_factory):
         identity = authority.issue_cert("127.0.0.1")
         identity.cert_chain_pems[0].write_to_path(folder / f"{prefix}cert")
         identity.private_key_pem.write_to_path(folder / f"{prefix}key")
-    (folder / "tokens").write_text(f"\ufeff{TOKEN}\r\n{OLD_TOKEN}\r\n")
+    (folder / "tokens").write_text(f"\ufeff{TOKEN}\r\n{OLD_TOKEN}\r\n", "utf-8")
     return folder
 
 
@@ -102,7 +102,11 @@ def test_a_run_crosses_both_hops_and_no_secret_comes_out(secured, files, here, m
     assert "refused the call: the bearer token is missing" in refused.stderr
     monkeypatch.setenv("GRIDFRONT_TOKEN_FILE", str(files / "tokens"))
     assert "done" in gridfront("runs", "list", "--server", secured[1].address).stdout
-    texts = [repr(credentials), repr(vars(result)), *(served.log.read_text() for served in secured)]
+    texts = [
+        repr(credentials),
+        repr(vars(result)),
+        *(served.log.read_text("utf-8") for served in secured),
+    ]
     assert "was refused" in texts[-1]
     assert not any("-secret" in text or "PRIVATE KEY" in text for text in texts)
 

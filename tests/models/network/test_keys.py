@@ -24,10 +24,12 @@ def test_distances_on_the_globe(client):
 def test_nodes_and_cables_from_files(client, tmp_path):
     (tmp_path / "nodes.csv").write_text(
         "Our village\n\nName;X (m);Y (m);Load (W);load.profile;load.annual_kwh;Notes\n"
-        "01;0;0;;;;by the road\n02;30,0;40;2500;;;\n03;30;140,5;;H0;4000;\n"
+        "01;0;0;;;;by the road\n02;30,0;40;2500;;;\n03;30;140,5;;H0;4000;\n",
+        "utf-8",
     )
     (tmp_path / "cables.csv").write_text(
-        "name,section_mm2,ampacity_a,resistance_ohm_per_km,cost_per_m\nABC 25,25,100,1.2,4\n"
+        "name,section_mm2,ampacity_a,resistance_ohm_per_km,cost_per_m\nABC 25,25,100,1.2,4\n",
+        "utf-8",
     )
     keys = {"nodes": {"file": "nodes.csv", "ignore": ["notes"]}, "cables": {"file": "cables.csv"}}
     found = client.explain(
@@ -39,7 +41,9 @@ def test_nodes_and_cables_from_files(client, tmp_path):
 
 
 def test_a_hash_begins_a_comment_only_in_a_line_of_one_cell(client, tmp_path):
-    (tmp_path / "n.csv").write_text("name,x,y,#\na,0,0,1\n# the shore\n#12 Main St,50,0,2\n")
+    (tmp_path / "n.csv").write_text(
+        "name,x,y,#\na,0,0,1\n# the shore\n#12 Main St,50,0,2\n", "utf-8"
+    )
     found = client.explain(grids.study(folder=tmp_path, nodes={"file": "n.csv"}), {})
     assert found.tables["nodes"]["node"].tolist() == ["a", "#12 Main St"]
 

@@ -143,7 +143,8 @@ def test_sunshine_at_night_is_refused(client, brisbane, slip):
 def test_daily_sunshine_is_not_held_through_the_night(client, tmp_path):
     (path := tmp_path / "w.csv").write_text(
         "Date,GHI (kWh/m2/day),Temperature (C),Wind speed (m/s)\n"
-        + "".join(f"2025-01-{day},4.8,25,8\n" for day in (13, 14, 15))
+        + "".join(f"2025-01-{day},4.8,25,8\n" for day in (13, 14, 15)),
+        "utf-8",
     )
     weather = {"file": str(path)}
     with pytest.raises(InputError, match="1440 minutes, so the sun would shine all night"):
