@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(abspath $(VENV))/bin
 STUBS := protos
 
-.PHONY: demo install test test-deploy test-docs docs record lint stubs check-stubs check-wheel bench constraints clean
+.PHONY: demo install test test-deploy test-docs docs record lint stubs check-stubs check-wheel check-floors bench constraints clean
 
 demo: install ## Size the example island
 	@mkdir -p build/demo
@@ -47,6 +47,9 @@ check-stubs:
 
 check-wheel: $(VENV)/.has-lint
 	PYTHON="$(BIN)/python" bash .ci/check-wheel
+
+check-floors: ## The lowest versions of the dependencies; ARGS=tests runs the tests on them
+	PYTHON="$(PYTHON)" bash .ci/check-floors $(ARGS)
 
 bench: $(VENV)/.has-test ## One benchmark: make bench ARGS=sizing
 	"$(BIN)/python" -m benchmarks $(ARGS)
