@@ -21,6 +21,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Under any other of these encodings, such a word's bytes make no word.
+_TELLING = {
+    "cp932": "日時|日付|時刻|年月日|使用量|電力|日射",
+    "gb18030": "时间|日期|电量|功率|负荷",
+    "cp950": "時間|日期|電量|功率|用電",
+    "cp949": "일시|날짜|시간|사용량|전력",
+    "cp1251": "кВт|Дата|Время",
+}
 _QUOTED_ROW = re.compile(r'"((?:[^"]++|"")*+)"[,; \t]*')
 
 
@@ -53,7 +61,8 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, guess: bool = True) -> str:
     """The text, with ``\\n`` for every kind of line end.
 
-    Bytes that are not Unicode are taken as Windows-1252 or, without `guess`, become U+FFFD.
+    Bytes that are not Unicode are taken as Windows-1252, unless their words show another encoding.
+    Without `guess` they become U+FFFD.
     """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise problem("is a workbook or an archive; expected text")
@@ -81,12 +90,18 @@ def _decode(data: bytes, guess: bool) -> str:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     if not (marked or guess):
         return data.decode(errors="replace")
-    for encoding in marked or ["utf-8", "cp1252", "latin-1"]:
+    for encoding in marked or ["utf-8", *_told_by_words(data[:4000]), "cp1252", "latin-1"]:
         try:
             return data.decode(encoding)
         except UnicodeError:
             continue
     raise problem(f"is not valid {marked[0]} text")
+
+
+def _told_by_words(head: bytes) -> Iterator[str]:
+    for encoding, words in () if head.isascii() else _TELLING.items():
+        if re.search(words, head.decode(encoding, "replace")):
+            yield encoding
 
 
 def split(text: str, decimal: str | None) -> tuple[list[Row], str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridfront.inputs.cells.unit_words import as_symbols
 from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import listing, show, way_out
 
@@ -63,13 +64,10 @@ _SPELLINGS = {
     "°c": "degC", "oc": "degC", "c": "degC", "celsius": "degC", "°f": "degF", "f": "degF",
     "knots": "kn", "kt": "kn", "pu": "kW/kW", "p.u.": "kW/kW", "w/w": "kW/kW", "kwh/h": "kW",
     "ms-1": "m/s", "m_s": "m/s", "w_m2": "W/m2",
-    "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "megawatt": "MW",
-    "megawatts": "MW", "kwe": "kW", "mwe": "MW", "kwel": "kW", "mwel": "MW", "mp/h": "mph",
+    "watt": "W", "kwe": "kW", "mwe": "MW", "kwel": "kW", "mwel": "MW", "mp/h": "mph",
     "kph": "km/h", "kmh": "km/h", "kts": "kn", "mj/h": "MJ/m2/h", "kwh/m2/d": "kWh/m2/day",
     "ws/m2": "J/m2", "j_m2": "J/m2", "wh_m2": "Wh/m2",
-    "kj_m2": "kJ/m2", "mj_m2": "MJ/m2", "kwh_m2": "kWh/m2", "j_cm2": "J/cm2", "wattheure": "Wh",
-    "watt-hours": "Wh", "watthours": "Wh", "wattstunden": "Wh", "kilowattstunden": "kWh",
-    "kilowattuur": "kWh", "kilowattheures": "kWh", "kilowattora": "kWh",
+    "kj_m2": "kJ/m2", "mj_m2": "MJ/m2", "kwh_m2": "kWh/m2", "j_cm2": "J/cm2",
 }  # fmt: skip
 _FOLDED = {name.casefold(): unit for name, unit in _UNITS.items()}
 _FOLDED |= {spelling: _UNITS[name] for spelling, name in _SPELLINGS.items()}
@@ -96,20 +94,37 @@ _ELECTRIC = re.compile(
     re.IGNORECASE,
 )
 _CURRENCY = r"eur|usd|gbp|chf|aud|cad|nzd|nok|sek|dkk|pln|[€$£]"
-_OTHER = re.compile(r"[kKMGm]?(VAh?|[vV][aA][rR][hH]?|A|V|J|Btu|BTU|hp)|mWh?|mW/c?m2")
+_OTHER = re.compile(
+    r"[kKMGm]?(VAh?|[vV][aA][rR][hH]?|A|V|J|Ws|Btu|BTU|hp)|mWh?|mW/c?m2|[Ll]angleys?"
+)
+_COMPOUND = re.compile(r"([kMG]?(J|Wh)|[kMG]W)(/| per | c?m\b).+")
+_MULTIPLES = {
+    "千": 1e3,
+    "万": 1e4,
+    "萬": 1e4,
+    "百万": 1e6,
+    "million": 1e6,
+    "0.1": 0.1,
+    "0.01": 0.01,
+}
+_MULTIPLES |= dict.fromkeys(("thousand", "thousands of", "tsd.", "'000", "1000", "x1000"), 1e3)
+_MULTIPLE = re.compile(rf"(?:in )?({'|'.join(map(re.escape, _MULTIPLES))}) ?(\D.*)", re.IGNORECASE)
+# It may have been applied to the values, or be meant for whoever reads them.
+_FACTOR = re.compile(r"(?<![a-z])(?:[kMG]Wh?|Wh) ?[x\xd7*/] ?10+(?![\d.,]| ?min)")
 _PER_AREA = re.compile(r"[^\d\s]{1,6}/(c?m|ft)\^?[2²](/\w+)?")
 
 
 def find(text: str) -> Unit | None:
     if _OTHER.fullmatch(text.strip()):  # else mW would be read as MW
         return None
-    folded = re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", text).casefold())
+    folded = re.sub(r"[\s^*·]", "", as_symbols(unicodedata.normalize("NFKC", text)).casefold())
     folded = re.sub(r"(square|sq\.?)m(et(re|er))?", "m2", re.sub("joules?", "j", folded))
     folded = re.sub(r"(?<=[jwh])(?:\.|per|pro|par)?(c?m)[-\u2212]?2", r"/\g<1>2", folded)
-    folded = re.sub(r"(?<=m2)/?h(r|our)?$", "/h", folded)
+    folded = re.sub(r"(?<=m2)(/|per)?h(r|our|[-\u2212]1)?$", "/h", folded)
+    folded = re.sub(r"(?<=m2)(/|per)?d(ay)?([-\u2212]1)?$", "/day", folded)
     folded = re.sub(r"(?<=[w/])-?h(r|our)?\b", "h", folded).replace("/sec", "/s")
-    folded = re.sub(r"(k|m)(?:ilo|ega)watt-?hours?", r"\1wh", folded)
-    folded = re.sub(r"(?<=wh)(/|per|pro|par)(\d+min\w*|intervall?e?|period|step)$", "", folded)
+    step = r"(/|per|pro|par)(\d+min\w*|half-?hour|intervall?e?|period|step)$"
+    folded = re.sub(rf"((?<=wh)|(?<=j/m2)|(?<=wh/m2)){step}", "", folded)
     folded = re.sub(r"(?<=wh)(/|per|pro|par)(d|day|tag|dag|jour)$", "/day", folded)
     if price := _PRICE.fullmatch(folded):
         kwh = _FOLDED[price["energy"]].factor
@@ -134,18 +149,20 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     """A column's name without its unit, and the unit: from "Load (kW)", "load_kw" or "kW"."""
     if len(header) > _LONGEST_HEADER:
         return header, None
-    header = header.translate(_WIDE_BRACKETS)
+    header = _plain(header)
     for match in _BRACKETS.finditer(header):
-        if (unit := find(match[1].rpartition(" in ")[2])) and not _is_label(match):
+        if (unit := _in_brackets(match[1], header)) and not _is_label(match):
             return header[: match.start()].strip(), unit
     header = re.sub(r"(?<![^\s_])([kKMG])[ _](Wh?)$", r"\1\2", header)
     header = re.sub(
         rf"(?<![a-z])({_CURRENCY}|ct)[_ ](?:per[_ ])?([km]wh)$", r"\1/\2", header, flags=re.I
     )
-    header = re.sub(r"(?<![^\s_])([kM]?(?:J|Wh?)) (c?m\W{0,3}2)$", r"\1\2", header)
+    header = re.sub(r"(?<![^\s_])([kM]?(?:J|Wh?)) (?:per )?(c?m\W{0,3}2)$", r"\1\2", header)
+    has_power = bool(_POWER.search(header))
     for word in reversed(list(_WORD.finditer(header))):
-        # A lone letter is more often a label, as in "Phase C", than a unit.
-        if (len(word[1]) > 1 or word[1] == "W") and (unit := find(word[1])):
+        # A lone letter is more often a label, as in "Phase C", than a unit. So are two beside kWh.
+        is_label = len(word[1]) <= 1 + has_power and not _POWER.fullmatch(word[1])
+        if (not is_label or (word[1] == "W" and not has_power)) and (unit := find(word[1])):
             return header[: word.start()] + header[word.end() :], unit
     if joined := _JOINED.search(re.sub(r" ?[(\[][A-Z][)\]]$", "", header)):
         return header[: joined.start()], find(joined[1])
@@ -154,11 +171,31 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     return header, None
 
 
+def _plain(header: str) -> str:
+    return as_symbols(header.translate(_WIDE_BRACKETS))
+
+
+def _in_brackets(text: str, header: str) -> Unit | None:
+    """It may be a multiple, as in "thousand kWh" and "0.1 m/s"."""
+    text = text.rpartition(" in ")[2]
+    if not (match := _MULTIPLE.fullmatch(text.strip())):
+        return find(text)
+    unit = find(match[2])
+    # "1000 kW" is a rating, and so is any number beside another unit.
+    if match[1][0].isdigit() and unit:
+        is_power = unit.canonical == "kW" and not unit.per_step
+        if is_power or split_header(header.replace(text, ""))[1]:
+            return None
+    return unit and unit._replace(factor=unit.factor * _MULTIPLES[match[1].lower()])
+
+
 def _is_label(bracket: re.Match[str]) -> bool:
     """Whether a letter such as the F of "Feeder (F)" names a circuit, and no temperature."""
     header, letter = bracket.string, bracket[1].strip().upper()
-    if letter not in ("C", "F", "K") or re.search("temp", header, re.IGNORECASE):
+    if letter not in ("C", "F", "K"):
         return False
+    if re.search("temp(?!or)", header, re.IGNORECASE):
+        return bool(_POWER.search(header))
     rest = header[: bracket.start()] + " " + header[bracket.end() :]
     named = [*_BRACKETS.findall(rest), *_WORD.findall(rest)]
     return bool(_ELECTRIC.search(rest)) or any(
@@ -168,7 +205,7 @@ def _is_label(bracket: re.Match[str]) -> bool:
 
 def rivals(header: str) -> list[str]:
     """The units of power and energy that a header names, if they are not all the same."""
-    header = header.translate(_WIDE_BRACKETS)
+    header = re.sub(r"(?<=[a-z]{2})(?=[kMG]Wh?\b)", " ", _plain(header))
     words = [word for pair in _POWER.findall(header) for word in pair if word]
     inside = [text.strip() for text in _BRACKETS.findall(header)]
     words += [text for text in inside if text == "W" or (len(text) > 2 and _OTHER.fullmatch(text))]
@@ -182,9 +219,10 @@ def rivals(header: str) -> list[str]:
 
 def foreign(header: str) -> str | None:
     """A unit in a header that is known, and cannot be converted, such as kVA."""
-    header = header.translate(_WIDE_BRACKETS)
+    header = _plain(header)
     words = [*_BRACKETS.findall(header), *(w for w in _WORD.findall(header) if len(w) > 1)]
-    return next((w for w in words if _OTHER.fullmatch(w) or _PER_AREA.fullmatch(w)), None)
+    forms = _OTHER, _PER_AREA, _COMPOUND
+    return next((word for word in words if any(form.fullmatch(word) for form in forms)), None)
 
 
 def of_header(header: str) -> Unit | None:
@@ -192,8 +230,8 @@ def of_header(header: str) -> Unit | None:
     if both := rivals(header):
         message = f"is missing, and {show(header)} names {listing(both)}; give the one that holds"
         raise InputError(Fault("unit", message))
-    unit = split_header(header)[1]
-    if unit is None and (other := foreign(header)):
+    unit, factor = split_header(header)[1], _FACTOR.search(header)
+    if other := factor[0] if factor else unit is None and foreign(header):
         way = "give one, with a scale if need be"
         raise InputError(Fault("unit", f"is missing, and {other} cannot be converted; {way}"))
     return unit

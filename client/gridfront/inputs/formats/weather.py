@@ -24,8 +24,8 @@ _NAMES = {
     "ghi": "ghi|global horizontal irradiance|globalstrahlung|allsky_sfc_sw_dwn",
     "dni": "dni|direct normal irradiance|allsky_sfc_sw_dni",
     "dhi": "dhi|diffuse horizontal irradiance|allsky_sfc_sw_diff",
-    "poa_global": "poa_global|poa|plane of array irradiance",
-    "temp_air": "temp_air|temperature_2m|dry-bulb|air temperature|temperature?|temp|tdry",
+    "poa_global": "poa_global|poa|poa irradiance|plane[- ]of[- ]array irradiance",
+    "temp_air": "temp_air|temperature_2m|dry-bulb|air temperature|temperature?|temp",
     "wind_speed": r"wind[_ ]speed|wind_?speed_10m|wspd|windgeschwindigkeit|wind_?speed_\d+m",
 }
 # These are one provider's, and always in our unit.
@@ -34,7 +34,7 @@ _OWN_NAMES = {
     "dni": r"gb\(n\)|direct_normal_irradiance|direct_normal_irradiance_instant",
     "dhi": r"gd\(h\)|diffuse_radiation|diffuse_radiation_instant",
     "poa_global": r"g\(i\)|global_tilted_irradiance|global_tilted_irradiance_instant",
-    "temp_air": "t2m",
+    "temp_air": "tdry|t2m",
     "wind_speed": r"ws10m|ws\d+m",
 }
 # Open-Meteo gives these as the mean of the step before.
