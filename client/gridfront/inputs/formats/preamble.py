@@ -10,6 +10,7 @@ import numpy as np
 from gridfront.inputs.cells import dates, numbers, units
 from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.text import Row
+from gridfront.inputs.cells.unit_words import as_symbols
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock import zones
 from gridfront.inputs.series.signal import fixed_zone
@@ -25,6 +26,11 @@ UNIT_WORDS = (
 # A unit with a number after it is that number's.
 _UNIT = rf"[(\[]([^()\[\]\n]+)[)\]](?![,:]? *-?\d)|\b(?:[ie]n|{UNIT_WORDS})[:,= ]+([^\s,;]+)"
 _UNIT_KEY = re.compile(rf"(?:(?:energy )?(?:{UNIT_WORDS})|\w+ in) ?:?", re.IGNORECASE)
+_ALL_IN = re.compile(r"(?im)^\W*(?:all )?(?:values|readings|data|werte)(?: are)? in,? (\S+?)\.?$")
+# As in "Reading type,kWh delivered". In a line with a number it is that number's.
+_ENERGY = re.compile(
+    r"(?m)^[^\d\n]*?(?<![\w/])(?<!per )(?<!pro )([kM]?Wh)(?![\w/]| per (?!int))[^\d\n]*$"
+)
 
 
 def of(rows: Grid) -> "Preamble":
@@ -108,12 +114,15 @@ class Preamble:
         # Beside a line for the price's unit, say, one that is just for "the unit" holds.
         texts = list(filter(units.find, self.stated_units())) or texts
         texts = [text for text in texts if len(text) > 1 or text == "W"]
+        if not any(map(units.find, texts)):
+            texts = _ENERGY.findall(as_symbols(text))
         found = {unit: text for text in texts if (unit := units.find(text))}
         return next((text, unit) for unit, text in found.items()) if len(found) == 1 else None
 
     def stated_units(self) -> list[str]:
         """From lines such as "Unit,kWh" and "Measured in,kWh"."""
-        return [unit.strip("()[]") for key, unit in self._pairs() if _UNIT_KEY.fullmatch(key)]
+        found = [unit.strip("()[]") for key, unit in self._pairs() if _UNIT_KEY.fullmatch(key)]
+        return found or list(filter(units.is_plain, _ALL_IN.findall(self.text)))
 
     def _pairs(self) -> list[list[str]]:
         return [own for row in self._rows if len(own := list(filter(None, row.cells))) == 2]

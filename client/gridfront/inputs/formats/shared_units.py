@@ -17,6 +17,7 @@ from gridfront.sdk import Floats
 from gridfront.sdk.errors import listing, show
 
 _UNIT_COLUMN = re.compile(UNIT_WORDS, re.IGNORECASE)
+_UNIT_OF = re.compile(rf"(.+?)[ _.-]?(?:{UNIT_WORDS})|(?:{UNIT_WORDS})[ _.-](.+)", re.IGNORECASE)
 
 
 class _Shared(NamedTuple):
@@ -27,15 +28,18 @@ class _Shared(NamedTuple):
 
 
 def given(columns: list[Column], table: Table, around: Preamble) -> list[Column]:
-    """Where columns have units of their own, it holds only for a power that none of them is."""
+    """Of several columns of units, each holds for its own values."""
     own = [units.split_header(column.header)[1] or column.unit for column in columns]
-    if all(own) or any(unit and unit.canonical == "kW" for unit in own):
+    if all(own):
         return columns
-    if other := _foreign(table, around):  # so that reading it asks for a unit
+    paired, has_power = _paired(table), any(unit and unit.canonical == "kW" for unit in own)
+    if has_power and len(paired) < 2:
+        columns = _beside_power(columns, own, table, around)
+    if has_power or len(paired) > 1:
+        return [_with_own(column, paired.get(column.header)) for column in columns]
+    if other := _foreign(table, around):
         return [
-            column
-            if unit
-            else replace(column, header=f"{column.header} ({other})", aliases=(column.header,))
+            column if unit else _with_foreign(column, other)
             for column, unit in zip(columns, own, strict=True)
         ]
     titled = around.only_unit()
@@ -48,6 +52,60 @@ def given(columns: list[Column], table: Table, around: Preamble) -> list[Column]
         else _with(column, found)
         for column, unit in zip(columns, own, strict=True)
     ]
+
+
+def _paired(table: Table) -> dict[str, Cells]:
+    """Each column of units, by the name of the values that it names or else stands beside."""
+    numeric, found = table.columns("number"), {}
+    names = {table.names[column].casefold(): table.names[column] for column in numeric}
+    worded = table.columns("text")
+    bare = [
+        column
+        for column in worded
+        if _UNIT_COLUMN.fullmatch(table.names[column].rstrip("0123456789 ._"))
+        or (not table.is_named(column) and units.is_plain(table.cells(column)[0]))
+    ]
+    side = -1 if all(column - 1 in numeric for column in bare) else 1
+    for column in worded:
+        match = _UNIT_OF.fullmatch(table.names[column])
+        if match and (name := names.get((match[1] or match[2]).casefold())):
+            found[name] = table.cells(column)
+        elif column in bare and column + side in numeric:
+            found[table.names[column + side]] = table.cells(column)
+        elif match and column - 1 in numeric and units.is_plain(table.cells(column)[0]):
+            found[table.names[column - 1]] = table.cells(column)
+    return found
+
+
+def _with_own(column: Column, cells: Cells | None) -> Column:
+    if cells is None or units.split_header(column.header)[1] or column.unit:
+        return column
+    if shared := _of_column(cells):
+        return _with(column, shared)
+    other = units.foreign(f"({cells[0]})")
+    return _with_foreign(column, other) if other else column
+
+
+def _beside_power(
+    columns: list[Column], own: list[Unit | None], table: Table, around: Preamble
+) -> list[Column]:
+    """A title may speak of the column that has its unit. One that no column has is the rest's."""
+    named = [c for c in table.columns("text") if _UNIT_COLUMN.fullmatch(table.names[c])]
+    stated = table.cells(named[0]).distinct() if named else around.stated_units()
+    unit = units.find(stated[0]) if len(stated) == 1 else None
+    if unit is None or unit in own or unit.canonical != "kW":
+        return columns
+    return [
+        column
+        if has or column.common or directions.is_no_flow(column.header)
+        else _with(column, _Shared(stated[0], unit))
+        for column, has in zip(columns, own, strict=True)
+    ]
+
+
+def _with_foreign(column: Column, unit: str) -> Column:
+    """So that reading it asks for a unit."""
+    return replace(column, header=f"{column.header} ({unit})", aliases=(column.header,))
 
 
 def _with(column: Column, shared: _Shared) -> Column:
