@@ -11,21 +11,33 @@ Direction = Literal["import", "export"]
 _IMPORT = re.compile(
     r"\b(import(?!ant|e\b|o\b)|deliver|purchas|bought|drawn|withdraw|offtake|forward|afname"
     r"|afgenomen|levering|geleverd|soutir|prelev|preliev|achat|compra|acquist|entrante|uttag|uttak"
-    r"|kopt?\b|kjop|kob|osto\b|inkoop)|bezug|bezogen|entnahme|^(in|i|e\d)$"
+    r"|kopt?\b|kjop|kob|osto\b|inkoop|inflow|incoming|taken|pobor|pobran)|bezug|bezogen|entnahme"
+    r"|^(in|i|e\d|del)$|wh[ -](in|del)\b(?! \w)|買電"
     r"|(?<![\d.])1\.(8|29|7|5|9)\.\d|(?<!\w)(a ?\+|\+a\b|p\+)"
 )
 # Import, unless a word of export stands beside it.
-_USE = re.compile(r"\b(consum|consom|usage|used\b|kulutus)|verbruik|verbrauch|forbru")
+_USE = re.compile(
+    r"\b(consum|consom|usage|used\b|kulutus|(^|grid |mains )supply\b)|verbruik|verbrauch|forbru"
+)
 _EXPORT = re.compile(
     r"\b(export|receiv|feed ?-?in|fed in|return|reverse|sold|surplus|inje[ck]|inyec|terug|vertid"
     r"|excedent|saliente|immis|immes|cedut|vendut|vente|venta|inn?mat|utmat|eksport|salg|solgt"
-    r"|myynti|generat|genera[cz]|produ[ckz]|opwek|tuotanto|lieferung|abgabe)|einspeis|eingespeist"
-    r"|erzeug|rucklief|uberschuss|overskud|overskott|produktion|^(out|e|b\d)$"
+    r"|myynti|generat|genera[cz]|produ[ckz]|opwek|tuotanto|lieferung|abgabe|outflow|outgoing"
+    r"|oddan)|einspeis|eingespeist|wh[ -](out|rec)\b|売電"
+    r"|erzeug|rucklief|uberschuss|overskud|overskott|produktion|^(out|e|b\d|rec)$"
     r"|(?<![\d.])2\.(8|29|7|5|9)\.\d|(?<!\w)(a ?-(?!\w)|-a\b|p-(?!\w))"
 )
-_GRID = r" (the |het |dem |das )?(grid|net[zt]?|n[ae]tt?et|reseau|red|rete)\b"
-_FROM_GRID = re.compile(rf"\b(from|vom|aus|van|fran|fra|du|de la|dalla){_GRID}")
-_TO_GRID = re.compile(rf"\b(to|into|ins?|naar|aan|till?|au|a la|alla){_GRID}")
+_GRID = r" (the |het |dem |das )?(grid|utility|network|net[zt]?|n[ae]tt?et|reseau|red|rete)\b"
+# Delivered and received are the utility's words, unless they say who delivers to whom.
+_CUSTOMER = r" (the )?(customer|consumer|you)\b"
+_FROM_GRID = re.compile(
+    rf"\b(from|vom|aus|van|fran|fra|du|de la|dalla|(delivered|supplied|sold) by){_GRID}"
+    rf"|\b(to|received by){_CUSTOMER}|\bgrid to (home|house|site)"
+)
+_TO_GRID = re.compile(
+    rf"\b(to|into|ins?|naar|aan|till?|au|a la|alla|(received|purchased|bought) by){_GRID}"
+    rf"|\b(from|(delivered|supplied) by){_CUSTOMER}|\b(delivered|fed|given|sent|sold) back"
+)
 _ON_SITE = re.compile(r"self|eigen|auto ?-?cons|zelf|egen|batter")
 _NO_FLOW = re.compile(
     r"price|preis|prijs|prix|precio|prezzo|\bpris|cost|kost|cout|revenue|credit|factor|faktor"
@@ -34,8 +46,9 @@ _NO_FLOW = re.compile(
 _REACTIVE = re.compile(r"rea[ck]?tt?i[evf]|blind|var\b|varh|(?<![\d.])[3-8]\.(8|29)\.\d")
 _BALANCE = re.compile(r"\b(net|netto|balance|saldo|bilanz)\b")
 _TARIFF = re.compile(
-    r"\b(ht|nt|hp|hc|hchp|hchc|[tfp][1-6]|day|night|peak|offpeak|shoulder|tag|nacht|dag|dal|piek"
-    r"|normaal|laag|hoog|jour|nuit|pleines?|creuses?|punta|llano|valle|natt?|paiva|yo|1\.8\.[1-9])\b"
+    r"\b(ht|nt|hp|hc|hchp|hchc|[tfp][1-6]|(day|tag|dag|jour)(?! \d+$)|night|peak|offpeak|shoulder"
+    r"|nacht|dal|piek"
+    r"|normaal|laag|hoog|nuit|pleines?|creuses?|punta|llano|valle|natt?|paiva|yo|1\.8\.[1-9])\b"
     r"|tarif|hoglast|laglast"
 )
 

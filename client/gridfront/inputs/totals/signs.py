@@ -13,7 +13,8 @@ from gridfront.sdk.errors import show
 # Only a running total is called so.
 _CUMULATIVE = re.compile(
     r"[ck]umm?ul|life ?time|running|totali[sz][ea]|odometer|to date|since|(z[äa]e?hler|meter|teller"
-    r"|m[åa]ler|register)[ -]?stand|ställning|mittarilukema|(?<![\d.])[12]\.8\.\d",
+    r"|m[åa]ler|register)[ -]?stand|ställning|mittarilukema|(?<![\d.])[12]\.8\.\d"
+    r"|\b(ac)?cum\b|stan licznika|累[計计積积]|積算|누적",
     re.IGNORECASE,
 )
 # A running total is usually called so, if only for a day.
@@ -25,7 +26,8 @@ _COUNTER = re.compile(
 # So are many a step's own amounts, or the meter that measured them.
 _HINT = re.compile(
     r"reading|register|total|gesamt|totaal|sum\b|summe|index|stand\b|zähler|compteur|conta[dt]or"
-    r"|lectura|lettura|relev[ée]|aflæsning|avl[eä]sning|lukema",
+    r"|lectura|lettura|relev[ée]|aflæsning|avl[eä]sning|lukema|leitura|aggregate|показани"
+    r"|指示[値数]|示数|지침",
     re.IGNORECASE,
 )
 _NO_AMOUNT = re.compile(r"pri[cjxs]|pre[icz]|temp|speed|wind|volt|freq|soc\b", re.IGNORECASE)

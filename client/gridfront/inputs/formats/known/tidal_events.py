@@ -23,9 +23,10 @@ from gridfront.sdk.limits import MAX_STEPS
 
 # Slack comes first, for the sake of "Slack, flood begins". A bare maximum has a sign.
 _WORDS = {
-    "slack": r"slack|turn|sb[fe]|still?wasser|stauwasser|kenter\w*|[ée]tale|renverse|estoa|^s$",
-    "flood": r"flood|fld|mfc|flut\w*|flot|vloed|flujo|llenante|^f$",
-    "ebb": r"ebb\w*|mec|jusant|eb|reflujo|vaciante|^e$",
+    "slack": r"slack|turn|sb[fe]|still?wasser|stauwasser|kenter\w*|[ée]tale|renverse|esto(?:a|fo)"
+    r"|stanca|strømstille|転流|^s$",
+    "flood": r"flood|fld|mfc|flut\w*|flot|vloed|flujo|llenante|enchente|flusso|flo|上げ|^f$",
+    "ebb": r"ebb\w*|mec|jusant|eb|reflujo|vaciante|vazante|riflusso|fjære|下げ|^e$",
     "peak": r"max|maximum|peak",
 }
 _EVENTS = {name: re.compile(rf"(?<![a-z])({form})(?![a-z])") for name, form in _WORDS.items()}
