@@ -37,6 +37,9 @@ _TIME = re.compile(
 )
 # After a date, as in the Nordic countries.
 _DOTTED = re.compile(r"^(\d\d?)\.(\d\d)(?:\.(\d\d))?(?![\d.])")
+# As C and Java write it: "Mon May 13 08:00:00 UTC 2024".
+_YEAR_LAST = re.compile(r"^((?:[a-z]{3} ){1,2}\d\d?) (\d\d:\d\d\S*(?: \S+)?) (\d{4})$")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)(?=,? )")
 _ONES = str.maketrans("0123456789", "1" * 10)
 # Only the abbreviations that mean one offset the world over.
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2}
@@ -44,7 +47,7 @@ _ZONE_HOURS |= {"mesz": 2, "eet": 2, "eest": 3, "edt": -4, "mdt": -6, "pdt": -7}
 _ZONE_HOURS |= {"est": -5, "mst": -7, "pst": -8}
 RANGE = re.compile(
     r" (?:[-\u2013~]|to|bis|tot|till?|al?|à) (?=\w)|(?<=[z\d])/(?=\d{4}-)"
-    r"|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d))[-\u2013](?=\d\d?:\d\d$)"
+    r"|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d))[-\u2013~\u301c](?=\d\d?:\d\d$)"
 )
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
@@ -140,7 +143,9 @@ def from_digits(cell: str) -> str:
 def _first(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).casefold().translate(_LETTERS)
-    return RANGE.split(" ".join(cell.casefold().split()), maxsplit=1)[0]
+    first = RANGE.split(" ".join(cell.casefold().split()), maxsplit=1)[0]
+    first = _ORDINAL.sub("", first)
+    return _YEAR_LAST.sub(r"\1 \3 \2", first) if first[:1].isalpha() else first
 
 
 def _with_colons(time: str) -> str:

@@ -96,11 +96,19 @@ def _line_of_names(above: Sequence[Row], kinds: list[Kind], numeric: list[int]) 
         )
         if _has_names(own, numeric) and dates.within(" ".join(above[at - 1].cells)):
             break  # that is a block's title
+        if _is_key_and_value(above[at - 1]) and _has_names(own, [1]):
+            break
         is_bare = _has_units(before, numeric) and not _has_names(before, numeric)
         if not (describes and (_names_all(before, numeric) or is_bare)):
             break
         at -= 1
     return at
+
+
+def _is_key_and_value(row: Row) -> bool:
+    """As "Date,2025-07-01" or "Daily total,12.5" above a day's block."""
+    kinds = [kind_of(cell) for cell in row.cells if cell]
+    return kinds == ["text", "date"] or (kinds == ["text", "number"] and not row.cells[1].isdigit())
 
 
 def _cells(row: Row, width: int) -> list[str]:

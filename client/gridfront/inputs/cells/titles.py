@@ -15,6 +15,8 @@ from gridfront.sdk.errors import show
 NAME = "block"
 """Of the column that holds the labels."""
 
+_PRINTED = re.compile(r"printed|created|generated (on|at)|gedruckt|erstellt|imprimé", re.IGNORECASE)
+
 
 def of_blocks(blocks: Sequence[Block], header: Sequence[Row]) -> list[list[str]]:
     """Each block's titles, the nearest first."""
@@ -28,7 +30,8 @@ def of_blocks(blocks: Sequence[Block], header: Sequence[Row]) -> list[list[str]]
 
 def days(blocks: Sequence[Block], titles: list[list[str]]) -> Cells | None:
     """A date for each row, if each block has one, or the first of several for one day has."""
-    found = [next(filter(None, map(dates.within, own)), "") for own in titles]
+    dated = [sorted(own, key=lambda title: bool(_PRINTED.search(title))) for own in titles]
+    found = [next(filter(None, map(dates.within, own)), "") for own in dated]
     return _by_row(blocks, _carried(found)) if found[0] and sum(map(bool, found)) > 1 else None
 
 

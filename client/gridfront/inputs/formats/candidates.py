@@ -62,6 +62,9 @@ def sum_hint(columns: list[Column]) -> str:
 
 def _is_aside(table: Table, column: int) -> bool:
     name = table.names[column]
+    # A figure among notes has no heading, and fills few rows.
+    if table.has_header and not table.is_named(column) and column - 1 in table.columns("text"):
+        return bool(table.cells(column).filled().mean() < 0.5)
     return bool(_DURATION.fullmatch(name) or (_ASIDE.search(name) and not _is_power(table, column)))
 
 
