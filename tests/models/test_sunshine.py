@@ -26,11 +26,12 @@ def pv(client, time=None, **keys):
         [5.5] * 12,
         [*MONTHS[:11], 20],
         {"day": [220] * 24, "step_variability": 0.2},
+        {"day": [220] * 24, "step_variability": 0.5},
         np.array(MONTHS)[YEAR.month - 1],
         np.random.default_rng(0).uniform(1, 7, 365),
         pd.Series(np.linspace(100, 300, 8760), YEAR),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 @pytest.mark.parametrize("key", ["irradiance", "ghi", "poa_global"])
 def test_a_sun_that_never_sets_is_refused(client, irradiance, key):
@@ -44,6 +45,11 @@ def test_a_sun_that_never_sets_is_refused(client, irradiance, key):
 def test_twelve_values_in_a_year_point_to_monthly(client):
     with pytest.raises(InputError, match=r"has 12 values; .* { monthly = \[...\] }"):
         pv(client, {"steps": 8760}, irradiance=MONTHS, temp_air=25)
+
+
+def test_twelve_hours_of_a_day_are_no_months(client):
+    hours = [20, 150, 330, 520, 680, 760, 760, 680, 520, 330, 150, 20]
+    assert pv(client, irradiance=hours, temp_air=25).sum() == approx(492)
 
 
 def test_a_midnight_sun_and_a_sensors_offset_are_no_mistake(client):

@@ -117,6 +117,13 @@ def test_a_list_that_may_be_no_day_is_refused(client, count, time):
         echo(client, time | {"step_minutes": 60}, a=[1] * count)
 
 
+def test_bare_days_of_two_lengths_need_the_step(client):
+    with pytest.raises(InputError, match="set it to 15 if they are all one day's"):
+        echo(client, a=[1] * 96, b=HOURS)
+    for time, a in (({"step_minutes": 15}, [1] * 96), (None, {"day": [1] * 96})):
+        assert echo(client, time, a=a, b=HOURS)[0]["b"].tolist() == np.repeat(HOURS, 4).tolist()
+
+
 def test_a_list_with_a_value_too_many_does_not_make_days_of_the_others(client):
     with pytest.raises(InputError, match="b has 25 values; expected 24"):
         echo(client, a=[1] * 24, b=[1] * 25, power=[1] * 24)

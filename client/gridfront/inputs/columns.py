@@ -1,21 +1,24 @@
 """The series that a study's sources gave, as the columns of tables on one time axis."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from gridfront.inputs.period import Period
 from gridfront.inputs.series.align import align, hides_nights
-from gridfront.inputs.series.axis import Axis, settle
+from gridfront.inputs.series.axis import Axis
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources import day
 from gridfront.inputs.sources.profile import ProfileSource, on_axis
-from gridfront.sdk import Fault, Floats, InputError, Table, TimeAxis, limits
-from gridfront.sdk.day import LENGTHS, is_long
-from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS, TimeSettings, whole_year_step
+from gridfront.sdk import Fault, Floats, InputError, Table, limits
+from gridfront.sdk.time_axis import TimeSettings, whole_year_step
 
 _TABLE = "series"
+# How far from 12:00 a zone puts noon. Western China's comes at 15:00.
+_LATEST_NOON_HOURS = 3.5
 
 
 @dataclass
@@ -41,17 +44,11 @@ class Laid:
 
 
 class Columns:
-    """Collects series, and then lays them all out at once.
-
-    `is_yearly` says whether the study's model takes a year unless it is told otherwise.
-    """
+    """Collects series, and then lays them all out at once."""
 
     def __init__(self, time: TimeSettings, is_yearly: Callable[[], bool]) -> None:
-        self._out, self._is_yearly = Laid(time), is_yearly
+        self._out, self._period = Laid(time), Period(time, functools.cache(is_yearly))
         self._entries: dict[str, _Entry] = {}
-        # What the evaluator lays out itself: each day's step and each list's length, by place.
-        self._days: dict[str, float | None] = {}
-        self._lists: dict[str, int] = {}
 
     def add(
         self,
@@ -71,11 +68,11 @@ class Columns:
         return reference
 
     def note_day(self, place: str, step_minutes: float | None) -> None:
-        self._days[place] = step_minutes
+        self._period.days[place] = step_minutes
 
     def note_list(self, place: str, length: int) -> None:
         if length and length % 24 == 0:
-            self._lists[place] = length
+            self._period.lists[place] = length
 
     def signal(self, name: str) -> Signal | None:
         found = self._entries[name].found if name in self._entries else None
@@ -87,15 +84,12 @@ class Columns:
 
     def lay(self) -> Laid:
         out, entries = self._out, self._entries
-        found = [entry.found for entry in entries.values()]
-        has_year = any(not isinstance(own, Signal) or own.hours >= min(YEAR_HOURS) for own in found)
-        for entry in entries.values():
-            if isinstance(entry.found, Signal) and (has_year or entry.in_day):
-                entry.found = day.without_closing_row(entry.found)
         try:
             axis = self._axis() if entries else None
             count = axis.steps * len(entries) if axis else 0
             limits.check("parameters", count, "values in series", limits.MAX_VALUES)
+            if axis is not None:
+                self._check_clock(axis)
         except InputError as error:
             out.faults += error.faults
             out.failed += ["parameters", "time"]
@@ -138,40 +132,22 @@ class Columns:
         return replace(signal, step_minutes=minutes)
 
     def _axis(self) -> Axis | None:
-        """A day never shortens the study. None leaves the axis to the evaluator."""
-        time, entries = self._out.time, self._entries.values()
+        entries, period = self._entries.values(), self._period
+        period.has_profiles = any(isinstance(own.found, ProfileSource) for own in entries)
         signals = [(own, own.found) for own in entries if isinstance(own.found, Signal)]
-        profiles = len(signals) < len(entries)
-        others = [(own.place, found) for own, found in signals if not day.may_be_one(found)]
-        days = [found for _, found in signals if day.may_be_one(found)]
-        bare = [(own.place, s) for own, s in signals if not (own.in_day and day.may_be_one(s))]
-        steps = [step for step in self._days.values() if step]
-
-        def settled(signals: list[tuple[str, Signal]], steps: list[float]) -> Axis:
-            axis = settle(time, signals, profiles, steps, bool(self._days or steps))
-            if self._bare_lists(axis):
-                return settle(time, signals, profiles, steps, True)
-            return axis
-
-        if not (others or profiles):
-            longest = max(len(own.values) for own in days)
-            leaves_open = self._days or max(self._lists.values(), default=0) > longest
-            return None if not bare or (leaves_open and not time.steps) else settled(bare, steps)
-        if days and not time.steps:
-            longer = settled(others, steps + [own.step_minutes for own in days if own.step_minutes])
-            span = TimeAxis(longer.steps, longer.minutes)
-            is_anchored = time.start or any(own.start is not None for own in days)
-            any_year = all(own.is_any_year for _, own in others)
-            if is_long(span) and not (any_year and is_anchored and not self._is_yearly()):
-                return settled(others, steps + [DAY_MINUTES / len(own.values) for own in days])
-            is_whole = longer.start is not None or span.hours % 24 == 0
-            if not any_year and span.hours > 24 and is_whole:
-                return longer
-        return settled(bare, steps)
-
-    def _bare_lists(self, axis: Axis) -> list[str]:
-        """Those that the evaluator will take for a day, if they are series."""
-        return [place for place, n in self._lists.items() if n in LENGTHS[:3] and n != axis.steps]
+        has_year = period.has_profiles or any(own.is_any_year for _, own in signals)
+        bare = []
+        for entry, signal in signals:
+            if day.has_closing_row(signal) and (
+                entry.in_day or (has_year and not period.time.steps and period.is_yearly())
+            ):
+                entry.found = signal = replace(signal, values=signal.values[:-1])
+                self._out.notices.append(
+                    f"{entry.place} ends where its day began, so its last row is left out."
+                )
+            if not (entry.in_day and day.may_be_one(signal)):
+                bare.append((entry.place, signal))
+        return period.axis(bare)
 
     def _column(self, name: str, entry: _Entry, axis: Axis | None) -> Floats | None:
         """None if it has no column on the axis."""
@@ -205,23 +181,41 @@ class Columns:
             reference = dict(entry.reference)
             entry.reference.clear()
             entry.reference["day"] = reference
-            self._days[entry.place] = None
+            self._period.days[entry.place] = None
             self._out.notices.append(
                 f"{entry.place} is taken as one day of {len(signal.values):,} values, and repeated "
                 "every day. To say so, write { day = { file = ... } }."
             )
 
+    def _check_clock(self, axis: Axis) -> None:
+        """Made-up sunshine fits any longitude, so only the study's zone can show a wrong one."""
+        if axis.start is None or not (offset := axis.start.utcoffset()):
+            return
+        for entry in self._entries.values():
+            own = entry.found
+            if isinstance(own, Signal) and own.is_synthetic and own.longitude is not None:
+                noon = (12 + offset.total_seconds() / 3600 - own.longitude / 15) % 24
+                if abs(noon - 12) > _LATEST_NOON_HOURS:
+                    message = (
+                        f"is {own.longitude:g}, where the sun is highest at {round(noon) % 24}:00 "
+                        f"by the study's clock, UTC{axis.start:%z}; check its timezone, and that "
+                        "west is a negative longitude"
+                    )
+                    raise InputError(Fault(f"{entry.place}.longitude", message))
+
     def _say_which_clock(self, axis: Axis) -> None:
-        """Beside series in UTC, the local clock is a guess."""
-        clocked, zones = [*self._days, *self._bare_lists(axis)], set()
+        """Beside series that name UTC or a bare offset, the local clock is a guess."""
+        clocked, guesses = [*self._period.days, *self._period.bare_lists(axis)], []
         for entry in self._entries.values():
             own = entry.found
             if isinstance(own, ProfileSource) or (own.start is None and own.lacks_zone):
                 clocked.append(entry.place)
             elif own.start is not None and own.start.tz:
-                zones.add("UTC" if own.is_synthetic else str(own.start.tz))
-        if clocked and zones == {"UTC"} and not self._out.time.timezone:
+                zone = str(own.start.tz)
+                is_offset = zone.startswith(("UTC", "Etc/")) and not own.typical
+                guesses.append(own.is_synthetic or zone == "UTC" or is_offset)
+        if clocked and guesses and all(guesses) and not self._out.time.timezone:
             self._out.notices.append(
-                f"{clocked[0]} follows the local clock, which is taken as UTC{axis.start:%z} at "
-                "the start. Set time.timezone if it is another."
+                f"{clocked[0]} follows the local clock, which is taken as UTC{axis.start:%z}, with "
+                "no summer time. Set time.timezone if it is another."
             )

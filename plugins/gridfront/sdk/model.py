@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridfront.sdk import day, limits
-from gridfront.sdk.errors import Fault, InputError
+from gridfront.sdk.errors import Fault, InputError, listing
 from gridfront.sdk.parameters import Parameters, validate
 from gridfront.sdk.problem import Metric, Problem
 from gridfront.sdk.series import Survey
@@ -84,7 +84,7 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
 def _settle_axis(
     settings: TimeSettings, found: Survey, default_hours: float
 ) -> tuple[TimeAxis, list[str]]:
-    steps, notices = settings.steps or _usual_length(found, default_hours), []
+    steps, notices = settings.steps or _usual_length(settings, found, default_hours), []
     minutes = settings.step_minutes or whole_year_step(steps) or 60.0
     by_days = steps in (0, *found.days) or not (found.lists or whole_year_step(steps))
     if not settings.step_minutes and found.days and by_days:
@@ -99,13 +99,22 @@ def _settle_axis(
     return TimeAxis(steps, minutes, settings.zoned_start()), notices
 
 
-def _usual_length(found: Survey, default_hours: float) -> int:
+def _usual_length(settings: TimeSettings, found: Survey, default_hours: float) -> int:
     """That of most lists, or 0 if they leave it open. A day never shortens a longer study."""
     lengths = [length for length, _ in found.lists.most_common()]
     if not lengths or lengths[0] not in day.LENGTHS[:3]:
         return lengths[0] if lengths else 0
-    if found.days and default_hours and set(lengths) <= set(day.LENGTHS[:3]):
-        return 0
+    if set(lengths) <= set(day.LENGTHS[:3]):
+        is_finer = not settings.step_minutes and max(found.days, default=0) > max(lengths) == 24
+        if is_finer or (found.days and default_hours):
+            return 0
+        if len(lengths) > 1 and not settings.step_minutes:
+            counts, minutes = listing(list(map(str, sorted(lengths)))), DAY_MINUTES // max(lengths)
+            message = (
+                f"is missing, and series have {counts} values; set it to {minutes} if they are all "
+                "one day's, or to 60 if they are hours"
+            )
+            raise InputError(Fault("time.step_minutes", message))
     return next((n for n in lengths if n > lengths[0] and n % 24 == 0), lengths[0])
 
 

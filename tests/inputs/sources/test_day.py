@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from gridfront.client import InputError
+from gridfront.client import InputError, Study
 from tests.models.sizing.systems import battery, explain, source
 from tests.toys import echo
 
@@ -107,9 +107,49 @@ def test_times_of_day_go_by_the_clock(client, tmp_path, heading, rows, steps):
 
 
 def test_a_day_may_close_with_its_midnight(client, tmp_path):
-    rows = [f"{hour}:00,{value}" for hour, value in enumerate([*LOAD, LOAD[0]])]
-    series, _ = echo(client, a=GREENSBORO, b=column(tmp_path / "day.csv", rows, "Time,kW"))
-    assert series["b"].tolist() == LOAD * 365
+    rows = [f"{hour}:00,{value}" for hour, value in enumerate([*LOAD, 9])]
+    dated = pd.Series([*LOAD, 9], pd.date_range("2023-05-04", periods=25, freq="h"))
+    for load in (column(tmp_path / "day.csv", rows, "Time,kW"), dated):
+        result = explain(client, load=load, renewables=[source(type="pv", weather=GREENSBORO)])
+        assert result.tables["operation"]["load_kw"].tolist() == LOAD * 365
+
+
+@pytest.mark.parametrize("count", [12, 25, 168])
+def test_a_few_undated_values_do_not_cut_a_year_unasked(client, tmp_path, count):
+    parts = {"load": column(tmp_path / "f.csv", [5] * count)}
+    parts["renewables"] = [source(type="pv", weather=GREENSBORO)]
+    with pytest.raises(InputError, match=f"load has {count} values .* time.steps = {count}"):
+        explain(client, **parts)
+    assert len(explain(client, {"steps": count}, **parts).tables["operation"]) == count
+
+
+def test_a_forecast_keeps_its_date_beside_a_day(client):
+    saturday = pd.Series(range(24), pd.date_range("2025-07-05 14:00", periods=24, freq="h"))
+    series, _ = echo(client, a=saturday, b={"day": [1] * 24, "weekend": LOAD})
+    assert series["a"].tolist() == list(range(24))
+    assert series["b"].tolist() == LOAD[14:] + LOAD[:14]
+    with pytest.raises(InputError, match="b has 48 values; expected 24"):
+        echo(client, a=saturday, b=[1] * 48)
+
+
+@pytest.mark.parametrize(
+    ("count", "time"),
+    [(48, {"step_minutes": 60}), (24, {"step_minutes": 15}), (24, {"start": "2025-03-03T14:00"})],
+)
+def test_an_undated_forecast_beside_a_day_reads_as_its_list(client, tmp_path, count, time):
+    values = [hour % 5 for hour in range(count)]
+    file = column(tmp_path / "f.csv", values)
+    as_file, as_list = (echo(client, time, a=own, b={"day": LOAD})[0] for own in (file, values))
+    assert as_file.equals(as_list)
+    assert as_file["a"].tolist() == values
+
+
+def test_a_saved_study_keeps_the_clock_of_a_bare_offset(client):
+    grid = {"import_max_kw": 9, "buy_price": {"day": list(range(24))}}
+    time = {"start": "2025-01-01T00:00+05:30", "steps": 3, "step_minutes": 60}
+    keys = {"model": "dispatch", "objectives": ["cost"], "parameters": {"load": 1, "grid": grid}}
+    first = client.run(Study(**keys, time=time))
+    assert client.run(Study(**first.study)).chosen["cost"] == first.chosen["cost"] == approx(3)
 
 
 def test_a_day_keeps_the_clock_of_an_offset_that_has_no_name(client):

@@ -130,6 +130,7 @@ def test_monthly_sunshine_has_nights_that_need_a_battery(client):
         ({"monthly": [*BERLIN["monthly"], 2.8]}, "has 13 values; .* Leave out the year's mean"),
         ({"temp_air": [70] * 12}, r"weather.temp_air\[0\] is 70; expected at most 45"),
         ({"longitude": None}, "weather.longitude is missing"),
+        ({"monthly": None, "montly": [3] * 12}, "did you mean 'monthly'"),
         ({"temp_air": None}, "weather.temp_air is missing"),
     ],
 )
@@ -137,6 +138,18 @@ def test_means_that_cannot_be_are_refused(client, change, words):
     weather = {key: value for key, value in (BERLIN | change).items() if value is not None}
     with pytest.raises(InputError, match=words):
         explain(client, renewables=[source(type="pv", weather=weather)])
+
+
+def test_a_longitude_must_fit_the_studys_clock(client):
+    def explained(zone, longitude):
+        weather = {"monthly": [5] * 12, "latitude": 0, "longitude": longitude}
+        pv = source(type="pv", weather=weather, temp_air=25)
+        return explain(client, {"timezone": zone}, renewables=[pv])
+
+    with pytest.raises(InputError, match=r"longitude is 85, where the sun is highest at 0:00"):
+        explained("America/Costa_Rica", 85)
+    power = explained("Pacific/Apia", -172).tables["operation"]["pv_kw"].to_numpy()
+    assert power.reshape(-1, 24).mean(axis=0).argmax() == 12
 
 
 def test_a_tide_does_not_take_the_winds_hours(client):

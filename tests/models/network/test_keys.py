@@ -102,3 +102,11 @@ def test_the_nearest_neighbours_still_reach_every_node(client):
 def test_mistakes(client, keys, words):
     with pytest.raises(InputError, match=words):
         client.check(grids.study(**{"nodes": NODES} | keys))
+
+
+def test_a_flattering_default_gets_a_notice_unless_the_energy_is_stated(client):
+    nodes = [{"name": "a", "x_m": 0, "y_m": 0}, {"name": "b", "x_m": 90, "y_m": 0, "load": 5}]
+    pv = {"name": "pv", "type": "pv", "count": 1, "unit_kw": 5, "irradiance": [800], "temp_air": 9}
+    for keys, is_told in (({}, True), ({"annual_kwh": 7000}, False)):
+        made = grids.study({"evaluations": 50}, nodes=nodes, generators=[pv | keys])
+        assert ("pv has no system losses" in " ".join(client.run(made).notices)) == is_told

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sized
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,16 @@ from gridfront.inputs.series import gaps
 from gridfront.inputs.series.axis import Axis
 from gridfront.inputs.series.signal import Signal
 from gridfront.sdk import Floats, TimeAxis, day
+from gridfront.sdk.errors import nearest
 from gridfront.sdk.resampling import resample
 from gridfront.sdk.time_axis import DAY_MINUTES
 
 
 def is_table(value: Mapping[Any, Any]) -> bool:
-    return "day" in value and value.keys() <= day.Day.model_fields.keys()
+    """Whether it is a day's keys, slips among them, and no table of a model's own."""
+    keys = day.Day.model_fields
+    has_values = isinstance(value.get("day"), Sized) and not isinstance(value["day"], str)
+    return has_values and all(nearest(str(key), keys) for key in value)
 
 
 def step_of(values: Any) -> float | None:
@@ -28,22 +31,16 @@ def step_of(values: Any) -> float | None:
     return DAY_MINUTES / len(values) if is_day else None
 
 
-def without_closing_row(signal: Signal) -> Signal:
-    """A day that is typed from 00:00 to 24:00 has its midnight twice."""
-    if signal.clock_minutes is None or signal.hours * 60 != DAY_MINUTES + (
-        signal.step_minutes or 0
-    ):
-        return signal
-    return (
-        replace(signal, values=signal.values[:-1])
-        if signal.values[0] == signal.values[-1]
-        else signal
-    )
+def has_closing_row(signal: Signal) -> bool:
+    """A day that runs from 00:00 to 24:00 has its midnight twice."""
+    minutes = signal.step_minutes or 0
+    has_times = signal.start is not None or signal.clock_minutes is not None
+    return has_times and 0 < minutes <= 60 and signal.hours * 60 == DAY_MINUTES + minutes
 
 
 def may_be_one(signal: Signal) -> bool:
     if signal.step_minutes is None:
-        return signal.start is None and len(signal.values) in day.LENGTHS[:3]
+        return signal.start is None and len(signal.values) in day.LENGTHS
     return signal.hours == 24 and DAY_MINUTES % len(signal.values) == 0
 
 

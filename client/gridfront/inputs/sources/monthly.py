@@ -14,6 +14,7 @@ from gridfront.inputs.sources.weather import Weather
 from gridfront.inputs.synthetic import air, sunshine
 from gridfront.sdk import Fault, Floats, InputError, NonNegative, Number, Parameters, Whole
 from gridfront.sdk.checks import Latitude, Longitude
+from gridfront.sdk.errors import nearest
 from gridfront.sdk.time_axis import COMMON_YEAR
 
 # What a rounded table may give for a month in which the sun hardly rises.
@@ -69,14 +70,20 @@ class MonthlyWind(Parameters):
     scale: NonNegative = 1
 
 
+_KINDS: dict[str, type[Parameters]] = {
+    **dict.fromkeys(("weather", "irradiance", "ghi"), MonthlySun),
+    **dict.fromkeys(("speed", "wind_speed"), MonthlyWind),
+}
+
+
 def kind(value: Mapping[str, Any], key: str) -> type[Parameters] | None:
-    """By the parameter that it is given for, or else by a key that only one kind has."""
-    if "monthly" not in value or "day" in value:
-        return None
-    if key in ("speed", "wind_speed") or "weibull_k" in value:
-        return MonthlyWind
-    is_sun = key in ("weather", "irradiance", "ghi") or {"latitude", "longitude"} <= value.keys()
-    return MonthlySun if is_sun else None
+    """By the parameter that it is given for. Any other may be a table of a model's own, unless it
+    has just the keys of a site's sunshine."""
+    if key not in _KINDS:
+        needed = {"monthly", "temp_air", "latitude", "longitude"}
+        return MonthlySun if needed <= value.keys() <= MonthlySun.model_fields.keys() else None
+    is_meant = any(nearest(str(own), ["monthly"]) for own in value.keys() - {"month"})
+    return _KINDS[key] if is_meant and "day" not in value else None
 
 
 def sun(source: MonthlySun, timezone: str | None) -> Weather:

@@ -12,6 +12,7 @@ _DARK = 0.05
 _MOST_BRIGHT_DAYS = 0.4
 # Beyond this sum of latitude and declination, the sun sets little or not at all.
 _MIDNIGHT_SUN_DEG = 88
+_BRIGHTEST_MONTH_W_M2 = 450
 _MONTHLY = (
     "For monthly means, write weather = { monthly = [12 values in kWh/m2/day], temp_air = [12 "
     "values], latitude = ..., longitude = ... }"
@@ -42,8 +43,11 @@ def check(irradiance: Floats, weather: Weather | None, time: TimeAxis) -> None:
 def _never_dark(irradiance: Floats, latitude: float | None, time: TimeAxis) -> str:
     """What shows that it has no nights, if anything does."""
     if time.hours < 24:
-        is_months = time.steps == 12 and time.start is None and irradiance.min() > 0
-        return "has 12 values and none is 0" * bool(is_months)
+        from_midnight = time.start is None or time.start.hour == 0
+        are_means = irradiance.min() > 0 and irradiance.max() < _BRIGHTEST_MONTH_W_M2
+        return "has 12 values and none is 0" * bool(
+            time.steps == 12 and from_midnight and are_means
+        )
     days = (np.arange(time.steps) * time.step_hours // 24).astype(np.intp)
     firsts = np.flatnonzero(np.diff(days, prepend=-1))
     # A last day that is cut short may end before its night.
@@ -55,10 +59,21 @@ def _never_dark(irradiance: Floats, latitude: float | None, time: TimeAxis) -> s
         declination = -23.45 * np.cos(2 * np.pi * (ordinals + 10) / 365.25)
         bright &= np.abs(latitude + declination) < _MIDNIGHT_SUN_DEG
     if bright.mean() <= _MOST_BRIGHT_DAYS:
-        return ""
+        is_polar = abs(latitude or 0) > (85 if time.hours >= 8760 else 66)
+        return "has no hour that is darker than the others" * (
+            not is_polar and _is_even(irradiance, time)
+        )
     if bright.all():
         return f"is never below {least.min():.3g} W/m2"
     return f"is never dark on {bright.mean():.0%} of its days"
+
+
+def _is_even(irradiance: Floats, time: TimeAxis) -> bool:
+    """Whether its mean day is flat, as under random or seasonal values that ignore the clock."""
+    hours = (np.arange(time.steps) * time.step_hours % 24).astype(np.intp)
+    counts = np.bincount(hours)
+    means = np.bincount(hours, irradiance)[counts > 0] / counts[counts > 0]
+    return bool(means.min() > means.max() / 2 and irradiance.max() > _OFFSET_W_M2)
 
 
 def _check_clock(irradiance: Floats, weather: Weather, time: TimeAxis) -> None:

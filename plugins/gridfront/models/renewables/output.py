@@ -13,7 +13,7 @@ from gridfront.models.renewables.parameters import (
     Turbine,
     Wind,
 )
-from gridfront.sdk import Floats, TimeAxis
+from gridfront.sdk import Fault, Floats, InputError, TimeAxis
 
 _TIDE_SAMPLE_MINUTES = 5
 
@@ -42,7 +42,8 @@ def _pv(pv: Pv, time: TimeAxis) -> Floats:
     else:
         assert irradiance is not None
         nights.check(irradiance, None, time)
-    assert temp_air is not None
+    if temp_air is None:
+        raise InputError(Fault("weather.temp_air", "is missing"))
     irradiance = np.maximum(irradiance, 0)  # sensors read a little below zero at night
     cell = temp_air + pv.heating_c_per_w_m2 * irradiance
     return np.maximum(irradiance / 1000 * (1 + pv.temperature_coefficient_per_c * (cell - 25)), 0)

@@ -63,7 +63,8 @@ class Weather(Parameters):
     """On the panels' plane. It serves where there is no ghi."""
     dni: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dni")] | None = None
     dhi: Annotated[Floats, Series("W/m2", minimum=-50, maximum=2000, column="dhi")] | None = None
-    temp_air: Temperature
+    temp_air: Temperature | None = None
+    """Needed unless the panels have their own."""
     wind_speed: Unused = None
     """A weather file brings it along. It is not used."""
     other_columns: Unused = None

@@ -82,9 +82,9 @@ def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
 
 def pack_time(time: TimeAxis) -> pb.TimeAxis:
     start = time.start.isoformat() if time.start else ""
-    return pb.TimeAxis(
-        step_minutes=time.step_minutes, steps=time.steps, start=start, timezone=time.timezone
-    )
+    # A bare offset has no name. Calling it UTC would move the clock that a repeated day follows.
+    zone = "" if time.timezone == "UTC" and time.start and time.start.utcoffset() else time.timezone
+    return pb.TimeAxis(step_minutes=time.step_minutes, steps=time.steps, start=start, timezone=zone)
 
 
 def given(message: Any) -> dict[str, Any]:
