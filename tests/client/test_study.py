@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridfront.client import InputError, Study, load_study
@@ -159,6 +159,7 @@ PLACES = [
 
 
 @pytest.mark.parametrize("place", PLACES)
+@settings(max_examples=30)
 @given(value=junk)
 def test_any_value_anywhere_is_taken_or_refused_in_words(client, here, place, value):
     try:

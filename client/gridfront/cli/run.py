@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from gridfront.cli.progress import Bar
     from gridfront.client import Client, Result, Study
 
-# By the time that the chosen design took with its long tables, which is many times that without.
-_EXPLAINING_SECONDS = 4.0
+_EXPLAINING_SECONDS, _TRIAL_SECONDS = 6.0, 0.5
 _SHORT_ROWS = 200
 
 
@@ -86,15 +85,17 @@ def _explain_front(
     """The short tables of the other designs, for the report, if they are quick to make."""
     from gridfront.sdk import checkpoints
 
-    expected = len(result.front) * result.timings.get("explain", 0)
-    if max(expected, result.timings.get("verify", 0)) > _EXPLAINING_SECONDS:
+    if max(result.timings.get(phase, 0) for phase in ("explain", "verify")) > _EXPLAINING_SECONDS:
         return {}
     others, tables = result.front.drop(index=result.chosen.name), dict[int, Any]()
-    end = time.monotonic() + 2 * _EXPLAINING_SECONDS
+    began = time.monotonic()
 
     def watch(share: float | None) -> None:
         bar.show("Explaining the other designs", len(tables) / len(others))
-        if signals.received or time.monotonic() > end:
+        # By their own pace, since the chosen design's time includes long tables and compiling.
+        spent = time.monotonic() - began
+        expected = spent * len(others) / (len(tables) + 1) if spent > _TRIAL_SECONDS else 0
+        if signals.received or expected > _EXPLAINING_SECONDS:
             raise checkpoints.Abandoned
 
     try:
