@@ -30,7 +30,8 @@ class EvaluatorStub:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. A call
     with a problem_id that is not in the cache gets NOT_FOUND: load the problem again and repeat it.
-    A model that raises gives INTERNAL.
+    A model that raises gives INTERNAL. An optimizer names the versions that have scored a run so far
+    in the header gridfront-versions, and an evaluator with others may answer FAILED_PRECONDITION.
     """
 
     def __init__(self, channel):
@@ -76,7 +77,8 @@ class EvaluatorServicer:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. A call
     with a problem_id that is not in the cache gets NOT_FOUND: load the problem again and repeat it.
-    A model that raises gives INTERNAL.
+    A model that raises gives INTERNAL. An optimizer names the versions that have scored a run so far
+    in the header gridfront-versions, and an evaluator with others may answer FAILED_PRECONDITION.
     """
 
     def ListModels(self, request, context):
@@ -167,7 +169,8 @@ class Evaluator:
 
     Bad input gets INVALID_ARGUMENT, with every mistake in a google.rpc.BadRequest detail. A call
     with a problem_id that is not in the cache gets NOT_FOUND: load the problem again and repeat it.
-    A model that raises gives INTERNAL.
+    A model that raises gives INTERNAL. An optimizer names the versions that have scored a run so far
+    in the header gridfront-versions, and an evaluator with others may answer FAILED_PRECONDITION.
     """
 
     @staticmethod
