@@ -56,6 +56,7 @@ def _factors(value: Any) -> Any:
     return value
 
 
+Seed = Annotated[Whole, Field(le=2**53)]
 Days = Annotated[
     list[list[Number]],
     BeforeValidator(_as_months, json_schema_input_type=list[Number] | list[list[Number]]),
@@ -77,7 +78,7 @@ class Day(Parameters):
     """The standard deviation of a random factor on each day."""
     step_variability: Fraction = 0
     """Likewise, on each of the day's values."""
-    seed: Annotated[Whole, Field(le=2**53)] | None = None
+    seed: Seed | None = None
     """Without it, each of a study's days varies in its own way."""
     scale: Number = 1
 

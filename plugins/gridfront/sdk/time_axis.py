@@ -14,7 +14,7 @@ from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.parameters import Parameters, Positive, Whole
 
 YEAR_HOURS = (8760, 8784)
-DAY_MINUTES = 1440
+DAY_MINUTES, DAY_SECONDS = 1440, 86_400
 # Where nothing gives a date, typical years and standard profiles are laid on one of these.
 COMMON_YEAR, LEAP_YEAR = 2025, 2024
 

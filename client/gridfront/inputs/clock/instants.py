@@ -19,8 +19,8 @@ from gridfront.inputs.clock.timeline import RowName, Timeline
 from gridfront.inputs.series.signal import fixed_zone
 from gridfront.sdk import Indices, InputError
 from gridfront.sdk.errors import show
+from gridfront.sdk.time_axis import DAY_SECONDS
 
-_DAY = 86_400
 _END = re.compile(r"(?<![a-z])(end|ending|ende|endzeit|enddatum|bis|to|until|fin)(?![a-z])")
 _START = re.compile(r"(?<![a-z])(start|begin|von|from|ab(?![a-z]))")
 
@@ -76,19 +76,19 @@ def _in_better_order(
 
 def _of_clocks(seconds: Indices, heading: str, dialect: Dialect, name: RowName) -> Timeline:
     """Each time that is no later than the one before begins a new day."""
-    steps = np.diff(seconds) % _DAY
+    steps = np.diff(seconds) % DAY_SECONDS
     if (odd := np.flatnonzero((steps != steps[:1]) | (steps == 0))).size:
         raise problem(f"has times of day whose step changes at {name(int(odd[0]) + 1)}")
     if not len(steps):
         return Timeline.undated(1)
-    is_reversed = len(steps) > 1 and steps[0] > _DAY / 2  # the newest row is first
-    step = _DAY - int(steps[0]) if is_reversed else int(steps[0])
+    is_reversed = len(steps) > 1 and steps[0] > DAY_SECONDS / 2  # the newest row is first
+    step = DAY_SECONDS - int(steps[0]) if is_reversed else int(steps[0])
     line = Timeline.undated(len(seconds), step / 60)
     order = line.order[::-1] if is_reversed else line.order
     first, last = seconds[order[[0, -1]]]
-    by_times = first == step and last % _DAY == 0
+    by_times = first == step and last % DAY_SECONDS == 0
     ends = dialect.stamps == "end" if dialect.stamps else by_times or _names_ends(heading)
-    return replace(line, order=order, clock_minutes=(first - step * ends) % _DAY / 60)
+    return replace(line, order=order, clock_minutes=(first - step * ends) % DAY_SECONDS / 60)
 
 
 def _names_ends(heading: str) -> bool:
@@ -115,7 +115,7 @@ class _Reader:
             return self._from_midnights(days)
         self._of_day = _with_late_midnights(self._of_day, days)
         nominal = typical.nominal_days(days, self._of_day)
-        seconds = (days if nominal is None else nominal) * _DAY + self._of_day
+        seconds = (days if nominal is None else nominal) * DAY_SECONDS + self._of_day
         step = timeline.usual_step(seconds)
         ending, notices = self._marks_ends(seconds, step)
         line = None
@@ -133,7 +133,7 @@ class _Reader:
         return replace(line, typical=nominal is not None, notices=(*notices,), marks_ends=ending)
 
     def _from_midnights(self, days: Indices) -> Timeline:
-        if self._zone is None and self._of_day.max() >= _DAY:
+        if self._zone is None and self._of_day.max() >= DAY_SECONDS:
             raise problem("numbers its periods, and a day has more than the others; set timezone")
         midnights = pd.DatetimeIndex(days.astype("datetime64[D]")).as_unit("s")
         zoned = midnights.tz_localize(self._zone, ambiguous=False, nonexistent="shift_forward")
@@ -142,10 +142,13 @@ class _Reader:
     def _marks_ends(self, seconds: Indices, step: int) -> tuple[bool, list[str]]:
         if self._stamps:
             return self._stamps == "end", []
-        if self._of_day.max() == _DAY and self._of_day.min() > 0:
+        if self._of_day.max() == DAY_SECONDS and self._of_day.min() > 0:
             return True, []
         headed = _names_ends(self._heading)
-        ends = seconds.min() % _DAY == step and seconds.max() % _DAY == 0 < step < _DAY
+        ends = (
+            seconds.min() % DAY_SECONDS == step
+            and seconds.max() % DAY_SECONDS == 0 < step < DAY_SECONDS
+        )
         if not (headed or ends):
             return False, []
         sign = "by its heading" if headed else "as they run from one step past midnight to midnight"
@@ -187,5 +190,5 @@ def _with_late_midnights(of_day: Indices, days: Indices) -> Indices:
     zeros = np.flatnonzero(of_day == 0)
     if len(zeros) and zeros[0] > 1 and of_day[0] < of_day[1]:
         last = (days[zeros - 1] == days[zeros]) & (of_day[zeros - 1] == of_day.max())
-        return np.where(of_day == 0, _DAY, of_day) if last.all() else of_day
+        return np.where(of_day == 0, DAY_SECONDS, of_day) if last.all() else of_day
     return of_day

@@ -12,11 +12,12 @@ from gridfront.inputs.cells import amounts, dates
 from gridfront.inputs.cells.column import Cells, firsts, joint
 from gridfront.inputs.cells.dates import Stamp
 from gridfront.sdk import Mask
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 Counts = NDArray[np.float32]
 """Whole numbers, which are exact up to 16 million, and NaN for none."""
 
-_DAY, _AT_ONCE = 86_400, 2**16
+_AT_ONCE = 2**16
 _SPREADSHEET_EPOCH = 25_569  # days from 30 December 1899 to 1970
 _CLOCK = re.compile(
     rb"(?<![\d/.-])\d\d?[:h]\d\d(?::\d\d)?|(?<=^\d{8}[Tt :])\d{4,6}"
@@ -78,13 +79,13 @@ def of_counts(cells: Cells) -> Stamps:
         own, rows = counts[start : start + _AT_ONCE], found[start : start + _AT_ONCE]
         is_days = (own > 20_000) & (own < 80_000)
         # Spreadsheets often keep five decimals, so round to the minute.
-        of_days = 60 * np.rint(own[is_days] * 1440) - _SPREADSHEET_EPOCH * _DAY
+        of_days = 60 * np.rint(own[is_days] * 1440) - _SPREADSHEET_EPOCH * DAY_SECONDS
         for _ in range(3):
             own[own > 1e11] /= 1000
         own[(own <= 3e8) | (own >= 5e9)] = np.nan
         own[is_days] = of_days
-        days = np.floor(own / _DAY)
-        rows[:, 0], rows[:, 1], rows[:, 2] = days, days, np.floor(own - days * _DAY)
+        days = np.floor(own / DAY_SECONDS)
+        rows[:, 0], rows[:, 1], rows[:, 2] = days, days, np.floor(own - days * DAY_SECONDS)
         rows[:, 3] = np.where(is_days, np.nan, 0)
     return Stamps(*found.T)
 

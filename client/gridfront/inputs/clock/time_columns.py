@@ -13,9 +13,9 @@ from gridfront.inputs.cells.table import Table
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import periods, stamps
 from gridfront.inputs.clock.stamps import Counts, Stamps
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR
 from gridfront.sdk import Indices, Mask
 from gridfront.sdk.errors import show
+from gridfront.sdk.time_axis import COMMON_YEAR, LEAP_YEAR
 
 _TIME_NAME = re.compile("time|date|datum|zeit|epoch|unix|^t$", re.IGNORECASE)
 # Enough to try a column of large numbers, but not to refuse one of words.

@@ -12,10 +12,10 @@ from gridfront.inputs.series.signal import when
 from gridfront.sdk import Floats, Indices
 from gridfront.sdk.limits import MAX_STEPS
 from gridfront.sdk.series import MONTHLY
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 RowName = Callable[[int], str]
 
-_DAY = 86_400
 _SAMPLE_MINUTES = np.array([1 / 60, 1, 2, 5, 6, 10, 12, 15, 20, 30, 60])
 # Samples further apart than this many steps have a gap between them.
 _BRIDGED = 5
@@ -101,7 +101,7 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
         raise problem(f"has no time at {name(int(index.isna().argmax()))}")
     instants = index.to_numpy("datetime64[s]").view(np.int64)
     steps = np.diff(instants)
-    if len(steps) and 0 < steps[0] <= 7 * _DAY and (steps == steps[0]).all():
+    if len(steps) and 0 < steps[0] <= 7 * DAY_SECONDS and (steps == steps[0]).all():
         return replace(Timeline.undated(len(index), int(steps[0]) / 60), start=index[0])
     order = np.argsort(instants, kind="stable")
     seconds, start = instants[order] - instants[order[0]], index[int(order[0])]
@@ -111,9 +111,9 @@ def of_index(index: pd.DatetimeIndex, name: RowName) -> Timeline:
     if not steps.all():
         raise problem(_break(index, order, np.flatnonzero(steps == 0), 0, name))
     step, usual = usual_step(seconds), float(np.median(steps))
-    if step > 7 * _DAY:
-        way = f". {MONTHLY}" * (28 <= step / _DAY <= 31)
-        raise problem(f"has steps of {step / _DAY:g} days; expected at most a week{way}")
+    if step > 7 * DAY_SECONDS:
+        way = f". {MONTHLY}" * (28 <= step / DAY_SECONDS <= 31)
+        raise problem(f"has steps of {step / DAY_SECONDS:g} days; expected at most a week{way}")
     # A long file may be averaged to fewer steps, but a few rows must not claim the memory of many.
     if seconds[-1] / step > max(MAX_STEPS, 2 * len(index)):
         raise problem(_break(index, order, steps.argmax(keepdims=True), step, name))

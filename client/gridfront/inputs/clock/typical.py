@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR
 from gridfront.sdk import Indices
+from gridfront.sdk.time_axis import COMMON_YEAR, DAY_SECONDS, LEAP_YEAR
 
-_DAY = 86_400
 # A step from one year's part to another's is at least this many days long, in either direction.
 _JUMP = 360
 
@@ -45,11 +44,12 @@ def _count(days: Indices) -> int:
 
 def _runs_on(days: Indices, nominal: Indices, of_day: Indices) -> bool:
     """Whether the rows are in order but for their years, and most jumps of the year skip no day."""
-    steps = np.diff(nominal * _DAY + of_day)
+    steps = np.diff(nominal * DAY_SECONDS + of_day)
     steps = steps if steps.sum() > 0 else -steps
     jumps = np.abs(np.diff(days) - np.diff(nominal)) >= _JUMP
     if not jumps.any() or (steps < -3600).any() or len(steps) < 2:
         return False
     return bool(
-        0 < np.median(steps) <= _DAY and np.mean((steps[jumps] > 0) & (steps[jumps] <= _DAY)) > 0.5
+        0 < np.median(steps) <= DAY_SECONDS
+        and np.mean((steps[jumps] > 0) & (steps[jumps] <= DAY_SECONDS)) > 0.5
     )

@@ -12,7 +12,8 @@ import pandas as pd
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import timeline, zones
 from gridfront.inputs.series import gaps
-from gridfront.inputs.series.signal import COMMON_YEAR, Signal
+from gridfront.inputs.series.signal import Signal
+from gridfront.sdk.time_axis import COMMON_YEAR
 
 
 def has_times(series: "pd.Series[Any]") -> bool:

@@ -9,11 +9,11 @@ import pandas as pd
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.series import gaps, local_clock
 from gridfront.inputs.series.axis import Axis
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, Signal, standard_zone, when
+from gridfront.inputs.series.signal import Signal, standard_zone, when
 from gridfront.sdk import Floats, Indices
 from gridfront.sdk.day import LENGTHS
 from gridfront.sdk.resampling import SLACK, resample
-from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS
+from gridfront.sdk.time_axis import COMMON_YEAR, DAY_MINUTES, LEAP_YEAR, YEAR_HOURS
 
 _LONGEST_SUN_MINUTES = 180
 _AS_A_DAY = ". To repeat it every day, write { day = { file = ... } }"

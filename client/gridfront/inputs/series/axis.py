@@ -7,10 +7,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gridfront.inputs.series import local_clock
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, Signal
+from gridfront.inputs.series.signal import Signal
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.limits import MAX_STEPS
-from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings, whole_year_step
+from gridfront.sdk.time_axis import (
+    COMMON_YEAR,
+    LEAP_YEAR,
+    YEAR_HOURS,
+    TimeSettings,
+    whole_year_step,
+)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gridfront.sdk import Floats, Indices
-from gridfront.sdk.time_axis import COMMON_YEAR as COMMON_YEAR
-from gridfront.sdk.time_axis import LEAP_YEAR as LEAP_YEAR
 from gridfront.sdk.time_axis import YEAR_HOURS
 
 

@@ -12,8 +12,9 @@ from pydantic import BeforeValidator, Field
 from gridfront.inputs.series.signal import Signal, fixed_zone, standard_zone
 from gridfront.inputs.sources.weather import Weather
 from gridfront.inputs.synthetic import air, sunshine
-from gridfront.sdk import Fault, Floats, InputError, NonNegative, Number, Parameters, Whole
+from gridfront.sdk import Fault, Floats, InputError, NonNegative, Number, Parameters
 from gridfront.sdk.checks import Latitude, Longitude
+from gridfront.sdk.day import Seed
 from gridfront.sdk.errors import nearest
 from gridfront.sdk.time_axis import COMMON_YEAR
 
@@ -35,7 +36,6 @@ def _twelve_or_one(value: Any) -> Any:
     return [value] * 12 if isinstance(value, int | float) else _twelve(value)
 
 
-Seed = Annotated[Whole, Field(le=2**53)]
 Celsius = Annotated[Number, Field(ge=-70, le=45)]
 
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from gridfront.inputs.clock.timeline import Timeline
 from gridfront.sdk import Floats, Indices, Mask
-
-_DAY = 86_400
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 
 class Readings:
@@ -43,24 +42,26 @@ class Readings:
         if line.start is not None:
             clock = (line.start + pd.to_timedelta(seconds.round(), "s")).tz_localize(None)
             seconds = (clock - clock.normalize()).total_seconds().to_numpy()
-        return np.asarray(seconds % _DAY)
+        return np.asarray(seconds % DAY_SECONDS)
 
     @cached_property
     def restarts(self) -> Mask:
         """Which falls are those of a day's counter, at midnight or after a night without rows."""
         falls, values, line = self.falls, self.values, self.line
         step = 60 * (line.step_minutes or 60)
-        if not (len(falls) and len(self.rises)) or step >= _DAY / 2:
+        if not (len(falls) and len(self.rises)) or step >= DAY_SECONDS / 2:
             return np.zeros(len(falls), np.bool_)
         most, slots = np.quantile(self.rises, 0.99), line.slots[self.rows]
         is_fresh = (values[falls + 1] <= 2 * most) & (values[falls + 1] < 0.75 * values[falls])
-        is_fresh &= values[falls] <= 2 * most * _DAY / step
+        is_fresh &= values[falls] <= 2 * most * DAY_SECONDS / step
         apart = (slots[falls + 1] - slots[falls]) * step
         before = self.seconds_of_day(falls)
-        is_midnight = (before == 0) | (before + apart >= _DAY)
+        is_midnight = (before == 0) | (before + apart >= DAY_SECONDS)
         # A logger that keeps another clock than its stamps starts from 0 at some other hour.
         spacing = np.diff(slots[falls + 1]) * step
-        is_daily = np.abs(spacing - _DAY * np.maximum(np.rint(spacing / _DAY), 1)) <= 3600
+        is_daily = (
+            np.abs(spacing - DAY_SECONDS * np.maximum(np.rint(spacing / DAY_SECONDS), 1)) <= 3600
+        )
         is_regular = np.append(is_daily, False) | np.append(False, is_daily)
-        is_near = (np.minimum(before, _DAY - before) <= 3 * 3600) | (values[falls + 1] == 0)
+        is_near = (np.minimum(before, DAY_SECONDS - before) <= 3 * 3600) | (values[falls + 1] == 0)
         return np.asarray(is_fresh & (is_midnight | (is_regular & is_near)))

@@ -16,9 +16,10 @@ from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.known import espi, intervals
 from gridfront.inputs.formats.known.espi import Block, Resource
 from gridfront.inputs.formats.known.intervals import Readings
-from gridfront.inputs.formats.known.table import DAY, kept
+from gridfront.inputs.formats.known.table import kept
 from gridfront.inputs.series.signal import fixed_zone
 from gridfront.sdk.errors import show
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 # The codes are those of ESPI's schema. 0 is "none" in each list.
 _FLOWS = {0: "import", 1: "import", 4: "net", 19: "export", 20: "both ways"}
@@ -190,12 +191,17 @@ def _differences(register: list[_Reading], flow: str, notices: list[str]) -> lis
 
 def _as_whole_days(found: list[_Reading]) -> list[_Reading]:
     """A day is one step, though the clocks make it an hour shorter or longer."""
-    if (days := float(np.median([own[1] for own in found])) / DAY) > 7.5:
+    if (days := float(np.median([own[1] for own in found])) / DAY_SECONDS) > 7.5:
         way = "expected at most a week. Download hourly or finer usage"
         raise problem(f"has readings of {days:.0f} days, as on a bill; {way}")
     first = min(found)[0]
     return [
-        (first + DAY * round((start - first) / DAY), DAY * round(seconds / DAY), energy, line)
+        (
+            first + DAY_SECONDS * round((start - first) / DAY_SECONDS),
+            DAY_SECONDS * round(seconds / DAY_SECONDS),
+            energy,
+            line,
+        )
         for start, seconds, energy, line in found
     ]
 

@@ -18,9 +18,10 @@ from gridfront.inputs.formats.contents import Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.known import intervals, standard_time
 from gridfront.inputs.formats.known.intervals import Readings
-from gridfront.inputs.formats.known.table import DAY, kept
+from gridfront.inputs.formats.known.table import kept
 from gridfront.sdk import Floats
 from gridfront.sdk.errors import listing, show
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 # The market keeps Australian Eastern Standard Time all year, in every state.
 _MARKET_HOURS = 10
@@ -134,8 +135,11 @@ def _readings(file: Document, channels: list[_Channel], unit: units.Unit, ahead:
                 found = f"has {channel.suffix} twice for one day, in lines {other:,} and {line:,}"
                 raise problem(f"{found}, with other values and no later update; delete one")
     days = {day: _joined(meters) for day, meters in versions.items()}
-    starts = [day * DAY - ahead + np.arange(0, DAY, DAY // len(own)) for day, own in days.items()]
-    seconds = [np.full(len(own), DAY // len(own)) for own in days.values()]
+    starts = [
+        day * DAY_SECONDS - ahead + np.arange(0, DAY_SECONDS, DAY_SECONDS // len(own))
+        for day, own in days.items()
+    ]
+    seconds = [np.full(len(own), DAY_SECONDS // len(own)) for own in days.values()]
     return Readings(*map(np.concatenate, (starts, seconds, list(days.values()))))
 
 

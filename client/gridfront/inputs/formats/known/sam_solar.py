@@ -12,9 +12,10 @@ from gridfront.inputs.formats import weather
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.known import standard_time
-from gridfront.inputs.formats.known.table import DAY, Table, find_row
+from gridfront.inputs.formats.known.table import Table, find_row
 from gridfront.sdk import Indices
 from gridfront.sdk.errors import show
+from gridfront.sdk.time_axis import DAY_SECONDS
 
 # The names that SAM's own reader takes (ssc, lib_weatherfile.cpp).
 _TIMES = ("year|yr", "month|mo", "day", "hour|hr", "minute|min")
@@ -104,7 +105,7 @@ def _mark_ends(seconds: Indices, file: Document) -> tuple[bool, tuple[str, ...]]
     if file.dialect.stamps:
         return file.dialect.stamps == "end", ()
     step = timeline.usual_step(seconds)
-    if not (seconds[0] % DAY == step and seconds[-1] % DAY == 0 < step):
+    if not (seconds[0] % DAY_SECONDS == step and seconds[-1] % DAY_SECONDS == 0 < step):
         return False, ()
     sign = "as they run from one step past midnight to midnight"
     return True, (f'has stamps that mark the ends of steps, {sign}. If not, set stamps = "start"',)

@@ -20,9 +20,8 @@ from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.known import sam_solar, standard_time
 from gridfront.inputs.formats.known.table import Table, find_row
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR
 from gridfront.sdk.errors import show
-from gridfront.sdk.time_axis import YEAR_HOURS
+from gridfront.sdk.time_axis import COMMON_YEAR, LEAP_YEAR, YEAR_HOURS
 
 _SPEED, _TEMPERATURE = "(wind ?)?(speed|velocity)", "(air )?temp(erature)?"
 _NAME = re.compile(f"{_SPEED}|{_TEMPERATURE}|pres(sure)?|(wind )?dir(ection)?|")

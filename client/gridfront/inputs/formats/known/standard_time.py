@@ -11,10 +11,11 @@ from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.clock import timeline, zones
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats.known.table import DAY, Table
-from gridfront.inputs.series.signal import COMMON_YEAR, LEAP_YEAR, fixed_zone
+from gridfront.inputs.formats.known.table import Table
+from gridfront.inputs.series.signal import fixed_zone
 from gridfront.sdk import Fault, Indices, InputError
 from gridfront.sdk.errors import show
+from gridfront.sdk.time_axis import COMMON_YEAR, DAY_SECONDS, LEAP_YEAR
 
 
 def zone(dialect: Dialect, hours: float | None) -> tuple[dt.tzinfo | None, tuple[str, ...]]:
@@ -47,7 +48,7 @@ def midnights(table: Table, year: int | None, month: int, day: int) -> tuple[Ind
     dates = _dates(years, months, days)
     if (odd := pd.DatetimeIndex(dates).day != days).any():
         raise problem(f"has a date in {table.place(int(odd.argmax()))} that does not exist")
-    return dates.astype(np.intp) * DAY, nominal
+    return dates.astype(np.intp) * DAY_SECONDS, nominal
 
 
 def of_starts(
@@ -60,7 +61,7 @@ def of_starts(
     own, notices = zone(dialect, hours)
     year = LEAP_YEAR if ((index.month == 2) & (index.day == 29)).any() else COMMON_YEAR
     dates = _dates(np.full(len(index), year), index.month.to_numpy(), index.day.to_numpy())
-    in_one = dates.astype(np.intp) * DAY + seconds % DAY
+    in_one = dates.astype(np.intp) * DAY_SECONDS + seconds % DAY_SECONDS
     if np.ptp(in_one) < np.ptp(seconds) and len(np.unique(in_one)) == len(np.unique(seconds)):
         if index.year.nunique() == 1:
             notices += (

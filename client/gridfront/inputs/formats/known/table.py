@@ -13,8 +13,8 @@ from gridfront.inputs.formats.contents import Column
 from gridfront.inputs.formats.document import Document
 from gridfront.sdk import Fault, Floats, Indices, InputError
 from gridfront.sdk.errors import show, way_out
+from gridfront.sdk.time_axis import DAY_SECONDS
 
-DAY = 86_400
 # No weather comes near this, and codes for a missing value are -999 or less.
 _LEAST = -999
 _SUMMARY = re.compile("total|sum|mean|average", re.IGNORECASE)
@@ -131,7 +131,7 @@ class Table:
                 raise problem(f"has dates such as {show(stamps[0])}; set day_first = true or false")
             jumps[usually_day_first] += 1
         of_day = np.array([clock.seconds - (clock.offset or 0) for clock in clocks])
-        return valid[int(np.argmin(jumps))] * DAY + of_day, offsets[0] is not None
+        return valid[int(np.argmin(jumps))] * DAY_SECONDS + of_day, offsets[0] is not None
 
     def wrong(self, row: int, column: int, expected: str) -> InputError:
         place = f"{self.place(row)}, column {show(self.names[column] or column + 1)}"
