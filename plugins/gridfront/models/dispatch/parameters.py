@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from gridfront.models.devices.series import ONE, ZERO, Emissions, Power, Price, Switch, whole
 from gridfront.sdk import (
     Fault,
     Floats,
     Fraction,
-    InputError,
     Name,
     NonNegative,
     Number,
@@ -25,42 +25,19 @@ from gridfront.sdk.checks import Efficiency, Flag, Given
 _TAKEN = {"load", "base_load", "grid", "unserved", "curtailed", "loss", "reserve", "peak_import"}
 
 
-def _as_numbers(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_as_numbers(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _as_numbers(item) for key, item in value.items()}
-    return int(value) if isinstance(value, bool) else value
-
-
-def _whole(values: Floats) -> Floats:
-    if (parts := np.flatnonzero(values % 1)).size:
-        expected = "expected a whole number, which holds for the whole step"
-        raise InputError(Fault(f"[{parts[0]}]", f"is {values[parts[0]]:g}; {expected}"))
-    return values
-
-
 def _below_one(value: float) -> float:
     if value == 1:
         raise ValueError("expected a fraction below 1")
     return value
 
 
-Power = Annotated[Floats, Series("kW", minimum=0)]
-Price = Annotated[Floats, Series("currency/kWh")]
-Switch = Annotated[
-    Floats, Series("", minimum=0, maximum=1), BeforeValidator(_as_numbers), AfterValidator(_whole)
-]
-# Defaults are checked as values are, so these become series and tables.
-_ZERO: Any = 0
-_ONE: Any = 1
 Loss = Annotated[Fraction, AfterValidator(_below_one)]
 
 
 class Connected(Parameters):
     converter_loss: Loss = 0
     """The share of its power, either way, that the bus loses on top."""
-    emissions_kg_per_kwh: dict[Name, Annotated[Floats, Series("kg/kWh", minimum=0)]] = {}
+    emissions_kg_per_kwh: Emissions = {}
     """By pollutant. The grid emits on import, and storage on its net output."""
 
 
@@ -102,13 +79,13 @@ class Generator(Connected):
     max_kw: Positive
     cost_per_hour: NonNegative = 0
     """While it runs."""
-    cost_per_kwh: Price = _ZERO
+    cost_per_kwh: Price = ZERO
     cost_per_kw2_hour: NonNegative = 0
     om_per_kwh: NonNegative = 0
     valve_points: ValvePoints | None = None
     start_cost: Annotated[
         StartCost, BeforeValidator(_constant_start, json_schema_input_type=StartCost | NonNegative)
-    ] = _ZERO
+    ] = ZERO
     stop_cost: NonNegative = 0
     min_up_hours: NonNegative = 0
     min_down_hours: NonNegative = 0
@@ -120,7 +97,7 @@ class Generator(Connected):
     prohibited_kw: list[Annotated[list[NonNegative], Field(min_length=2, max_length=2)]] = []
     """Ranges [from, to] that the output must not lie inside."""
     must_run: Flag = False
-    available: Switch = _ONE
+    available: Switch = ONE
     """False or 0 in an outage, which overrides ramps, min_up_hours and must_run."""
     initially_on: Flag | None = None
     """By default it is off, unless it must run or has an initial_kw above 0."""
@@ -150,7 +127,7 @@ class Renewable(Connected):
     name: Name
     available: Power
     """The forecast output."""
-    cost_per_kwh: Price = _ZERO
+    cost_per_kwh: Price = ZERO
     curtailable: Flag = True
 
 
@@ -171,7 +148,7 @@ class Storage(Connected):
     discharge_cost_per_kwh: Number = 0
     charge_cost_per_kwh: Number = 0
     """Negative for a credit."""
-    available: Switch = _ONE
+    available: Switch = ONE
     control: Literal["optimized", "self_consumption"] = "optimized"
     """Under self_consumption it follows a rule: spare renewable power charges it, and it covers
     what renewables lack. It then has no floor at the end, unless one is given."""
@@ -184,17 +161,17 @@ class Storage(Connected):
 
 class Grid(Connected):
     import_max_kw: Power
-    export_max_kw: Power = _ZERO
+    export_max_kw: Power = ZERO
     buy_price: Price
-    sell_price: Price = _ZERO
-    available: Switch = _ONE
+    sell_price: Price = ZERO
+    available: Switch = ONE
     """False or 0 in an outage."""
 
 
 class DemandResponse(Parameters):
     """How the load answers prices and incentives, by its elasticities."""
 
-    period: Annotated[Floats, Series("", minimum=0), AfterValidator(_whole)] = _ZERO
+    period: Annotated[Floats, Series("", minimum=0), AfterValidator(whole)] = ZERO
     """Each step's period, such as night or peak, as a row of `elasticity` counted from 0."""
     elasticity: Annotated[list[list[Number]], Field(min_length=1)]
     """Periods by periods. The diagonal holds the self elasticities."""
@@ -202,9 +179,9 @@ class DemandResponse(Parameters):
     """What consumers pay now. By default the grid's buy_price."""
     price: Price | None = None
     """What they pay in the programme. By default the same."""
-    incentive_per_kwh: Price = _ZERO
+    incentive_per_kwh: Price = ZERO
     """Paid for each kWh of reduction, and counted as a cost."""
-    penalty_per_kwh: Price = _ZERO
+    penalty_per_kwh: Price = ZERO
     participation: Fraction = 1
 
     @classmethod
@@ -223,11 +200,11 @@ class DispatchParameters(Parameters):
     demand_response: DemandResponse | None = None
     shed_cost_per_kwh: NonNegative | None = None
     """Load is shed only if it has this price."""
-    critical_load: Power = _ZERO
+    critical_load: Power = ZERO
     """The part of the load that is shed last."""
     critical_shed_cost_per_kwh: NonNegative | None = None
     """Without it, the critical part is never shed."""
-    reserve_kw: Power = _ZERO
+    reserve_kw: Power = ZERO
     """Spinning reserve: what the running generators could add."""
     reserve_share: Fraction = 0
     """More of it, as a share of the load."""
