@@ -1,0 +1,1 @@
+"""A bill from a series of imports and exports."""
