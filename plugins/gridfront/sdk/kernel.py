@@ -9,16 +9,16 @@ from typing import Any, TypeVar, cast
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
+def kernel(inner: bool = False, allocates: bool = True, **options: Any) -> Callable[[F], F]:
     """``numba.njit`` that releases the GIL, and caches on disk where it can.
 
     The evaluator spreads batches over its own threads, so do not pass ``parallel=True``: numba's
     default threading layer aborts the process when two threads enter it. The cache notices changes
-    to the kernel's own file only, so keep a kernel and all that it calls in one file.
+    to the kernel's own file, and to those from which that file imports kernels by name.
 
-    An `inner` kernel is called by kernels only, and allocates nothing. It then needs no wrapper and
-    no reference counts, which is most of the time to compile and to call one that takes many
-    arrays.
+    A kernel that `allocates` nothing needs no reference counts, which is most of the time to
+    compile and to call one that takes many arrays. An `inner` kernel allocates nothing either, and
+    is called by kernels only, so it needs no wrapper.
     """
     import numba
 
@@ -27,7 +27,9 @@ def kernel(inner: bool = False, **options: Any) -> Callable[[F], F]:
     _announce_compiling()
     settings = {"nogil": True, "error_model": "numpy", **options}
     if inner:
-        settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+        settings |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    if inner or not allocates:
+        settings["_nrt"] = False
 
     def compile_lazily(function: F) -> F:
         compiled = numba.njit(**settings)(function)

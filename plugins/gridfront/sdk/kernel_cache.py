@@ -6,9 +6,11 @@ import contextlib
 import logging
 import pickle
 import zlib
+from pathlib import Path
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.dispatcher import Dispatcher
 
 _log = logging.getLogger("gridfront")
 
@@ -17,6 +19,8 @@ class KernelCache(caching.FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
+        if others := sorted(_imported_files(function, set()) - {function.__code__.co_filename}):
+            stamp = stamp, *(zlib.crc32(Path(file).read_bytes()) for file in others)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -24,6 +28,17 @@ class KernelCache(caching.FunctionCache):
             super().save_overload(sig, data)
         except (OSError, ValueError, TypeError) as error:  # the last two from a damaged index
             _log.warning("A kernel cannot be cached in %s: %s", self.cache_path, error)
+
+
+def _imported_files(function: Any, found: set[str]) -> set[str]:
+    """Those of the kernels that it could call. Their machine code becomes part of its own."""
+    for value in list(function.__globals__.values()):
+        if isinstance(value, Dispatcher):
+            file = value.py_func.__code__.co_filename
+            if file not in found and Path(file).is_file():
+                found.add(file)
+                _imported_files(value.py_func, found)
+    return found
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):

@@ -18,9 +18,9 @@ class Model:
     """Scores designs. `build` takes an instance of `parameters` and the time axis.
 
     `build` may raise `InputError`, with places counted from the study's ``[parameters]``. Give
-    `metrics` if they are the same for every problem: they are then listed with the model, and a
-    study's objectives are checked even when its parameters are wrong. `default_hours` is the length
-    of the axis when every series is a constant. A server scores a problem with the
+    `metrics` if it is known beforehand which a problem may have: they are then listed with the
+    model, and a study's objectives are checked even when its parameters are wrong. `default_hours`
+    is the length of the axis when every series is a constant. A server scores a problem with the
     parameters `warm_up` before it listens, so that no caller waits for kernels to compile.
     """
 

@@ -63,7 +63,9 @@ def check_model(
         loaded, other = (load(model, parameters or {}, time or {}) for _ in range(2))
         problem, twin = loaded.problem, other.problem
         space = problem.space
-        if model.metrics and tuple(model.metrics) != tuple(problem.metrics):
+        listed = {metric.name: metric for metric in model.metrics}
+        shared = [listed[own.name] == own for own in problem.metrics if own.name in listed]
+        if listed and not (shared and all(shared)):
             raise AssertionError("the model lists other metrics than its problem has")
         with _failing_as("a starting design is outside the space"):
             space.check(starts := np.asarray(problem.starting_designs(), dtype=np.float64))

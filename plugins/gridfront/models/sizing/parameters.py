@@ -5,25 +5,19 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gridfront.models.renewables import parameters as physics
-from gridfront.models.sizing.metrics import METRICS
-from gridfront.sdk import (
-    Fault,
-    Floats,
-    Fraction,
-    Name,
-    NonNegative,
-    Parameters,
-    Positive,
-    Series,
-    Whole,
-    checks,
-)
-from gridfront.sdk.checks import Efficiency, Given
+from gridfront.models.devices.grid import Connection
+from gridfront.models.devices.series import Emissions, Power
+from gridfront.models.sizing.components import Battery, Converter, Diesel, NamedGenerator, Renewable
+from gridfront.models.sizing.lifetime.keys import Project
+from gridfront.models.sizing.metrics import ALWAYS
+from gridfront.models.tariffs.keys import Billing
+from gridfront.sdk import Fault, Floats, Fraction, NonNegative, Parameters, Positive, checks
+from gridfront.sdk.checks import Efficiency, Flag, Given
 
 # Each would give two columns or rows of a result the same name.
 _TAKEN = {"load", "loss", "curtailed", "unserved", "inverter", "total", "feasible", "failure"}
-_TAKEN |= {metric.name for metric in METRICS}
+_TAKEN |= {metric.name for metric in ALWAYS}
+_LISTS = ("renewables", "battery", "converter", "diesel", "generators")
 
 
 def _some_load(load: Floats) -> Floats:
@@ -32,127 +26,120 @@ def _some_load(load: Floats) -> Floats:
     return load
 
 
-class Count(Parameters):
-    """How many units may be built. A plain number fixes the count."""
-
-    min: Whole = 0
-    max: Annotated[Whole, Field(le=10**9)]
-
-    @classmethod
-    def conflicts(cls, given: Given) -> Iterator[Fault]:
-        return checks.ascending(given, "min", "max")
+def _by_pollutant(value: Any) -> Any:
+    return value if isinstance(value, Mapping) and "day" not in value else {"co2": value}
 
 
-def _fixed_count(value: Any) -> Any:
-    if isinstance(value, Mapping | Count):
-        return value
-    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value <= 10**9:
-        raise ValueError("expected a whole number from 0, or a range such as { min = 0, max = 10 }")
-    return {"min": value, "max": value}
+class Grid(Billing, Connection):
+    emissions_kg_per_kwh: Annotated[
+        Emissions, BeforeValidator(_by_pollutant, json_schema_input_type=Emissions | NonNegative)
+    ] = {}
+    """Of imports, by pollutant. One series is that of co2."""
 
 
-class Component(Parameters):
-    name: Name
-    count: Annotated[Count, BeforeValidator(_fixed_count, json_schema_input_type=Count | Whole)]
+class Outage(Parameters):
+    """An outage of the grid is started at every step."""
 
-
-class Generator(Component):
-    unit_kw: Positive
-    """Rated power of one unit."""
-    capital_per_kw: NonNegative
-    replacement_per_kw: NonNegative | None = None
-    """By default the capital cost."""
-    om_per_kw_year: NonNegative = 0
-
-
-class Source(Generator):
-    life_years: Positive
-
-
-class Pv(physics.Pv, Source):
-    """Eq. 1, from a site's weather or from the irradiance on the panels."""
-
-
-class Wind(physics.Wind, Source):
-    """Eqs. 2 and 3, or a power curve."""
-
-
-class Tidal(physics.Tidal, Source):
-    """The cube of the current up to a rated speed, Eq. 4 from the rotor, or a power curve."""
-
-
-class Profile(physics.Profile, Source):
-    """A source whose output is known."""
-
-
-Renewable = Pv | Wind | Tidal | Profile
-
-
-class Battery(Component):
-    name: Name = "battery"
-    unit_kwh: Positive
-    capital_per_kwh: NonNegative
-    replacement_per_kwh: NonNegative | None = None
-    """By default the capital cost."""
-    om_per_kwh_year: NonNegative = 0
-    life_years: Positive
-    life_cycles: Positive | None = None
-    """Full cycles until replacement, if they come before `life_years`."""
-    charge_efficiency: Efficiency = 0.95
-    discharge_efficiency: Efficiency = 0.95
-    max_c_rate: Positive = 1
-    """The most power at the terminals, either way, in kW per kWh of capacity."""
-    soc_min: Fraction = 0.2
-    soc_max: Fraction = 1
-    soc_start: Fraction | None = None
-    """By default whole years start with the charge that they end with, and any other period at
-    `soc_min`."""
-    self_discharge_per_hour: Fraction = 0
+    hours: Annotated[Positive, Field(le=8760)]
+    """How long the site is to last, for `outage_survival`."""
+    critical_share: Fraction | None = None
+    """The share of the load that must be served. By default all of it."""
+    critical_load: Power | None = None
+    """Instead of that share."""
+    fuel_l: NonNegative | None = None
+    """What the tank holds as an outage starts. By default it never empties."""
+    soc_min: Fraction | None = None
+    """How far an outage may drain the battery. By default to the battery's own `soc_min`."""
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        return checks.ascending(given, "soc_min", "soc_start", "soc_max")
+        if given["critical_share"] is not None and given["critical_load"] is not None:
+            yield Fault("critical_load", "is given as well as critical_share; keep one")
 
 
-class Diesel(Generator):
-    name: Name = "diesel"
-    om_per_kw_hour: NonNegative = 0
-    """Per kW of rated power and hour of running."""
-    life_years: Positive | None = None
-    life_hours: Positive | None = None
-    """Running hours until replacement. The units take turns, so they wear evenly."""
-    fuel_l_per_kwh: NonNegative = 0.246
-    """Eq. 10's a: per kWh of output."""
-    fuel_l_per_kw_hour: NonNegative = 0.0845
-    """Eq. 10's b: per kW of rated power and hour of running."""
-    fuel_price_per_l: NonNegative
-    co2_kg_per_l: NonNegative = 2.68
-    min_load: Fraction = 0
-    """The least output of a running unit, as a share of its rated power."""
-
-    @classmethod
-    def conflicts(cls, given: Given) -> Iterator[Fault]:
-        if given["life_years"] is None and given["life_hours"] is None:
-            yield Fault("life_years", "is missing; give it, life_hours or both")
+class _Load(Parameters):
+    load: Annotated[Power, AfterValidator(_some_load)]
 
 
-class SizingParameters(Parameters):
-    load: Annotated[Floats, Series("kW", minimum=0), AfterValidator(_some_load)]
-    strategy: Literal["load_following", "cycle_charging"] = "load_following"
-    project_years: Annotated[Positive, Field(le=200)]
-    discount_rate: Fraction
-    """Real, that is after inflation, per year."""
-    replacement: Literal["linear_salvage", "no_salvage", "sinking_fund"] = "linear_salvage"
+class SizingParameters(Project, _Load):
+    strategy: Literal["load_following", "cycle_charging", "peak_shaving", "optimal"] = (
+        "load_following"
+    )
+    peak_shaving_kw: Power | None = None
+    """The import that `peak_shaving` holds. By default the lowest that it can hold each month."""
     inverter_efficiency: Efficiency = 1
-    """Between the bus and the load."""
+    """Between the bus and the load, where there is no converter."""
+    reserve_kw: Power | None = None
+    """Operating reserve."""
+    reserve_share: Fraction | None = None
+    """More of it, as a share of the load."""
+    weather_years: Flag = False
+    """Whether each year of the series is simulated alone, as one case of weather."""
     renewables: list[Annotated[Renewable, Field(discriminator="type")]] = Field(
         default_factory=list
     )
     battery: Battery | None = None
+    converter: Converter | None = None
     diesel: Diesel | None = None
+    generators: list[NamedGenerator] = Field(default_factory=list)
+    grid: Grid | None = None
+    outage: Outage | None = None
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        if not given["renewables"] and given["battery"] is None and given["diesel"] is None:
-            yield Fault("", "have no component; expected renewables, a battery or diesel")
-        yield from checks.distinct_names(given, ("renewables", "battery", "diesel"), _TAKEN)
+        if not any(given[key] for key in (*_LISTS, "grid")):
+            yield Fault("", "have no component; expected renewables, a battery, diesel or a grid")
+        yield from checks.distinct_names(given, _LISTS, _TAKEN | _taken_by_features(given))
+        yield from checks.needs(given, "outage", "grid")
+        yield from _about_strategy(given)
+        yield from _about_buses(given)
+        yield from _about_outage(given)
+        yield from Project.conflicts(given)
+
+    @property
+    def has_reserve(self) -> bool:
+        shares = [self.reserve_share, *(source.reserve_share for source in self.renewables)]
+        return self.reserve_kw is not None or any(share is not None for share in shares)
+
+
+def _key(table: Any, key: str, default: Any = None) -> Any:
+    return table.get(key, default) if isinstance(table, Mapping) else default
+
+
+def _taken_by_features(given: Given) -> set[str]:
+    taken = {"grid"} if given["grid"] is not None else set()
+    if _key(given["battery"], "power") is not None:
+        taken.add(f"{_key(given['battery'], 'name', 'battery')}_power")
+    return taken
+
+
+def _about_strategy(given: Given) -> Iterator[Fault]:
+    strategy = given["strategy"]
+    if strategy in ("optimal", "peak_shaving") and given["grid"] is None:
+        yield Fault("strategy", f"is {strategy!r}, which works on a bill; give a grid, or a rule")
+    if given["peak_shaving_kw"] is not None and strategy in ("load_following", "cycle_charging"):
+        yield Fault("peak_shaving_kw", f"has no use under {strategy}; set strategy to peak_shaving")
+
+
+def _about_buses(given: Given) -> Iterator[Fault]:
+    sources = given["renewables"] if isinstance(given["renewables"], list) else []
+    buses = {f"renewables[{n}].bus": _key(source, "bus") for n, source in enumerate(sources)}
+    if given["converter"] is None:
+        buses["battery.bus"] = _key(given["battery"], "bus")
+        for place in (place for place, bus in buses.items() if bus == "dc"):
+            yield Fault(place, "is 'dc', and nothing joins it to the load; give a converter")
+        return
+    if given["inverter_efficiency"] not in (1, ...):
+        yield Fault("inverter_efficiency", "is given as well as a converter, which has its own")
+    buses["battery"] = given["battery"] and _key(given["battery"], "bus", "dc")
+    if all(bus in ("ac", None) for bus in buses.values()):
+        yield Fault("converter", 'has nothing on its DC side; give a component bus = "dc"')
+
+
+def _about_outage(given: Given) -> Iterator[Fault]:
+    floor, battery = _key(given["outage"], "soc_min"), given["battery"]
+    own = _key(battery, "soc_min", Battery.model_fields["soc_min"].default)
+    if floor is not None and battery is None:
+        yield Fault("outage.soc_min", "is given, and there is no battery")
+    elif isinstance(floor, int | float) and isinstance(own, int | float) and own < floor <= 1:
+        yield Fault("outage.soc_min", f"is {floor:g}; expected at most the battery's, {own:g}")

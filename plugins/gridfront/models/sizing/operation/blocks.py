@@ -1,4 +1,4 @@
-"""Step-by-step operation, as numba kernels. Powers are in kW at the bus.
+"""An island by rule, for a block of designs at once. Powers are in kW at the bus.
 
 Time is serial but designs are independent. So `simulate` keeps time outside and a block of designs
 inside, with no branch, which compiles to vector instructions. A block is always computed whole, so
@@ -39,7 +39,7 @@ class Plant(NamedTuple):
     """The least output of a running diesel unit. Cycle charging sets it to the rated power."""
 
 
-class Totals(NamedTuple):
+class Sums(NamedTuple):
     """Sums over all steps, in kWh or hours, a value a design."""
 
     unserved: Floats
@@ -84,7 +84,7 @@ def _step(
 
 # Offsets into one scratch array. Constant offsets let the compiler see that nothing overlaps.
 _STORED, _CAPACITY, _COUNT, _SUMS = (BLOCK * i for i in range(4))
-_TOTALS, _UNIT_HOURS = len(Totals._fields) - 1, Totals._fields.index("unit_hours")
+_TOTALS, _UNIT_HOURS = len(Sums._fields) - 1, Sums._fields.index("unit_hours")
 _FIRST, _SECOND, _THIRD = (_SUMS + BLOCK * (_TOTALS + i) for i in range(3))
 
 
@@ -172,7 +172,7 @@ def simulate(
     diesel_count: Floats,
     overshoots: Literal[True] | None,
 ) -> Floats:
-    """The rows of `Totals`, with each step counted as `hours`.
+    """The rows of `Sums`, with each step counted as `hours`.
 
     `output` is steps by sources, and `rated_kw` sources by designs. `edges` cut the steps into
     spans. With more than one, the battery is cyclic: further passes look for the start that is also

@@ -1,0 +1,1 @@
+"""From years of operation to the costs of a whole project."""

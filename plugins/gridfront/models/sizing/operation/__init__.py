@@ -1,0 +1,1 @@
+"""A year of a design, step by step: what flows where, and what the grid charges for it."""

@@ -1,0 +1,1 @@
+"""Least-cost operation of a battery, by a dynamic program."""
