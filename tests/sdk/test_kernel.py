@@ -66,3 +66,16 @@ def test_a_full_disk_neither_stops_a_kernel_nor_brings_an_older_one_back(
         assert load() == (210, 0)
     assert "No space left" in caplog.text
     assert [load(), load()] == [(210, 0), (210, 1)]
+
+
+def test_a_change_to_an_imported_kernel_is_noticed(load, tmp_path, monkeypatch):
+    caller = "from own_callee import scaled as callee" + SOURCE.replace("x * {}", "callee(x)")
+    (tmp_path / "own_kernel.py").write_text(caller, "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def with_factor(factor):
+        (tmp_path / "own_callee.py").write_text(SOURCE.format(factor), "utf-8")
+        monkeypatch.delitem(sys.modules, "own_callee", raising=False)
+        return load()
+
+    assert [with_factor(factor) for factor in (3, 3, 10)] == [(63, 0), (63, 1), (210, 0)]

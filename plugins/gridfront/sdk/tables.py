@@ -19,11 +19,12 @@ class Chart:
     """A hint to draw the columns `y` against the column `x`, or against time if `x` is empty.
 
     A long period is drawn as means or, for ``extremes``, as the least of the first of two columns
-    and the most of the last. A ``stack`` is a stacked area, with the columns `lines` drawn over it.
-    ``shares`` shows one column's positive parts of their sum. A ``map`` places the rows, labelled
-    by `x`, at their ``x_m`` and ``y_m``: the first of `y` colours them, and the others are counts
-    to mark. ``links`` are drawn on the map of the same title, between the labels in ``from`` and
-    ``to``: the first of `y` gives the width, and the second is shown with it.
+    and the most of the last. A ``stack`` is a stacked area, and ``bars`` are stacked too, each with
+    the columns `lines` drawn over it. ``shares`` shows one column's positive parts of their sum. A
+    ``map`` places the rows, labelled by `x`, at their ``x_m`` and ``y_m``: the first of `y` colours
+    them, and the others are counts to mark. ``links`` are drawn on the map of the same title,
+    between the labels in ``from`` and ``to``: the first of `y` gives the width, and the second is
+    shown with it.
     """
 
     kind: _Kind

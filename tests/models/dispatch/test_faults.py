@@ -168,3 +168,11 @@ def test_an_outage_as_a_series_of_flags(client):
     assert schedule(client, minutes=30, **keys)["grid_kw"].tolist() == [10, 0]
     with pytest.raises(InputError, match=r"available\[0\] is 0.5; expected a whole number"):
         schedule(client, **keys)
+
+
+def test_a_generator_takes_the_fuel_curve_of_sizing(client):
+    keys = {"name": "diesel", "max_kw": 50, "fuel_price_per_l": 2, "om_per_kw_hour": 0.01}
+    result = client.run(study(load=[40, 0], generators=[keys]))
+    assert result.chosen["cost"] == approx(2 * 14.065 + 0.5)
+    with pytest.raises(InputError, match="fuel_price_per_l is missing; fuel_l_per_kwh needs it"):
+        client.run(study(load=[40], generators=[unit(fuel_l_per_kwh=0.3)]))

@@ -13,6 +13,10 @@ def battery(**keys):
     return {"unit_kwh": 100, "count": 1, "capital_per_kwh": 300, "life_years": 10, **ideal} | keys
 
 
+def converter(**keys):
+    return {"unit_kw": 100, "count": 1, "capital_per_kw": 200, "life_years": 10} | keys
+
+
 def source(name="pv", **keys):
     costs = {"capital_per_kw": 1000, "life_years": 20}
     return {"name": name, "type": "profile", "unit_kw": 100, "count": 1, **costs} | keys

@@ -64,12 +64,15 @@ function drawShares(parent, table, chart) {
 }
 
 function drawBars(parent, table, chart) {
-  const labels = column(table, chart.x), single = chart.y.length === 1;
+  const labels = column(table, chart.x), single = chart.y.length + chart.lines.length === 1;
   const shades = ["#1c3d5a", "#3f7cac", "#95bfdc", "#b08968", "#ddb892", "#7f8c99"];
   const traces = chart.y.map((name, n) => ({
     type: "bar", name: plain(name), x: labels?.map(plain), y: column(table, name), hovertemplate: hover(unitOf(table, name)),
     marker: { color: single && labels ? labels.map(colourOf) : shades[n % shades.length] },
   }));
+  traces.push(...chart.lines.map((name) => ({
+    mode: "lines+markers", name: plain(name), x: labels?.map(plain), y: column(table, name), line: { color: INK, width: 1.3, dash: "dot" }, hovertemplate: hover(unitOf(table, name)),
+  })));
   const xaxis = { type: "category", automargin: true };
   draw(card(parent, chart.title), traces, { barmode: "relative", showlegend: !single, xaxis, yaxis: yAxis(table, chart.y) });
 }

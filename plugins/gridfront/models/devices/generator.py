@@ -1,6 +1,9 @@
 """What a generator burns and costs while it runs."""
 
-from gridfront.sdk import NonNegative, Parameters
+from collections.abc import Iterator
+
+from gridfront.sdk import Fault, NonNegative, Parameters
+from gridfront.sdk.checks import Given
 
 
 class Generator(Parameters):
@@ -13,6 +16,13 @@ class Generator(Parameters):
     om_per_kwh: NonNegative = 0
     om_per_kw_hour: NonNegative = 0
     """Per kW of rated power and hour of running."""
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        for key in ("fuel_l_per_kwh", "fuel_l_per_kw_hour"):
+            if given["fuel_price_per_l"] is None and given[key] != cls.model_fields[key].default:
+                yield Fault("fuel_price_per_l", f"is missing; {key} needs it")
+                return
 
     def output_cost(self) -> float:
         """Fuel and upkeep for a kWh."""

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from gridfront.models.devices import generator, storage
+from gridfront.models.devices.grid import Connection
 from gridfront.models.devices.series import ONE, ZERO, Emissions, Power, Price, Switch, whole
 from gridfront.sdk import (
     Fault,
@@ -19,7 +21,7 @@ from gridfront.sdk import (
     Series,
     checks,
 )
-from gridfront.sdk.checks import Efficiency, Flag, Given
+from gridfront.sdk.checks import Flag, Given
 
 # Each would give two columns of a result the same name.
 _TAKEN = {"load", "base_load", "grid", "unserved", "curtailed", "loss", "reserve", "peak_import"}
@@ -72,7 +74,7 @@ class ValvePoints(Parameters):
     rad_per_kw: Positive
 
 
-class Generator(Connected):
+class Generator(generator.Generator, Connected):
     name: Name
     min_kw: NonNegative = 0
     """While it runs."""
@@ -81,7 +83,6 @@ class Generator(Connected):
     """While it runs."""
     cost_per_kwh: Price = ZERO
     cost_per_kw2_hour: NonNegative = 0
-    om_per_kwh: NonNegative = 0
     valve_points: ValvePoints | None = None
     start_cost: Annotated[
         StartCost, BeforeValidator(_constant_start, json_schema_input_type=StartCost | NonNegative)
@@ -109,6 +110,7 @@ class Generator(Connected):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from generator.Generator.conflicts(given)
         yield from checks.ascending(given, "min_kw", "max_kw")
         now = given["initial_kw"]
         if given["initially_on"] is False and isinstance(now, int | float) and now > 0:
@@ -131,16 +133,12 @@ class Renewable(Connected):
     curtailable: Flag = True
 
 
-class Storage(Connected):
+class Storage(storage.Storage, Connected):
     name: Name
     capacity_kwh: Positive
     charge_max_kw: NonNegative
     discharge_max_kw: NonNegative
-    charge_efficiency: Efficiency = 0.95
-    discharge_efficiency: Efficiency = 0.95
     self_discharge_per_hour: Loss = 0
-    soc_min: Fraction = 0
-    soc_max: Fraction = 1
     soc_start: Fraction
     """As measured. From outside the band, the plan returns to it as soon as it can."""
     soc_end_min: Fraction | None = None
@@ -159,13 +157,11 @@ class Storage(Connected):
         yield from checks.ascending(given, "soc_end_min", "soc_max")
 
 
-class Grid(Connected):
+class Grid(Connection, Connected):
     import_max_kw: Power
     export_max_kw: Power = ZERO
     buy_price: Price
     sell_price: Price = ZERO
-    available: Switch = ONE
-    """False or 0 in an outage."""
 
 
 class DemandResponse(Parameters):

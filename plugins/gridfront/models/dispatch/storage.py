@@ -18,7 +18,7 @@ def stores(parameters: DispatchParameters, hours: float) -> NDArray[Any]:
             unit,
             hours * s.charge_efficiency,
             hours / s.discharge_efficiency,
-            (1 - s.self_discharge_per_hour) ** hours,
+            s.retained(hours),
             s.soc_start * s.capacity_kwh,
             s.capacity_kwh,
         )

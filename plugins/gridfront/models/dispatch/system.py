@@ -52,7 +52,7 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
 
     # Each unit's least and most kW, and the price of a kWh into the bus and out of it.
     units: list[tuple[Any, ...]] = [
-        (0, g.max_kw * _available(g, hours), g.cost_per_kwh + g.om_per_kwh, 0)
+        (0, g.max_kw * _available(g, hours), g.cost_per_kwh + g.output_cost(), 0)
         for g in parameters.generators
     ]
     units += [
@@ -155,6 +155,7 @@ def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
     )
     valves, start = given.valve_points, given.start_cost
     values = dict(given) | {
+        "cost_per_hour": given.cost_per_hour + given.idling_cost(given.max_kw),
         "valve_cost": valves.cost_per_hour if valves else 0,
         "valve_rad": valves.rad_per_kw if valves else 0,
         "hot_cost": start.hot,

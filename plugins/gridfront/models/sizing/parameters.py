@@ -137,6 +137,9 @@ def _about_buses(given: Given) -> Iterator[Fault]:
 
 
 def _about_outage(given: Given) -> Iterator[Fault]:
+    has_generator = given["diesel"] is not None or given["generators"]
+    if _key(given["outage"], "fuel_l") and not has_generator:
+        yield Fault("outage.fuel_l", "is given, and there is no generator to burn it")
     floor, battery = _key(given["outage"], "soc_min"), given["battery"]
     own = _key(battery, "soc_min", Battery.model_fields["soc_min"].default)
     if floor is not None and battery is None:

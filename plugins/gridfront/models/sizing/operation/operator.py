@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gridfront.models.sizing import metrics
-from gridfront.models.sizing.operation import blocks, islands, tables
+from gridfront.models.sizing.operation import blocks, caveats, grid_tables, islands, tables
 from gridfront.models.sizing.operation.site import Site, sites
 from gridfront.models.sizing.operation.strategies import Strategies, pollutant
 from gridfront.models.sizing.operation.totals import Totals
@@ -24,7 +24,7 @@ class Operator:
         self.site = site
         self._engine = islands.Island(site) if islands.suits(site) else Strategies(site)
         self.block_rows = blocks.BLOCK if islands.suits(site) else 1
-        self.notices: list[str] = list(site.rate.notices) if site.rate else []
+        self.notices = list(caveats.of_site(site))
 
     def operate(self, sizes: Floats, load_factor: float = 1.0) -> Totals:
         """`sizes` is parts by designs, in kW or kWh. Only those of generators must be whole units,
@@ -33,13 +33,13 @@ class Operator:
 
     def describe(self, size: Floats, before: Floats) -> Described:
         """One design's first year. `before` has the sizes of the base case."""
-        engine = self._engine
+        site, engine = self.site, self._engine
         if isinstance(engine, islands.Island):
-            trace = engine.trace(size)
-        else:
-            built = self.site.build(size)
-            trace = engine.trace(built, engine.run(built))
-        return Described(*tables.of_steps(self.site, size, trace))
+            return Described(*tables.of_steps(site, size, engine.trace(size)))
+        found = engine.run(built := site.build(size))
+        own, notices = tables.of_steps(site, size, engine.trace(built, found))
+        more = grid_tables.of_grid(engine, size, before, built, found) if site.rate else ([], [])
+        return Described(own + more[0], notices + more[1])
 
 
 def operators(parameters: SizingParameters, parts: Parts, time: TimeAxis) -> list[Operator]:
