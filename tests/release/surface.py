@@ -17,10 +17,10 @@ from gridfront.cli.app import app
 from gridfront.client import Client
 from gridfront.inputs.sources import reader
 from gridfront.inputs.sources.monthly import MonthlySun, MonthlyWind
+from gridfront.inputs.years import StudyTime
 from gridfront.sdk import hooks
 from gridfront.sdk.day import Day
 from gridfront.sdk.hosting.settings import RunSettings
-from gridfront.sdk.time_axis import TimeSettings
 from gridfront.wire.services import EVALUATOR, OPTIMIZER
 from tests.release import outputs
 
@@ -40,7 +40,7 @@ def facts():
     found += _command("gridfront", typer.main.get_command(app))
     found += [f"hook {name}" for name in vars(hooks) if name.startswith("gridfront_")]
     found += _environment()
-    schemas = {"study": RunSettings, "time": TimeSettings, "day": Day}
+    schemas = {"study": RunSettings, "time": StudyTime, "day": Day}
     schemas |= {"monthly sun": MonthlySun, "monthly wind": MonthlyWind} | reader.KINDS
     for name, settings in schemas.items():
         found += _schema(f"key {name}", schema := settings.model_json_schema(), schema)

@@ -9,7 +9,9 @@ from gridfront.cli.options import Json
 
 
 def inspect(
-    file: Annotated[str, Argument(metavar="FILE", help="A load, weather, tide or price file.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A load, weather, tide, price or rate file.")
+    ],
     column: Annotated[
         list[str] | None,
         Option(help="Its name, with or without its unit. Several are added up."),

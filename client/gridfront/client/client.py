@@ -4,7 +4,7 @@ import contextlib
 import os
 import time
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -18,7 +18,7 @@ from gridfront.client.frames import frames
 from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
 from gridfront.client.runs import RunStatus, list_runs, status_of, watch
-from gridfront.client.study import StrPath, Study, with_sources
+from gridfront.client.study import StrPath, Study, as_given
 from gridfront.sdk import Fault, GridfrontError, InputError, Scores, checkpoint
 from gridfront.sdk.errors import show
 from gridfront.sdk.hosting.goals import Goals, limit_faults
@@ -108,7 +108,7 @@ class Client:
         does. The run is not queued, cannot be cancelled, and is not kept."""
         with _naming_source(study):
             request = pb.SolveRequest(study=study._message, seconds=seconds)
-            return outcome(self._services.optimizer.Solve(request), study._data.get("parameters"))
+            return outcome(self._services.optimizer.Solve(request), study._data)
 
     def check(self, study: Study) -> None:
         """Raise an `InputError` with every mistake in the study, without running it."""
@@ -141,7 +141,7 @@ class Client:
                         progress(_progress(run))
                     if run.state < run.STATE_DONE:
                         checkpoint()
-                return outcome(run, study and study._data.get("parameters"))
+                return outcome(run, study._data if study else {})
             except UnavailableError as error:
                 lost_at = lost_at or time.monotonic()
                 if not self._server or time.monotonic() >= lost_at + reconnect_seconds:
@@ -248,11 +248,11 @@ def _scored(scores: Scores, goals: Goals, index: "pd.Index[Any]") -> pd.DataFram
     return result
 
 
-def outcome(run: pb.Run, given: Any) -> Result:
+def outcome(run: pb.Run, given: Mapping[str, Any]) -> Result:
+    """`given` has the study's keys as they were written, if they are known."""
     result = from_message(run.result) if run.HasField("result") else None
-    if result and given:
-        parameters = with_sources(result.study["parameters"], given)
-        result = replace(result, study=result.study | {"parameters": parameters})
+    if result:
+        result = replace(result, study=as_given(result.study, given))
     if run.state == run.STATE_INFEASIBLE:
         raise InfeasibleError(run.reason)
     if run.state == run.STATE_FAILED or result is None:

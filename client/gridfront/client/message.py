@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from gridfront.inputs.resolve import resolve
+from gridfront.inputs.years import StudyTime
 from gridfront.sdk import Fault, InputError, Registry
 from gridfront.sdk.errors import nearest, show, way_out
 from gridfront.sdk.hosting.settings import RunSettings, salvage
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.time_axis import YEAR_HOURS, TimeSettings
+from gridfront.sdk.time_axis import YEAR_HOURS
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire.messages import structs, studies, tables
@@ -37,9 +38,9 @@ def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]
     if not isinstance(parameters, Mapping):
         faults.append(Fault("parameters", f"is {show(parameters)}; expected a table"))
     try:
-        time = validate(TimeSettings, data.get("time", {}), "time")
+        time = validate(StudyTime, data.get("time", {}), "time")
     except InputError as error:
-        time = TimeSettings()
+        time = StudyTime()
         faults += error.faults
     unsure = [*meant, *(fault.place for fault in faults)]
     parameters = parameters if isinstance(parameters, Mapping) else {}
@@ -58,7 +59,7 @@ def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]
             model=model if isinstance(model, str) else "",
             parameters=structs.pack(parameters),
             time=problem_pb2.TimeAxis(
-                **resolved.time.model_dump(exclude={"start"}),
+                **resolved.time.model_dump(exclude={"start", "years"}),
                 start=start.isoformat() if start else "",
             ),
             tables=[tables.pack(table) for table in resolved.tables],

@@ -130,6 +130,16 @@ def require(data: Any, dotted: str) -> None:
         data = data[slot]
 
 
+def as_given(resolved: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A study as a service settled it, with what only the client reads put back."""
+    study, time = dict(resolved), given.get("time", {})
+    if given.get("parameters"):
+        study["parameters"] = with_sources(study["parameters"], given["parameters"])
+    if time.get("years"):
+        study["time"] = {key: study["time"].get(key, value) for key, value in time.items()}
+    return study
+
+
 def with_sources(resolved: Any, given: Any, key: str = "") -> Any:
     """Parameters as a service settled them, with their series put back as the study gave them."""
     if isinstance(given, pd.Series | pd.DataFrame | np.ndarray):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gridfront.inputs import years
 from gridfront.inputs.period import Period
 from gridfront.inputs.series.align import align, hides_nights
 from gridfront.inputs.series.axis import Axis
@@ -46,9 +47,10 @@ class Laid:
 class Columns:
     """Collects series, and then lays them all out at once."""
 
-    def __init__(self, time: TimeSettings, is_yearly: Callable[[], bool]) -> None:
+    def __init__(self, time: years.StudyTime, is_yearly: Callable[[], bool]) -> None:
         self._out, self._period = Laid(time), Period(time, functools.cache(is_yearly))
         self._entries: dict[str, _Entry] = {}
+        self._years = years.Years(time, time.years) if time.years else None
 
     def add(
         self,
@@ -70,9 +72,13 @@ class Columns:
     def note_day(self, place: str, step_minutes: float | None) -> None:
         self._period.days[place] = step_minutes
 
-    def note_list(self, place: str, length: int) -> None:
-        if length and length % 24 == 0:
-            self._period.lists[place] = length
+    def listed(self, place: str, items: list[Any]) -> Any:
+        """What is to stand for a list of numbers. Only one that must be laid on years changes."""
+        if self._years and (signal := self._years.of_list(items)):
+            return self.add(place, place, signal)
+        if len(items) % 24 == 0:
+            self._period.lists[place] = len(items)
+        return items
 
     def signal(self, name: str) -> Signal | None:
         found = self._entries[name].found if name in self._entries else None
@@ -85,7 +91,7 @@ class Columns:
     def lay(self) -> Laid:
         out, entries = self._out, self._entries
         try:
-            axis = self._axis() if entries else None
+            axis = self._axis() if entries or self._years else None
             count = axis.steps * len(entries) if axis else 0
             limits.check("parameters", count, "values in series", limits.MAX_VALUES)
             if axis is not None:
@@ -122,6 +128,8 @@ class Columns:
     def _with_step(self, signal: Signal, place: str) -> Signal:
         """Undated values that make a year are that year, unless ``[time]`` says what they are."""
         count, time = len(signal.values), self._out.time
+        if self._years:
+            return self._years.with_step(place, signal, self._out.notices)
         minutes = whole_year_step(count)
         if minutes is None or (time.steps == count and time.step_minutes):
             return signal
@@ -147,6 +155,8 @@ class Columns:
                 )
             if not (entry.in_day and day.may_be_one(signal)):
                 bare.append((entry.place, signal))
+        if self._years:
+            return self._years.axis(bare, period, self._out.notices)
         return period.axis(bare)
 
     def _column(self, name: str, entry: _Entry, axis: Axis | None) -> Floats | None:
@@ -161,7 +171,10 @@ class Columns:
             ):
                 self._repeat(name, entry, found, axis)
                 return None
-            values, notices = align(found, axis)
+            laid, notices = found, list[str]()
+            if self._years:
+                laid, notices = self._years.fitted(entry.place, found, axis)
+            values, more = align(laid, axis)
         except InputError as error:
             # A flaw of one of a weather's columns is a mistake only if the model takes that column.
             is_own = np.isnan(found.values).any() or (axis and hides_nights(found, axis))
@@ -170,7 +183,7 @@ class Columns:
             entry.reference.clear()
             entry.reference["unusable"] = str(error)
             return None
-        self._out.notices += [f"{entry.place} {notice}." for notice in notices]
+        self._out.notices += [f"{entry.place} {notice}." for notice in notices + more]
         return values
 
     def _repeat(self, name: str, entry: _Entry, signal: Signal, axis: Axis | None) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.inputs.cells import units
+from gridfront.inputs.formats import rate
 from gridfront.inputs.formats.files import DataFile
 from gridfront.inputs.series import gaps
 from gridfront.inputs.sources.file import FileSource, heading, naming
@@ -18,6 +19,8 @@ def inspect(keys: dict[str, Any]) -> dict[str, Any]:
     """`keys` are a file source's. The figures are in the unit that a study would get."""
     source = validate(FileSource, keys)
     with naming(source.file):
+        if Path(source.file).is_file() and rate.is_file(Path(source.file)):
+            return rate.describe(rate.read(Path(source.file)))
         file = DataFile(Path(source.file), source.dialect(None))
         columns = file.columns(source.column)
         stated = units.stated(source.unit) if source.unit else None

@@ -13,22 +13,22 @@ from gridfront.inputs.formats import records
 from gridfront.inputs.sources import day
 from gridfront.inputs.sources.reader import Reader, is_source
 from gridfront.inputs.sources.weather import Weather
+from gridfront.inputs.years import StudyTime
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import item_place, join_place, show
-from gridfront.sdk.time_axis import TimeSettings
 from gridfront.wire.limits import MAX_DEPTH
 
 
 def resolve(
-    parameters: Mapping[str, Any], time: TimeSettings, folder: Path, is_yearly: Callable[[], bool]
+    parameters: Mapping[str, Any], time: StudyTime, folder: Path, is_yearly: Callable[[], bool]
 ) -> tuple[dict[str, Any], Laid]:
     """Files are found relative to `folder`. A source that failed has a stand-in."""
     return _Resolver(time, folder, is_yearly).resolve(parameters)
 
 
 class _Resolver:
-    def __init__(self, time: TimeSettings, folder: Path, is_yearly: Callable[[], bool]) -> None:
-        self._reader = Reader(folder, time.timezone)
+    def __init__(self, time: StudyTime, folder: Path, is_yearly: Callable[[], bool]) -> None:
+        self._reader = Reader(folder, time.timezone, time.years or 1)
         self._columns = Columns(time, is_yearly)
         self._notices: list[str] = []
         self._faults: dict[str, list[Fault]] = {}
@@ -45,7 +45,9 @@ class _Resolver:
 
     def _walk(self, value: Any, place: str, depth: int, in_day: bool = False) -> Any:
         try:
-            if is_source(value, key := place.rpartition(".")[2]):
+            if (rate := self._reader.rate(value, key := place.rpartition(".")[2])) is not None:
+                return rate
+            if is_source(value, key):
                 return self._source(value, key, place, depth, in_day)
             if depth > MAX_DEPTH:
                 raise InputError(Fault("", f"is nested more than {MAX_DEPTH} deep"))
@@ -87,7 +89,7 @@ class _Resolver:
                 for index, item in enumerate(value)
             ]
             if items and isinstance(items[0], int | float):
-                self._columns.note_list(place, len(items))
+                return self._columns.listed(place, items)
             return items
         if isinstance(value, dt.date | dt.time):
             return value.isoformat()

@@ -43,9 +43,16 @@ def problem(message: str) -> InputError:
 
 
 def read_bytes(path: Path) -> bytes:
+    if len(data := read_head(path, MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+        raise problem(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def read_head(path: Path, count: int) -> bytes:
+    """At most `count` bytes."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            return file.read(count)
     except FileNotFoundError:
         siblings = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         match = nearest(path.name, siblings)
@@ -53,9 +60,6 @@ def read_bytes(path: Path) -> bytes:
         raise problem(f"does not exist in {str(path.parent.absolute())!r}{hint}") from None
     except (OSError, ValueError) as error:
         raise problem(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise problem(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    return data
 
 
 def decode(data: bytes, guess: bool = True) -> str:

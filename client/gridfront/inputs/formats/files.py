@@ -12,7 +12,7 @@ from gridfront.inputs.cells.dialect import Dialect
 from gridfront.inputs.cells.grid import Grid
 from gridfront.inputs.cells.units import Unit
 from gridfront.inputs.clock.timeline import Timeline
-from gridfront.inputs.formats import by_rule, known, reading, records, sums
+from gridfront.inputs.formats import by_rule, known, rate, reading, records, sums
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.reading import Reading
@@ -29,6 +29,8 @@ class DataFile:
             raise InputError(Fault("sheet", "is given, and the file is no workbook"))
         else:
             self._document = Document(text.decode(data), dialect)
+        if self._document.is_json and rate.is_mine(self._document.beginning):
+            raise text.problem(f"is a URDB rate and no series; {rate.WAY}")
         self._dialect = dialect
         self._format = None if dialect.header_line else known.format_of(self._document)
 

@@ -45,15 +45,17 @@ def settle(
     profiles: bool,
     day_steps: Sequence[float],
     days: bool,
+    lead: str | None = None,
 ) -> Axis:
     """What ``[time]`` leaves open: the period comes from the load or the first series with real
     dates, else from the first undated one, else it is a year. The step is the finest of the
     series'.
 
-    `profiles` and `days` say whether there are any, since they follow the local clock.
+    `profiles` and `days` say whether there are any, since they follow the local clock. `lead` is
+    the place of a series that comes before the load.
     """
     dated = [(place, s) for place, s in signals if s.start is not None and not s.is_any_year]
-    dated.sort(key=lambda item: (item[0] != "parameters.load", item[1].is_sampled))
+    dated.sort(key=lambda item: (item[0] != (lead or "parameters.load"), item[1].is_sampled))
     undated = [(place, s) for place, s in signals if s.start is None]
     steps = [s.step_minutes for _, s in signals if s.step_minutes and not s.is_sampled]
     steps = steps or [s.step_minutes for _, s in signals if s.step_minutes]

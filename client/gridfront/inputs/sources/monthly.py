@@ -1,4 +1,4 @@
-"""``{ monthly = [...] }``: a year of sunshine or wind from its twelve means."""
+"""``{ monthly = [...] }``: years of sunshine or wind from their twelve means."""
 
 import calendar
 import datetime as dt
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
+from gridfront.inputs.series.leap_days import with_leap_days
 from gridfront.inputs.series.signal import Signal, fixed_zone, standard_zone
 from gridfront.inputs.sources.weather import Weather
 from gridfront.inputs.synthetic import air, sunshine
@@ -86,7 +87,7 @@ def kind(value: Mapping[str, Any], key: str) -> type[Parameters] | None:
     return _KINDS[key] if is_meant and "day" not in value else None
 
 
-def sun(source: MonthlySun, timezone: str | None) -> Weather:
+def sun(source: MonthlySun, timezone: str | None, years: int = 1) -> Weather:
     """Its hours are those of the study's standard time or, failing that, of the longitude."""
     start = pd.Timestamp(COMMON_YEAR, 1, 1)
     zone = fixed_zone(dt.timedelta(hours=round(source.longitude / 15)))
@@ -94,22 +95,33 @@ def sun(source: MonthlySun, timezone: str | None) -> Weather:
     offset = (start.utcoffset() or dt.timedelta()) / dt.timedelta(hours=1)
     sky = sunshine.sky(source.latitude, source.longitude, offset)
     monthly = _possible(np.array(source.monthly), sunshine.most_kwh_m2(sky), source.latitude)
-    ghi, clearness = sunshine.hours(monthly, sky, source.seed)
-    columns = {"ghi": _year(ghi * source.scale, "W/m2", start, source.longitude)}
+    drawn = [sunshine.hours(monthly, sky, seed) for seed in _seeds(source.seed, years)]
+    ghi = [own * source.scale for own, _ in drawn]
+    columns = {"ghi": _years(ghi, "W/m2", start, source.longitude)}
     if source.temp_air is not None:
-        temp_air = air.temperature(np.array(source.temp_air), clearness, sky.solar_hour)
-        columns["temp_air"] = _year(temp_air, "degC", start, source.longitude)
+        means = np.array(source.temp_air)
+        temp_air = [air.temperature(means, clearness, sky.solar_hour) for _, clearness in drawn]
+        columns["temp_air"] = _years(temp_air, "degC", start, source.longitude)
     return Weather(columns, {"latitude": source.latitude, "longitude": source.longitude}, [])
 
 
-def wind(source: MonthlyWind) -> Weather:
+def wind(source: MonthlyWind, years: int = 1) -> Weather:
     """A weather of one column, so that a tidal current cannot take it."""
     shape = source.weibull_k, source.diurnal_strength, source.peak_hour
-    speeds = air.wind(np.array(source.monthly), *shape, source.seed) * source.scale
-    return Weather({"wind_speed": _year(speeds, "m/s", pd.Timestamp(COMMON_YEAR, 1, 1))}, {}, [])
+    means = np.array(source.monthly)
+    speeds = [air.wind(means, *shape, seed) * source.scale for seed in _seeds(source.seed, years)]
+    return Weather({"wind_speed": _years(speeds, "m/s", pd.Timestamp(COMMON_YEAR, 1, 1))}, {}, [])
 
 
-def _year(values: Floats, unit: str, start: pd.Timestamp, longitude: float | None = None) -> Signal:
+def _seeds(seed: int, years: int) -> list[int]:
+    """The first year is that of a study of one year. No later one is another seed's."""
+    return [seed + year * 2**64 for year in range(years)]
+
+
+def _years(
+    years: list[Floats], unit: str, start: pd.Timestamp, longitude: float | None = None
+) -> Signal:
+    values = with_leap_days(np.concatenate(years), COMMON_YEAR, len(years))
     return Signal(values, unit, 60, start, typical=True, longitude=longitude, is_synthetic=True)
 
 

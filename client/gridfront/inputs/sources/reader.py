@@ -11,12 +11,12 @@ from gridfront.inputs.formats import indexed
 from gridfront.inputs.formats.files import DataFile
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources import file as file_source
-from gridfront.inputs.sources import monthly
+from gridfront.inputs.sources import joined, monthly, tariff
 from gridfront.inputs.sources.file import FileSource, naming
 from gridfront.inputs.sources.profile import ProfileSource
 from gridfront.inputs.sources.sample import SampleSource, sample_file
 from gridfront.inputs.sources.weather import Weather
-from gridfront.sdk import Parameters
+from gridfront.sdk import Fault, InputError, Parameters, limits
 from gridfront.sdk.parameters import validate
 
 Found = Signal | ProfileSource | Weather | list[dict[str, Any]]
@@ -32,6 +32,10 @@ _MADE_UP = (
     "The hours of {} are synthetic, drawn with seed {} to fit the monthly means. Check a design "
     "that has little to spare against other seeds, or against measured hours."
 )
+_SAME_MEANS = (
+    "Each year of {} has other hours and the same monthly means, so the years differ less than "
+    "real ones do."
+)
 
 
 def is_source(value: object, key: str = "") -> bool:
@@ -42,32 +46,46 @@ def is_source(value: object, key: str = "") -> bool:
 
 
 def _kind(value: Mapping[str, Any], key: str) -> type[Parameters] | None:
+    if _is_several(value.get("file")):
+        return FileSource
     named = (kind for name, kind in KINDS.items() if isinstance(value.get(name), str))
     return next(named, None) or monthly.kind(value, key)
+
+
+def _is_several(files: object) -> bool:
+    return isinstance(files, list | tuple) and {type(own) for own in files} == {str}
 
 
 class Reader:
     """Reads one study's sources, and each file once."""
 
-    def __init__(self, folder: Path, timezone: str | None) -> None:
-        self._folder, self._timezone = folder, timezone
+    def __init__(self, folder: Path, timezone: str | None, years: int = 1) -> None:
+        self._folder, self._timezone, self._years = folder, timezone, years
         self._files: dict[tuple[str, Dialect], DataFile] = {}
         self.notices: list[str] = []
+
+    def rate(self, value: object, key: str) -> Any | None:
+        """As plain data, if `value` is a tariff's rate or names its file."""
+        if key != tariff.KEY or not isinstance(value, Mapping):
+            return None
+        return tariff.read(value, self._folder, lambda: self.read(value, key))
 
     def read(self, source: Any, key: str) -> Found:
         if isinstance(source, pd.Series):
             signal, notices = indexed.read(source, self._timezone)
             self.notices += [f"A series {notice}." for notice in notices]
             return signal
+        if _is_several(source.get("file")):
+            return self._joined(source)
         kind = _kind(source, key)
         assert kind is not None
         match validate(kind, source):
             case monthly.MonthlySun() as sun:
-                self.notices.append(_MADE_UP.format("sunshine", sun.seed))
-                return monthly.sun(sun, self._timezone)
+                self._say_made_up("sunshine", sun.seed)
+                return monthly.sun(sun, self._timezone, self._years)
             case monthly.MonthlyWind() as wind:
-                self.notices.append(_MADE_UP.format("wind", wind.seed))
-                return monthly.wind(wind)
+                self._say_made_up("wind", wind.seed)
+                return monthly.wind(wind, self._years)
             case FileSource() as file:
                 return self._file(file)
             case SampleSource() as sample:
@@ -78,6 +96,25 @@ class Reader:
             case profile:
                 assert isinstance(profile, ProfileSource)
                 return profile
+
+    def _say_made_up(self, what: str, seed: int) -> None:
+        self.notices.append(_MADE_UP.format(what, seed))
+        self.notices += [_SAME_MEANS.format(what)] * (self._years > 1)
+
+    def _joined(self, source: Mapping[str, Any]) -> Found:
+        """The other keys hold for each file."""
+        names, parts, count = source["file"], [], 0
+        limits.check("file", len(names), "files", joined.MAX_FILES)
+        for name in names:
+            part = self._file(validate(FileSource, {**source, "file": name}))
+            if not isinstance(part, Signal | Weather):
+                message = f"has {name!r}, a table of components; only series can be joined"
+                raise InputError(Fault("file", message))
+            signals = part.columns.values() if isinstance(part, Weather) else [part]
+            count += sum(len(own.values) for own in signals)
+            limits.check("file", count, "values", limits.MAX_VALUES)
+            parts.append(part)
+        return joined.join(names, parts, self.notices)
 
     def _file(self, source: FileSource) -> Found:
         with naming(source.file):
