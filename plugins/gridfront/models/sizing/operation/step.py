@@ -78,14 +78,14 @@ def _crossing(plant: Plant, dc: float) -> float:
 
 
 @kernel(inner=True, fastmath=FINITE, forceinline=True)
-def _supply(plant: Plant, battery: float, dc: float) -> float:
+def supply(plant: Plant, battery: float, dc: float) -> float:
     """What the battery and the DC sources give the AC side."""
     return _crossing(plant, dc + battery) if plant.is_on_dc else _crossing(plant, dc) + battery
 
 
 @kernel(inner=True, fastmath=FINITE, forceinline=True)
-def _battery_for(plant: Plant, wanted: float, dc: float) -> float:
-    """The least power at which `_supply` comes nearest to `wanted`."""
+def battery_for(plant: Plant, wanted: float, dc: float) -> float:
+    """The least power at which `supply` comes nearest to `wanted`."""
     if not plant.is_on_dc:
         return wanted - _crossing(plant, dc)
     wanted = min(wanted, plant.inverter_kw)
@@ -158,30 +158,30 @@ def advance(
     lowest = min(stored - plant.ceiling_kwh, 0.0) * (1 / (plant.charge_efficiency * plant.hours))
     highest, lowest = min(highest, plant.power_kw), max(lowest, -plant.power_kw)
     if plant.is_on_dc:
-        highest = min(highest, max(_battery_for(plant, UNLIMITED, dc), 0.0))
+        highest = min(highest, max(battery_for(plant, UNLIMITED, dc), 0.0))
         lowest = max(lowest, -dc - plant.rectifier_kw)
 
-    battery = aim if is_plan else _battery_for(plant, net - min(aim, import_max), dc)
+    battery = aim if is_plan else battery_for(plant, net - min(aim, import_max), dc)
     taken = net + export_max if plant.discharge_to_grid else net
-    battery = min(battery, max(_battery_for(plant, taken, dc), 0.0))
+    battery = min(battery, max(battery_for(plant, taken, dc), 0.0))
     if not plant.charge_from_grid and import_max > 0:
         imports = net > _crossing(plant, dc)
-        battery = max(battery, 0.0 if imports else _battery_for(plant, net, dc))
+        battery = max(battery, 0.0 if imports else battery_for(plant, net, dc))
     battery = min(max(battery, lowest), highest)
 
-    rest = net - _supply(plant, battery, dc)
-    shortage = net + reserve - import_max - _supply(plant, highest, dc)
+    rest = net - supply(plant, battery, dc)
+    shortage = net + reserve - import_max - supply(plant, highest, dc)
     need, running, generated = rest - import_max, 0, 0.0
     if max(need, shortage) > plant.negligible_kw:
         running = _cheapest(fleet, max(need, shortage) - plant.negligible_kw, max(need, 0.0))
         generated = min(max(need, fleet.sets[running, LEAST_KW]), fleet.sets[running, RATED_KW])
         shortage -= fleet.sets[running, RATED_KW]
         if generated > rest:  # the excess has replaced all import, and now goes to the battery
-            battery = min(battery, max(_battery_for(plant, net - generated, dc), lowest))
+            battery = min(battery, max(battery_for(plant, net - generated, dc), lowest))
         elif generated < need:
-            wanted = _battery_for(plant, net - import_max - generated, dc)
+            wanted = battery_for(plant, net - import_max - generated, dc)
             battery = max(battery, min(wanted, highest))
-        rest = net - generated - _supply(plant, battery, dc)
+        rest = net - generated - supply(plant, battery, dc)
 
     grid = min(max(rest, -export_max), import_max)
     unserved = rest - grid if rest - grid > plant.negligible_kw else 0.0
