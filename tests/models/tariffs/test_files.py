@@ -102,6 +102,7 @@ def test_another_model_may_have_a_series_of_that_name(run, here, text):
         (None, "tariff.file 'rate.json' does not exist"),
         ("", "'rate.json' is empty"),
         ("<!DOCTYPE html><p>Rate</p>", "is a web page"),
+        (f"// mine\n{TEXT}", "is not JSON: it begins '// mine'"),
         (TEXT[:300], "where it ends too early"),
         (TEXT.replace("0.25", "0,25"), "is not valid JSON in line 10"),
         (TEXT.replace('"rate": 0.1', '"rate": 0.1, "rate": 1'), "has the key 'rate' twice"),
@@ -111,7 +112,7 @@ def test_another_model_may_have_a_series_of_that_name(run, here, text):
         ('{"items": [{"label": "a", "name": "b", "eiaid": 8}]}', "detail=full"),
         ('{"items": []}', "tariff.items has 0 rates"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bad_file_is_refused(run, here, text, words):
     if text is not None:

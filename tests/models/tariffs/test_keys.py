@@ -70,6 +70,7 @@ def test_the_download_of_the_database_is_read_as_the_api_is():
         ({"fixedchargefirstmeter": 3, "fixedmonthlycharge": 7}, "fixedmonthlycharge"),
         (DEMAND | {"flatdemandunit": "kVA"}, "flatdemandunit is in kVA"),
         (DEMAND | {"lookbackpercent": 0.5}, "lookbackpercent"),
+        (tiers({"rate": None, "adj": 0.05}), "energyratestructure[0][0] has no rate"),
         (tiers({"rate": 0.1, "sell": 0.05}), "sell prices"),
         (tiers({"rate": 0.1, "tax": 0.05}), "'tax'"),
     ],

@@ -51,8 +51,9 @@ def read(path: Path) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         way = "save the rate as JSON from OpenEI's Utility Rate Database"
         if not written.lstrip().startswith(("{", "[")):
-            kind = "a web page" if written.lstrip().startswith("<") else "not JSON"
-            raise problem(f"is {kind if written.strip() else 'empty'}; {way}") from None
+            first = written.lstrip()[:30].split("\n")[0]
+            kind = "a web page" if first.startswith("<") else f"not JSON: it begins {show(first)}"
+            raise problem(f"is {kind if first else 'empty'}; {way}") from None
         near = show(written[error.pos : error.pos + 30].split("\n")[0])
         where = f"line {error.lineno}, column {error.colno}"
         at = f"at {near}" if written[error.pos :].strip() else "where it ends too early"

@@ -104,7 +104,7 @@ def _tiers(
             raise InputError(Fault(here, f'is {show(given)}; expected a tier, as {{"rate": 0.12}}'))
         tier = {key: value for key, value in given.items() if is_stated(value)}
         price = sum(number(tier.get(key, 0), f"{here}.{key}") for key in ("rate", "adj"))
-        notices += _left_out(tier, here, field, is_energy=kw is None)
+        notices += _left_out(tier, here, field)
         if kw is None:
             unit = unit_of(tier.get("unit", unit), f"{here}.unit", _ENERGY_UNITS)
         elif unit_of(tier.get("unit", "kW"), f"{here}.unit", _DEMAND_UNITS) != "kW":
@@ -132,16 +132,15 @@ def _tiers(
     return tiers
 
 
-def _left_out(tier: Mapping[str, Any], place: str, field: str, is_energy: bool) -> list[str]:
+def _left_out(tier: Mapping[str, Any], place: str, field: str) -> list[str]:
     notices = [
         f"The bill leaves out the unknown {show(key)} in the tariff's {field}."
         for key in sorted(tier.keys() - {"rate", "adj", "max", "unit", "sell"})
     ]
-    if not tier.keys() & {"rate", "adj"}:
+    if "rate" not in tier:
         if notices:
             raise InputError(Fault(f"{place}.rate", "is missing; a tier has rate, adj, max, unit"))
-        if is_energy:
-            notices.append(f"The tariff's {place} has no rate, so its energy is free.")
+        notices.append(f"The tariff's {place} has no rate, so that is taken as 0.")
     if number(tier.get("sell", 0), f"{place}.sell"):
         notices.append(
             f"The sell prices in the tariff's {field} are left out of the bill. Exports earn "
