@@ -90,6 +90,7 @@ def test_undated_years_and_days_are_repeated_by_the_calendar(client, tmp_path):
     assert series["b"].tolist() == [*year, *leap, *year]
     assert series["power"].tolist() == list(range(24)) * 1096
     assert "b has one year repeated in each of the 3 years, by month and day" in notices
+    assert "no unit" not in echo(client, {"years": 2}, a=1, power=year)[1]
     series, _ = echo(
         client, THREE, tmp_path, a=keys["a"], b={"file": "f.csv", "running_total": False}
     )

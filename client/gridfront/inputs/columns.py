@@ -32,6 +32,8 @@ class _Entry:
     """One of a weather's columns, of which the model may not need all."""
     in_day: bool
     """A file within ``{ day = ... }``."""
+    items: list[Any] | None = None
+    """If it was a list, which is in its parameter's unit and so stays one: that list."""
 
 
 @dataclass
@@ -72,13 +74,12 @@ class Columns:
     def note_day(self, place: str, step_minutes: float | None) -> None:
         self._period.days[place] = step_minutes
 
-    def listed(self, place: str, items: list[Any]) -> Any:
-        """What is to stand for a list of numbers. Only one that must be laid on years changes."""
+    def note_list(self, place: str, items: list[Any]) -> None:
+        """A list that must be laid on several years is rewritten in place."""
         if self._years and (signal := self._years.of_list(items)):
-            return self.add(place, place, signal)
-        if len(items) % 24 == 0:
+            self._entries[self.add(place, place, signal)["column"]].items = items
+        elif len(items) % 24 == 0:
             self._period.lists[place] = len(items)
-        return items
 
     def signal(self, name: str) -> Signal | None:
         found = self._entries[name].found if name in self._entries else None
@@ -110,7 +111,9 @@ class Columns:
                 out.faults += error.under(entry.place)
                 out.failed.append(entry.place)
                 values = np.ones(axis.steps if axis else 24)
-            if values is not None:
+            if values is not None and entry.items is not None:
+                entry.items[:] = values.tolist()
+            elif values is not None:
                 columns[name] = values
                 units[name] = entry.found.unit if isinstance(entry.found, Signal) else "kW"
         out.tables += [Table(_TABLE, columns, units)] if columns else []

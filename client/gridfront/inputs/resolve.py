@@ -89,7 +89,7 @@ class _Resolver:
                 for index, item in enumerate(value)
             ]
             if items and isinstance(items[0], int | float):
-                return self._columns.listed(place, items)
+                self._columns.note_list(place, items)
             return items
         if isinstance(value, dt.date | dt.time):
             return value.isoformat()

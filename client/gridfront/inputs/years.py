@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from gridfront.inputs.period import Period, Signals
-from gridfront.inputs.series import yearly
+from gridfront.inputs.series import local_clock, yearly
 from gridfront.inputs.series.axis import Axis, settle
 from gridfront.inputs.series.signal import Signal, when
 from gridfront.inputs.sources import day
@@ -117,6 +117,8 @@ class Years:
         keeps_weekdays = is_dated and not _is_weather(place, signal)
         years = min(held, self.count)
         way = "moved by a few days to keep its weekdays" if keeps_weekdays else "by month and day"
+        if not (is_dated or _is_weather(place, signal)):
+            way += ", so any weekly pattern falls on other weekdays"
         notices = []
         if years < self.count:
             first = "its first year" if signal.hours > max(YEAR_HOURS) else "one year"
@@ -131,7 +133,11 @@ class Years:
             notices.append(f"has {held} years, of which only the study's {self.count} are used")
         assert axis.start is not None
         if signal.start is not None and signal.lacks_zone and axis.start.tz:
-            notices.append("names no time zone, so it takes the study's. Set its timezone if not")
+            clock = local_clock.localised(signal.start, signal.hours, axis.start.tz)
+            notices.append(
+                f"names no time zone, so its times are taken as UTC{clock:%z}. Set its timezone if "
+                "they are not"
+            )
         return yearly.spread(signal, axis, years, keeps_weekdays), notices
 
     def _step_of(self, count: int) -> float | None:
