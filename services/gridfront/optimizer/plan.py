@@ -121,7 +121,7 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
     with collecting():
         problem = RemoteProblem(evaluator, study.problem)
     load_seconds = time.perf_counter() - began
-    metrics = problem.metrics if problem else _listed_metrics(evaluator, study.problem.model)
+    metrics = problem.metrics if problem else _likely_metrics(evaluator, study, settings)
     if metrics:
         faults.extend(_metric_faults(metrics, settings))
     with collecting():
@@ -203,9 +203,15 @@ def _checker(name: str, task: Task, context: OptionContext) -> tuple[Algorithm, 
     return algorithm, options
 
 
-def _listed_metrics(evaluator: Evaluator, name: str) -> Sequence[Metric]:
+def _likely_metrics(evaluator: Evaluator, study: pb.Study, settings: RunSettings) -> list[Metric]:
+    """Those that the model lists. A problem may derive others, named as one of them with a suffix,
+    and only the problem could tell whether such a name is right."""
     models = evaluator.ListModels(evaluator_pb2.ListModelsRequest()).models
-    return next((descriptions.unpack_metrics(m.metrics) for m in models if m.name == name), ())
+    own = (descriptions.unpack_metrics(m.metrics) for m in models if m.name == study.problem.model)
+    listed = [*next(own, ())]
+    names = [metric.name for metric in listed]
+    asked = {*settings.objectives, *settings.limits, *settings.choose.limits} - {*names}
+    return listed + [Metric(name) for name in sorted(asked) if name.rpartition("_")[0] in names]
 
 
 def _metric_faults(metrics: Sequence[Metric], settings: RunSettings) -> Iterator[Fault]:
