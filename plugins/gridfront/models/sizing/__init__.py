@@ -1,4 +1,4 @@
-"""What to build: the counts of an off-grid system's renewables, batteries and diesel units.
+"""What to build: the counts of a site's renewables, batteries and generators.
 
 After Zhu, Guo, Zhao and Zeng (2020), doi:10.3390/pr8121581. Equation numbers are that paper's.
 """
@@ -17,7 +17,9 @@ def _build(parameters: SizingParameters, time: TimeAxis) -> Problem:
 
 @hookimpl
 def gridfront_models() -> list[Model]:
-    description = "What to build: PV, wind, tidal, battery and diesel for an off-grid load"
+    description = (
+        "What to build: PV, wind, tidal, battery and diesel for a load, on or off the grid"
+    )
     battery = {"unit_kwh": 1, "count": 1, "capital_per_kwh": 1, "life_years": 1}
     smallest = {"load": [1], "project_years": 1, "discount_rate": 0, "battery": battery}
     return [Model("sizing", _build, SizingParameters, description, METRICS, 8760, smallest)]

@@ -21,6 +21,10 @@ ALWAYS = (
     Metric("unserved_hours", "h/year", "min", "Time with any load unserved"),
     Metric("autonomy_days", "days", "max", "How long a full battery carries the mean load"),
 )
+BASE_CASE = (
+    Metric("npv", "currency", "max", "Net present value against the base case", "most profitable"),
+    Metric("savings", "currency/year", "max", "O&M, fuel and bill saved in the first year"),
+)
 GRID = (
     Metric("bill", "currency/year", "min", "With a grid: its bill, less credits", "lowest bill"),
     Metric("energy_charges", "currency/year", "min", "The bill's part for energy, less credits"),
@@ -43,5 +47,5 @@ RESERVE = (
         "most reliable",
     ),
 )
-METRICS = (*ALWAYS, *GRID, *OUTAGE, *RESERVE)
-"""All that a study may have, but for the grid's other pollutants."""
+METRICS = (*ALWAYS, *BASE_CASE, *GRID, *OUTAGE, *RESERVE)
+"""All that a study may have, but for the grid's other pollutants and the spread over weather."""
