@@ -125,7 +125,7 @@ class Battery(GridRules, Storage, Ageing, Investment, Counted, Named):
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from checks.ascending(given, "soc_min", "soc_start", "soc_max")
-        yield from Investment.conflicts(given)
+        yield from Ageing.conflicts(given)
 
 
 class Converter(Rated, Named):
