@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from gridfront.models.devices.generator import Generator
 from gridfront.models.devices.storage import GridRules, Storage
 from gridfront.models.renewables import parameters as physics
-from gridfront.models.sizing.lifetime.keys import Ageing, Investment
+from gridfront.models.sizing.lifetime_keys import Ageing, Investment
 from gridfront.sdk import Fault, Fraction, Name, NonNegative, Parameters, Positive, Whole, checks
 from gridfront.sdk.checks import Efficiency, Given
 

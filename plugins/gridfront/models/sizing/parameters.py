@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from gridfront.models.devices.grid import Connection
 from gridfront.models.devices.series import Emissions, Power
 from gridfront.models.sizing.components import Battery, Converter, Diesel, NamedGenerator, Renewable
-from gridfront.models.sizing.lifetime.keys import Project
+from gridfront.models.sizing.lifetime_keys import Project
 from gridfront.models.sizing.metrics import ALWAYS
 from gridfront.models.tariffs.keys import Billing
 from gridfront.sdk import Fault, Floats, Fraction, NonNegative, Parameters, Positive, checks

@@ -6,8 +6,8 @@ import numpy as np
 
 from gridfront.models.sizing.components import BatteryPower
 from gridfront.models.sizing.lifetime import wear
-from gridfront.models.sizing.lifetime.keys import Ageing
 from gridfront.models.sizing.lifetime.timeline import Timeline
+from gridfront.models.sizing.lifetime_keys import Ageing
 from gridfront.models.sizing.operation.totals import Totals
 from gridfront.models.sizing.parameters import SizingParameters
 from gridfront.models.sizing.parts import Part, Parts

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridfront.models.sizing.lifetime.keys import SIMULATED_YEARS
 from gridfront.models.sizing.lifetime.lives import Lives
 from gridfront.models.sizing.lifetime.timeline import Timeline
+from gridfront.models.sizing.lifetime_keys import SIMULATED_YEARS
 from gridfront.models.sizing.operation.operator import Operator
 from gridfront.models.sizing.operation.totals import Totals
 from gridfront.sdk import Floats

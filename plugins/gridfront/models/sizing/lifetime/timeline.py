@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gridfront.models.sizing.lifetime.factors import annuity_factor
-from gridfront.models.sizing.lifetime.keys import Escalation, Project
+from gridfront.models.sizing.lifetime_keys import Escalation, Project
 from gridfront.sdk import Floats
 
 
