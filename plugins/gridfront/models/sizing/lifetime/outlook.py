@@ -53,8 +53,10 @@ class Outlook:
         states = len({self._state(year) for year in self._knots})
         if self._battery is not None:
             oldest = min(lives.calendar[self._battery], self._count - 1)
-            count = wanted if states == 1 else 1 + math.ceil(wanted / 5)
-            self._levels = np.linspace(1, (1 - lives.losses[self._battery]) ** oldest, count)
+            lowest = (1 - lives.losses[self._battery]) ** oldest
+            # By default the capacities lie at most a fifth apart.
+            count = 1 + math.ceil((1 - lowest) * wanted)
+            self._levels = np.linspace(1, lowest, max(count, wanted) if states == 1 else count)
         self.is_exact = max(wanted, states * len(self._levels), len(self._knots)) >= self._count
         if states == 1 and self._battery is not None:
             self.is_exact = wanted >= self._count
