@@ -60,7 +60,7 @@ def _on_dask(client: Client, studies: Sequence[Study], scheduler: str) -> Ended:
     with contextlib.closing(Cluster(scheduler, "dask", insecure)) as cluster:
         cluster.connect()
         for number, data in cluster.run(_solve, _tasks(client, studies)):
-            yield number, _caught(outcome, pb.Run.FromString(data), None)
+            yield number, _caught(outcome, pb.Run.FromString(data), {})
 
 
 def _here(client: Client, studies: Sequence[Study], jobs: int | None) -> Ended:
@@ -105,7 +105,7 @@ def _in_processes(client: Client, studies: Sequence[Study], jobs: int) -> Ended:
             tasks = enumerate(_tasks(client, studies))
             sent = {processes.submit(_solve, *task): number for number, task in tasks}
             for done in as_completed(sent):
-                yield sent[done], _caught(outcome, pb.Run.FromString(done.result()), None)
+                yield sent[done], _caught(outcome, pb.Run.FromString(done.result()), {})
         except loky.BrokenProcessPool:
             cause = "for lack of memory, perhaps; fewer jobs need less"
             raise ServiceError(f"a process that ran the studies has died: {cause}") from None
