@@ -8,7 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gridfront.models.sizing.operation.flows import Steps
-from gridfront.models.sizing.operation.step import FINITE, Plant, battery_for, supply
+from gridfront.models.sizing.operation.step import (
+    FINITE,
+    IDLING_COST,
+    OUTPUT_COST,
+    RATED_KW,
+    UNIT_KW,
+    UNITS,
+    Fleet,
+    Plant,
+    battery_for,
+    supply,
+)
 from gridfront.sdk import Floats, Indices, kernel
 
 MOST_PIECES = 10
@@ -19,6 +30,8 @@ LEAST, MOST, ALLOWED = range(3)
 """The rows of `Costs.changes`. `ALLOWED` is `MOST`, or less under a cap on the import."""
 TIE = 1e-12
 """Slopes are equal if they differ by less than this share of the highest price."""
+CRUMB = 1e-14
+"""Of the battery's ceiling: less energy is rounding."""
 _RELUCTANCE = 1e-10
 """A discharge is worth less by this share, so that the battery never cycles for nothing."""
 
@@ -32,12 +45,28 @@ class Prices(NamedTuple):
     """The scale of them all, above 0."""
 
 
+class Backup(NamedTuple):
+    """All of a design's generators."""
+
+    kw: float
+    price: float
+    """Per kWh, at full load."""
+
+
 class Costs(NamedTuple):
     changes: Floats
     firsts: Indices
     """The row at which each step's pieces begin, and the count of rows."""
     pieces: Floats
     """A step's first piece begins at its least change, and each other where the last ended."""
+
+
+def backup_of(fleet: Fleet) -> Backup:
+    everything = fleet.sets[-1]
+    if not (rated := float(everything[RATED_KW])):
+        return Backup(0.0, 0.0)
+    output = (everything[UNITS:] * fleet.kinds[:, UNIT_KW]) @ fleet.kinds[:, OUTPUT_COST]
+    return Backup(rated, float(everything[IDLING_COST] + output) / rated)
 
 
 def room(steps: int) -> Costs:
@@ -72,7 +101,7 @@ def _add(pieces: Floats, row: int, reached: float, end: float, slope: float) -> 
 
 @kernel(allocates=False, fastmath=FINITE)
 def lay_out(
-    plant: Plant, steps: Steps, prices: Prices, backup_kw: float, backup_price: float, costs: Costs
+    plant: Plant, steps: Steps, prices: Prices, generators: Backup, costs: Costs
 ) -> tuple[float, bool]:
     """Fills `costs`. It gives what the energy costs with an idle battery, and whether the battery
     must ever discharge to serve the load."""
@@ -96,7 +125,7 @@ def lay_out(
         most = min(change_of(plant, -most_kw), plant.ceiling_kwh)
         if not plant.charge_from_grid and import_max > 0:
             most = 0.0 if rest > 0 else min(most, exports)
-        most = max(min(most, change_at(plant, net, dc, import_max + backup_kw)), least)
+        most = max(min(most, change_at(plant, net, dc, import_max + generators.kw)), least)
         changes[LEAST, t], changes[MOST, t], changes[ALLOWED, t] = least, most, most
         is_needed |= most < 0
 
@@ -104,7 +133,7 @@ def lay_out(
         row, at = _add(pieces, row, at, min(exports, 0.0), sell * given - reluctance)
         row, at = _add(pieces, row, at, min(imports, 0.0), buy * given - reluctance)
         is_short = imports < most
-        backup = backup_price if backup_kw else max(buy, sell, 0.0)
+        backup = generators.price if generators.kw else max(buy, sell, 0.0)
         if is_short:
             row, at = _add(pieces, row, at, 0.0, backup * given - reluctance)
         row, at = _add(pieces, row, at, min(spills, most), 0.0)

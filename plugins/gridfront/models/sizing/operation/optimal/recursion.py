@@ -23,12 +23,14 @@ from gridfront.sdk import Floats, kernel
 LENGTH = 1
 """Beside `SLOPE`, the other column of a segment."""
 _LOWEST, _HIGHEST, _LOWEST_VALUE, _HIGHEST_VALUE = range(4)
+LEAST_RETAINED = 1e-9
+"""The way back divides by what self-discharge leaves."""
 _ONE = np.uint64(1)
 
 
 class Store(NamedTuple):
     retained: float
-    """Above 0."""
+    """At least `LEAST_RETAINED`."""
     floor_kwh: float
     ceiling_kwh: float
     tie: float
