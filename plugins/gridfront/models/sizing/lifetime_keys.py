@@ -102,8 +102,8 @@ class Project(Parameters):
     load_growth_per_year: Change = 0
     """It scales every step, from the second year."""
     simulated_years: Annotated[Whole, Field(ge=2)] | None = None
-    """Where load grows or equipment degrades: how many years to interpolate between. By default
-    5. Replacements add some."""
+    """Where load grows or equipment degrades: how many years to interpolate between. Replacements
+    add some. By default 5, or all where that would not halve the work."""
     base_case: Flag | None = None
     """Whether designs are set against the grid alone, or off-grid against diesel alone. By default
     only where there is a grid."""

@@ -64,7 +64,7 @@ def test_yearly_figures_are_the_first_years_and_reliability_the_worst_years(clie
 @pytest.mark.parametrize("cycles", [{}, {"life_cycles": 1500}, {"life_cycles": 600}])
 @pytest.mark.parametrize("growth", [0, 0.02, -0.01])
 def test_interpolation_is_close_to_simulating_every_year(client, supply, cycles, growth):
-    parts = system(store=cycles, load_growth_per_year=growth, **supply)
+    parts = system(store=cycles, load_growth_per_year=growth, simulated_years=5, **supply)
     result, (expected, _) = explain(client, **parts), by_hand.project(parts)
     assert "interpolated" in set(result.tables["years"]["method"])
     assert result.scores[list(expected)].to_dict() == approx(expected, rel=5e-3)
@@ -76,7 +76,15 @@ def test_the_worst_year_may_be_the_one_before_a_replacement(client):
     parts = system(pv, store, load_growth_per_year=0.002, diesel=diesel(count=0))
     expected, yearly = by_hand.project(parts)
     assert expected["dpsp"] > 1.05 * yearly["dpsp"][-1]
-    assert explain(client, **parts).scores["dpsp"] == approx(expected["dpsp"], rel=2e-3)
+    result = explain(client, **parts, simulated_years=5)
+    assert "interpolated" in set(result.tables["years"]["method"])
+    assert result.scores["dpsp"] == approx(expected["dpsp"], rel=2e-3)
+
+
+@pytest.mark.parametrize(("cycles", "simulated"), [({}, 7), ({"life_cycles": 1500}, 25)])
+def test_by_default_years_are_interpolated_if_that_halves_the_work(client, cycles, simulated):
+    result = explain(client, **system({"life_years": 25}, cycles | {"life_years": 12}, grid=GRID))
+    assert (result.tables["years"]["method"] == "simulated").sum() == simulated
 
 
 def some(**choices):

@@ -59,7 +59,7 @@ def test_dated_years_are_named_and_do_not_depend_on_the_batch(client):
     keys = {"renewables": pv([0.5, 0.2], count={"max": 3}), "diesel": diesel(count={"max": 1})}
     site = study(DAYS | {"start": "2021-01-01T00:00"}, weather_years=True, base_case=True, **keys)
     years = client.explain(site, {"pv": 1, "diesel": 1}).tables["weather_years"]
-    assert years["weather_year"].tolist() == [2021, 2022]
+    assert years["weather_year"].tolist() == ["2021", "2022"]
     money = {"load": 100, "project_years": 20, "discount_rate": 0.05, "weather_years": True}
     check_model(gridfront_models()[0], keys | money, DAYS)
 

@@ -51,7 +51,7 @@ class Appraiser:
             delivered = timeline.level(delivered)
 
         # Row by row: numpy would sum a batch of one design in another order than a larger one.
-        rows = costed.costs.reshape(len(costed.costs) * costed.costs.shape[1], len(none))
+        rows = map(costed.costs.__getitem__, self.costs.payable)
         metrics["npc"] = npc = sum(rows, none if costed.bill is None else costed.bill)
         metrics["annual_cost"] = annual_cost = npc / timeline.annuity
         metrics["capital_cost"] = sum(costed.costs[0], none)

@@ -28,6 +28,8 @@ class BaseCase:
         new, old = (equipment(parts, self.sizes[:, 0], existing) for existing in (False, True))
         supply, old = "the grid" if has_grid else new, old and f"the existing {old}"
         self.name = f"{supply} with {old}" if supply and old else f"{supply or old} alone"
+        self.short_name = "the site as it stands" if old and not new else self.name
+        """For a sentence that has already listed the existing equipment."""
         self.notice = f"The base case, for savings and npv, is {self.name}."
         if self.dpsp > 0:
             self.notice += f" It leaves {percent(self.dpsp)} of the load unserved, at no cost."

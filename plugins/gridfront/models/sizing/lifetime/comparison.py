@@ -43,8 +43,9 @@ class Comparison:
             "discounted_cumulative": np.cumsum(self._discounted),
         }
         sums = ["cumulative", "discounted_cumulative"]
+        paid = [name for name, own in kinds.items() if own.any()]
         charts = [
-            Chart("bars", "Costs by year", list(kinds), x="year", lines=["base_case"]),
+            Chart("bars", "Costs by year", paid or ["total"], x="year", lines=["base_case"]),
             Chart("line", "Saved against the base case", sums, x="year"),
         ]
         columns = {"year": np.arange(len(self._saved)), **amounts}
@@ -68,8 +69,9 @@ class Comparison:
 
     def sentence(self) -> str:
         savings, dpsp = self._scores["savings"], self._scores["dpsp"]
+        name = self._base.short_name
         if (abs(self._saved) <= self._noise).all():
-            return f"That costs the same as the base case, {self._base.name}."
+            return f"That costs the same as the base case, {name}."
         words = f"saves {money(savings)}" if savings >= 0 else f"costs {money(-savings)} more"
         years = self._figures["simple_payback_years"].value
         if not math.isnan(years):
@@ -82,4 +84,4 @@ class Comparison:
         less = f", but leaves {percent(dpsp)} of the load unserved" * (
             dpsp > self._base.dpsp + 1e-9
         )
-        return f"Against {self._base.name}, it {words} in the first year and {outcome}{less}."
+        return f"Against {name}, it {words} in the first year and {outcome}{less}."

@@ -40,14 +40,20 @@ class Costs:
         self.is_existing = np.array([part.keys.existing for part in parts.all], bool)
         self._has_existing = bool(self.is_existing.any())
         self.has_project = bool(parameters.capital_fixed or parameters.om_fixed_per_year)
+        payers, burners = range(len(parts.all) + self.has_project), parts.generators
+        self.payable = [
+            (kind, payer)
+            for kind, name in enumerate(COSTS)
+            for payer in (payers[burners] if name == "fuel" else payers)
+        ]
+        """The places in `Costed.costs` that may be other than 0, in their order."""
 
     def of(self, size: Floats, totals: Totals) -> Costed:
         """`totals` are those of every year alike, or have an axis of years before the designs."""
         timeline, count = self.timeline, len(size)
         costs = np.zeros((len(COSTS), count + self.has_project, size.shape[1]))
         capital, replacement, om, fuel, salvage = costs[:, :count]
-        capital += self._priced(size, 0)
-        om += self._priced(size, 2, timeline.worth["om"])
+        capital[:], om[:] = self._priced(size, 0), self._priced(size, 2, timeline.worth["om"])
         for kind, diesel in enumerate(self._parts.kinds):
             row, output = self._parts.generators.start + kind, totals.generated[kind]
             running = totals.unit_hours[kind] * diesel.unit_kw
@@ -59,7 +65,7 @@ class Costs:
 
         life, factors = self._renewals(size, totals)
         renewed, left = factors.reshape(2, *size.shape) * self.replacement_prices(size)
-        replacement += renewed
+        replacement[:] = renewed
         if self._parameters.replacement == "linear_salvage":
             salvage -= left
         if self.has_project:

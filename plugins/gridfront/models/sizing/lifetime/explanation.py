@@ -22,7 +22,7 @@ def explain(assessment: Assessment, counts: Floats) -> Explanation:
     scores = {name: float(own[0]) for name, own in assessment.scores(metrics).items()}
     operators = [appraiser.operator for appraiser in assessment.appraisers]
     starts = [own.site.time.start for own in operators]
-    labels = [start.year if start else number for number, start in enumerate(starts, 1)]
+    labels = [str(start.year if start else number) for number, start in enumerate(starts, 1)]
 
     before = base.sizes[:, 0] if base else np.zeros(len(size))
     described = [own.describe(size[:, 0], before) for own in operators]
@@ -32,8 +32,10 @@ def explain(assessment: Assessment, counts: Floats) -> Explanation:
     if base:
         ledgers = _ledger(assessment, size, years), _ledger(assessment, base.sizes, base.appraisals)
         comparison = Comparison(*ledgers, timeline.rate, base, scores)
-        found += [comparison.returns(), comparison.cash_flows("bill" in scores)]
-        summary += f" {comparison.sentence()}" if parts.all else ""
+        if parts.all:
+            found.append(comparison.returns())
+            summary += f" {comparison.sentence()}"
+        found.append(comparison.cash_flows("bill" in scores))
     if not parts.all:
         summary = f"The grid's bill is {money(scores['bill'])} in the first year."
     if assessment.appraisers[0].outlook.changes:
@@ -64,7 +66,7 @@ def _ledger(assessment: Assessment, size: Floats, years: Sequence[Appraisal]) ->
     return combined(each, [1 / len(each)] * len(each))
 
 
-def _by_year(labels: Sequence[int], years: Sequence[Sequence[str]]) -> list[str]:
+def _by_year(labels: Sequence[str], years: Sequence[Sequence[str]]) -> list[str]:
     """Those of every weather year once. Of the others, only the first year's that has any, since
     they differ only in their figures."""
     counts = Counter(text for texts in years for text in texts)

@@ -31,11 +31,10 @@ class Lives:
 
     def steady(self, size: Floats, totals: Totals) -> Floats:
         """In years, parts by designs, if every year is as `totals`."""
-        life = np.repeat(self.calendar[:, None], size.shape[1], axis=1)
+        life = self.calendar[:, None].repeat(size.shape[1], axis=1)
         for row, allowed, used in self._limits(size, totals):
-            worn = np.divide(allowed, used, out=np.full(len(used), np.inf), where=used > 0)
-            np.minimum(life[row], worn, out=life[row])
-        return life
+            np.divide(allowed, used, out=life[row], where=used > 0)
+        return np.minimum(life, self.calendar[:, None], out=life)
 
     def schedule(self, size: Floats, totals: Totals) -> wear.Schedule:
         """Its items are the parts by designs, in one row. `totals` may have years or not."""

@@ -50,16 +50,18 @@ class Outlook:
         # Along the load, so that whatever is in proportion to it is interpolated exactly.
         self._places = self._loads if self._loads[1] != 1 else timeline.starts
         self._levels = np.ones(1)
-        states = len({self._state(year) for year in self._knots})
+        needed = len(self._knots)
         if self._battery is not None:
             oldest = min(lives.calendar[self._battery], self._count - 1)
             lowest = (1 - lives.losses[self._battery]) ** oldest
+            states = len({self._state(year) for year in self._knots})
             # By default the capacities lie at most a fifth apart.
-            count = 1 + math.ceil((1 - lowest) * wanted)
-            self._levels = np.linspace(1, lowest, max(count, wanted) if states == 1 else count)
-        self.is_exact = max(wanted, states * len(self._levels), len(self._knots)) >= self._count
-        if states == 1 and self._battery is not None:
-            self.is_exact = wanted >= self._count
+            count = wanted if states == 1 else 1 + math.ceil((1 - lowest) * wanted)
+            self._levels = np.linspace(1, lowest, count)
+            needed = states * count + 2  # for about two hardest years
+        # Unasked, interpolation is worth its error only if it halves the work.
+        enough = self._count if parameters.simulated_years else self._count / 2
+        self.is_exact = wanted >= self._count or needed > enough
 
     def of(self, sizes: Floats) -> Course:
         first = self._operator.operate(sizes)

@@ -57,7 +57,7 @@ def notice(count: int) -> str:
 
 
 def table(
-    labels: Sequence[int], metrics: Sequence[Metric], years: Sequence[Mapping[str, Floats]]
+    labels: Sequence[str], metrics: Sequence[Metric], years: Sequence[Mapping[str, Floats]]
 ) -> Table:
     shown = {metric.name: metric.unit for metric in metrics if metric.name not in _UNCHANGED}
     columns = {name: np.concatenate([year[name] for year in years]) for name in shown}
@@ -66,14 +66,14 @@ def table(
         for name in _CHARTED
         if np.ptp(columns[name]) > 0
     ]
-    return Table("weather_years", {"weather_year": np.array(labels), **columns}, shown, charts)
+    return Table("weather_years", {"weather_year": labels, **columns}, shown, charts)
 
 
-def merged(labels: Sequence[int], years: Sequence[Sequence[Table]]) -> list[Table]:
+def merged(labels: Sequence[str], years: Sequence[Sequence[Table]]) -> list[Table]:
     """Each year's tables as one set. Steps and months are joined, and the rest is averaged."""
     if len(years) == 1:
         return list(years[0])
-    by_name: dict[str, dict[int, Table]] = {}
+    by_name: dict[str, dict[str, Table]] = {}
     for label, tables in zip(labels, years, strict=True):
         for own in tables:
             by_name.setdefault(own.name, {})[label] = own
@@ -97,7 +97,7 @@ def _charts(charts: Sequence[Chart]) -> list[Chart]:
     return list(drawn.values())
 
 
-def _joined(tables: Mapping[int, Table]) -> dict[str, Any]:
+def _joined(tables: Mapping[str, Table]) -> dict[str, Any]:
     first, *_ = each = [own.columns for own in tables.values()]
     joined: dict[str, Any] = {name: np.concatenate([own[name] for own in each]) for name in first}
     if "month" in joined and len(set(joined["month"])) < len(joined["month"]):  # without dates
