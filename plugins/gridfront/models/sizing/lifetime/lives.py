@@ -34,7 +34,8 @@ class Lives:
         life = self.calendar[:, None].repeat(size.shape[1], axis=1)
         for row, allowed, used in self._limits(size, totals):
             np.divide(allowed, used, out=life[row], where=used > 0)
-        return np.minimum(life, self.calendar[:, None], out=life)
+        np.minimum(life, self.calendar[:, None], out=life)
+        return life
 
     def schedule(self, size: Floats, totals: Totals) -> wear.Schedule:
         """Its items are the parts by designs, in one row. `totals` may have years or not."""
