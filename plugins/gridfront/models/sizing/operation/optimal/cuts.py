@@ -82,8 +82,9 @@ def least_caps(
 @kernel(allocates=False, fastmath=FINITE)
 def settle(
     plant: Plant, steps: Steps, changes: Floats, layout: Layout, search: Search, master: Program
-) -> None:
-    """Solves `master` until its caps can be held, and sets the `ALLOWED` changes by them.
+) -> bool:
+    """Solves `master` until its caps can be held, and sets the `ALLOWED` changes by them. The result
+    says whether that succeeded.
 
     They can be held if a battery that always charges all it may never runs out. Where it would, the
     steps since it was last full need higher caps.
@@ -91,8 +92,7 @@ def settle(
     months, checked, sums = layout.months, search.checked, search.sums
     band, leak = plant.ceiling_kwh - plant.floor_kwh, plant.ceiling_kwh * (1 - plant.retained)
     for _ in range(_MOST_ROUNDS):
-        solve(master, search.slack)
-        is_held = True
+        is_solved, is_held = solve(master, search.slack), True
         for month in range(len(months) - 1):
             begins, ends = _depth(layout, search, month), _depth(layout, search, month + 1)
             windows = range(months[month, _WINDOW], months[month + 1, _WINDOW])
@@ -142,7 +142,8 @@ def settle(
         for variable in range(len(checked)):
             checked[variable] = master.state[POINT, variable]
         if is_held:
-            break
+            return is_solved
+    return False
 
 
 @kernel(allocates=False, fastmath=FINITE)
@@ -160,7 +161,7 @@ def learn(
     count from an idle battery's, in units of the price `unit`."""
     changes, firsts, pieces = costs
     months, sums, total = layout.months, search.sums, 0.0
-    growth = 1 / max(plant.retained, LEAST_RETAINED)
+    growth, rounding = 1 / max(plant.retained, LEAST_RETAINED), 1e-9 * plant.ceiling_kwh
     for month in range(len(months) - 1):
         first, stop, cost = months[month, _STEP], months[month + 1, _STEP], 0.0
         windows = range(months[month, _WINDOW], months[month + 1, _WINDOW])
@@ -168,7 +169,7 @@ def learn(
             sums[window] = 0.0
         for t in range(np.uintp(first), np.uintp(stop)):
             change, allowed, at = tape.change_kwh[t], changes[ALLOWED, t], changes[LEAST, t]
-            is_capped = allowed < changes[MOST, t] and change >= allowed
+            is_capped = allowed < changes[MOST, t] and change >= allowed - rounding
             if not change and not is_capped:
                 continue
             own, beyond = 0.0, UNLIMITED

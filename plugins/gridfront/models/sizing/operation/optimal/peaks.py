@@ -50,7 +50,7 @@ def shave(
     operate: Callable[[], float],
 ) -> Schedule:
     """`operate` fills `tape` under the changes that `costs` allows, and gives the start."""
-    plant, steps, layout, cost = built.plant, built.steps, windows.layout, stakes.cost
+    plant, steps, layout, cost = built.plant, built.steps, windows.layout, stakes.cost.copy()
     count, depths = len(steps.net), len(windows.all)
     energy = slice(depths + windows.month_count + 1, depths + 2 * windows.month_count + 1)
     lowest = windows.lowest.copy()
@@ -63,17 +63,22 @@ def shave(
     deepest -= plant.floor_kwh if plant.retained == 1 else 0
     if built.start_kwh is not None:
         lowest[depths] = deepest[0] = plant.ceiling_kwh - built.start_kwh
+    # A depth has only a nudge for its cost, which must stay one however large the battery is.
+    peak_kw = max(float(steps.net.max()), plant.negligible_kw)
+    cost[depths : energy.start] *= min(peak_kw * plant.hours / plant.ceiling_kwh, 1)
     master = _master(windows, cost, lowest, deepest)
-    slack = 1e-11 * max(float(steps.net.max()), widest)
+    slack = 1e-11 * max(peak_kw, 1e-3 * plant.ceiling_kwh)
     search = cuts.Search(np.full(len(cost), -1.0), np.empty(depths), slack, built.start_kwh is None)
 
     point, gap = master.state[simplex.POINT], GAP if count > _SHORT_STEPS else _SHORT_GAP
     best, least, left = None, np.inf, np.inf
     for _ in range(_MOST_PASSES):
-        cuts.settle(plant, steps, costs.changes, layout, search, master)
+        is_sound = cuts.settle(plant, steps, costs.changes, layout, search, master)
         bound = float(cost @ point)
+        if best and not is_sound:
+            break
         if best:
-            left = max(least - bound - 1e4 * slack, 0) / max(abs(stakes.idle + least), slack)
+            left = max(abs(least - bound) - 1e4 * slack, 0) / max(abs(stakes.idle + least), slack)
             if left <= gap:
                 break
         start, demand = operate(), bound - float(point[energy].sum())

@@ -154,30 +154,3 @@ def lay_out(
 def powers(plant: Plant, change_kwh: Floats, battery_kw: Floats) -> None:
     for t in range(len(change_kwh)):
         battery_kw[t] = power_of(plant, change_kwh[t])
-
-
-@kernel(inner=True, fastmath=FINITE)
-def _fullest(plant: Plant, changes: Floats, stored: float, concedes: np.bool_) -> float:
-    for t in range(changes.shape[1]):
-        stored *= plant.retained
-        change = max(changes[MOST, t], min(plant.floor_kwh - stored, 0.0))
-        if concedes:
-            changes[MOST, t] = changes[ALLOWED, t] = change
-        stored = min(stored + change, plant.ceiling_kwh)
-    return stored
-
-
-@kernel(allocates=False, fastmath=FINITE)
-def concede(plant: Plant, changes: Floats, start_kwh: float, is_cyclic: bool) -> None:
-    """Gives up the load that even a battery kept as full as possible cannot serve. The rest is
-    then a limit on the plan, and so comes before any price."""
-    if is_cyclic:
-        low, high = 0.0, plant.ceiling_kwh
-        start_kwh = high
-        for done in range(100):
-            end = _fullest(plant, changes, start_kwh, np.bool_(False))
-            if end == start_kwh or high - low <= 1e-15 * high:
-                break
-            low, high = (end, high) if end > start_kwh else (low, end)
-            start_kwh = (low + high) / 2 if done % 2 else end
-    _fullest(plant, changes, start_kwh, np.bool_(True))

@@ -64,7 +64,7 @@ class Planner:
             found = flows.follow(
                 built._replace(fleet=built.fleet._replace(sets=sets)), found.control
             )
-        costs, _ = self._scheduler.costs(built, self._prices, backup)
+        costs = self._scheduler.costs(built, self._prices, backup)[0]
         bound = lower_bound(Relaxation(rate, built, costs, backup, found.grid_kw).form())
         cost, has_fuel = self._cost(found, backup), bool(found.generators[:, 0].any())
         return [notices.of_distance(rate, cost, bound, has_fuel)]

@@ -8,6 +8,7 @@ from gridfront.models.sizing.operation.optimal import ends, peaks, pieces, recur
 from gridfront.models.sizing.operation.optimal.convexity import make_convex
 from gridfront.models.sizing.operation.optimal.peaks import Schedule
 from gridfront.models.sizing.operation.optimal.pieces import Backup, Costs, Prices
+from gridfront.models.sizing.operation.optimal.shortfalls import concede
 from gridfront.models.sizing.operation.optimal.windows import Windows
 from gridfront.models.tariffs.rate import Rate
 from gridfront.sdk import Floats
@@ -22,17 +23,18 @@ class Scheduler:
         self._warm_up = int(_WARM_UP_HOURS / rate.step_hours) + 1
         self._local = threading.local()
 
-    def costs(self, built: Built, prices: Prices, backup: Backup) -> tuple[Costs, float]:
-        """With the energy charge of an idle battery. They hold until this thread's next call."""
+    def costs(
+        self, built: Built, prices: Prices, backup: Backup
+    ) -> tuple[Costs, float, float | None]:
+        """They hold until this thread's next call. With them come the energy charge of an idle
+        battery, and the start of one that has no choice."""
         # Fresh memory would take as long to map as to fill. Nothing in it is read before written.
         if not hasattr(self._local, "costs"):
             self._local.costs = pieces.room(self._count)
             self._local.tape = recursion.room(self._count)
         costs, plant = self._local.costs, built.plant
         idle, is_needed = pieces.lay_out(plant, built.steps, prices, backup, costs)
-        if is_needed:
-            pieces.concede(plant, costs.changes, built.start_kwh or 0.0, built.start_kwh is None)
-        return costs, idle
+        return costs, idle, concede(plant, costs.changes, built.start_kwh) if is_needed else None
 
     def best(
         self,
@@ -47,7 +49,9 @@ class Scheduler:
         `about` is as for `make_convex`, or None if no step can need it. `grid_kw` is as for
         `Windows.cost`.
         """
-        (costs, idle), plant = self.costs(built, prices, backup), built.plant
+        (costs, idle, forced), plant = self.costs(built, prices, backup), built.plant
+        if forced is not None:
+            return Schedule(costs.changes[pieces.MOST].copy(), forced, 0.0), False
         tape, unit = self._local.tape, prices.highest
         tie, crumb = pieces.TIE * unit, pieces.CRUMB * plant.ceiling_kwh
         is_bent = about is not None and make_convex(costs, tie, about)
