@@ -3,7 +3,8 @@
 Outages that start at different times soon share a course: once both batteries are full, or both
 empty, all that follows is the same but for the fuel in the tank. So the starts are taken from the
 last to the first, and one known course is kept. Each outage is simulated only until it meets that
-course. The rest is a search in the course's running sum of fuel.
+course. The rest is a search in the course's running sum of fuel. Until then, most steps find the
+battery neither full nor empty. What happens in those is the same for all, and is worked out once.
 """
 
 import numpy as np
@@ -21,6 +22,9 @@ from gridfront.models.sizing.operation.step import (
 )
 from gridfront.sdk import Floats, Indices, kernel
 
+_CHANGE, _LITRES, _FROM_KWH, _TO_KWH = range(4)
+"""The columns of the usual steps. They hold for a charge, after self-discharge, in that range."""
+
 
 def survived_steps(
     plant: Plant, fleet: Fleet, net: Floats, dc: Floats, stored_kwh: Floats, fuel_l: float | None
@@ -32,8 +36,24 @@ def survived_steps(
         return np.full(count, count)
     tank = UNLIMITED if fuel_l is None else fuel_l * (1 + 1e-9)
     lasted, work = np.empty(count, np.intp), np.empty((4, 2 * count + 1))
-    _survive(plant, fleet, net, dc, stored_kwh, tank, work[0], work[1], work[2], work[3], lasted)
+    usual, endless = (
+        np.empty((count, 4)),
+        plant._replace(floor_kwh=-UNLIMITED, ceiling_kwh=UNLIMITED),
+    )
+    _survive(plant, endless, fleet, net, dc, stored_kwh, tank, usual, *work, lasted)
     return lasted
+
+
+@kernel(inner=True, fastmath=FINITE, forceinline=True)
+def _step(
+    plant: Plant, fleet: Fleet, stored: float, net: float, dc: float
+) -> tuple[float, float, int, bool]:
+    """The charge at its end, the fuel burnt, the set that runs, and whether all is served."""
+    now, litres = advance(plant, fleet, stored, net, dc, 0.0, 0.0, 0.0, 0.0, False), 0.0
+    if now.running:
+        litres = weighed(fleet, now.running, now.generated, OUTPUT_FUEL)
+        litres = (litres + fleet.sets[now.running, IDLING_FUEL]) * plant.hours
+    return now.stored_kwh, litres, now.running, now.unserved <= 0
 
 
 @kernel(inner=True, fastmath=FINITE)
@@ -52,19 +72,29 @@ def _last_within(burnt: Floats, first: int, last: int, most: float) -> int:
 @kernel(allocates=False, fastmath=FINITE)
 def _survive(
     plant: Plant,
+    endless: Plant,
     fleet: Fleet,
     net: Floats,
     dc: Floats,
     stored_kwh: Floats,
     tank_l: float,
+    usual: Floats,
     known_stored: Floats,
     known_burnt: Floats,
     own_stored: Floats,
     own_burnt: Floats,
     lasted: Indices,
 ) -> None:
-    """The four work arrays hold courses, at the steps' edges over two years."""
+    """`endless` is the plant with no bounds on its charge. The last four work arrays hold courses,
+    at the steps' edges over two years."""
     count, slack = len(net), 1e-11 * plant.ceiling_kwh
+    for step in range(count):
+        change, litres, running, is_served = _step(endless, fleet, 0.0, net[step], dc[step])
+        # Which generators run depends on the battery's full power, even if it then gives less.
+        drawn = plant.power_kw * plant.hours / plant.discharge_efficiency if running else -change
+        usual[step, _CHANGE], usual[step, _LITRES] = change, litres
+        usual[step, _FROM_KWH] = plant.floor_kwh + drawn if is_served else UNLIMITED
+        usual[step, _TO_KWH] = plant.ceiling_kwh - change
     first, last = 2 * count, -1  # the edges that the known course spans
     missed = 0
     for start in range(count - 1, -1, -1):
@@ -88,14 +118,15 @@ def _survive(
                     stored, burnt = known_stored[at], known_burnt[at]
             if at == end:
                 break
-            t = at - count if at >= count else at
-            now = advance(plant, fleet, stored, net[t], dc[t], 0.0, 0.0, 0.0, 0.0, False)
-            if now.running:
-                litres = weighed(fleet, now.running, now.generated, OUTPUT_FUEL)
-                burnt += (litres + fleet.sets[now.running, IDLING_FUEL]) * plant.hours
-            if now.unserved > 0 or burnt - (known_burnt[start] if is_known else 0.0) > tank_l:
+            t, kept = np.uintp(at - count if at >= count else at), stored * plant.retained
+            if usual[t, _FROM_KWH] <= kept <= usual[t, _TO_KWH]:
+                stored, litres, is_served = kept + usual[t, _CHANGE], usual[t, _LITRES], True
+            else:
+                stored, litres, _, is_served = _step(plant, fleet, stored, net[t], dc[t])
+            burnt += litres
+            if not is_served or burnt - (known_burnt[start] if is_known else 0.0) > tank_l:
                 break
-            at, stored = at + 1, now.stored_kwh
+            at += 1
         lasted[start] = at - start
         # A long course is kept through some outages that miss it, until they have cost as much.
         missed = 0 if is_known else missed + at - start + 1
