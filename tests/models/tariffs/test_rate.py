@@ -180,6 +180,8 @@ def test_long_steps_pay_the_mean_of_their_prices(minutes, tariff):
             "UTC-0700",
         ),
         (YEAR, {"tariff": periods(hours="7:30-9", demand_charge_per_kw_month=1)}, "the dearest"),
+        (TimeAxis(168), {"tariff": periods(months="jun-sep")}, "prices of Jan, where series"),
+        (TimeAxis(2400, 60, MONDAY), {"tariff": periods(months="jun-sep")}, "of Jan to Apr. "),
     ],
 )
 def test_notices_of_what_the_axis_cannot_tell(time, keys, words):

@@ -1,5 +1,6 @@
 """The keys of what may be built."""
 
+from collections import abc
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
@@ -126,6 +127,14 @@ class Battery(GridRules, Storage, Ageing, Investment, Counted, Named):
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from checks.ascending(given, "soc_min", "soc_start", "soc_max")
         yield from Ageing.conflicts(given)
+
+    @property
+    def has_c_rate(self) -> bool:
+        return self.power is None or "max_c_rate" in self.model_fields_set
+
+    def __iter__(self) -> abc.Generator[tuple[str, Any], None, None]:
+        """A saved study states every key that this gives, and must run as its original did."""
+        yield from (own for own in super().__iter__() if own[0] != "max_c_rate" or self.has_c_rate)
 
 
 class Converter(Rated, Named):

@@ -119,6 +119,8 @@ def _about_strategy(given: Given) -> Iterator[Fault]:
         yield Fault("strategy", f"is {strategy!r}, which works on a bill; give a grid, or a rule")
     if given["peak_shaving_kw"] is not None and strategy in ("load_following", "cycle_charging"):
         yield Fault("peak_shaving_kw", f"has no use under {strategy}; set strategy to peak_shaving")
+    elif given["peak_shaving_kw"] is not None and given["battery"] is None:
+        yield Fault("peak_shaving_kw", "is given, and there is no battery to hold it")
 
 
 def _about_buses(given: Given) -> Iterator[Fault]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from gridfront.models.tariffs.keys import Billing
-from gridfront.models.tariffs.months import dated
-from gridfront.models.tariffs.terms import Terms
+from gridfront.models.tariffs.months import MONTH_HOURS, clock, dated, month_numbers
+from gridfront.models.tariffs.terms import MONTHS, Terms
 from gridfront.sdk import TimeAxis
+from gridfront.sdk.time_axis import YEAR_HOURS
 
 _USUAL_WINDOW_MINUTES = 30
 """The longer of the two that are common."""
@@ -35,6 +36,18 @@ def of_clock(terms: Terms, time: TimeAxis) -> Iterator[str]:
             f"The tariff goes by the time of day, and its hours are taken in UTC{time.start:%z}, "
             "with no summer time. Set time.timezone to the site's zone, such as America/Denver."
         ).replace("+0000", "")
+
+
+def of_seasons(terms: Terms, time: TimeAxis) -> Iterator[str]:
+    charges = terms.energy, terms.demand, terms.flat
+    if time.hours < YEAR_HOURS[0] - 24 and any(c.varies(0) and not c.is_free for c in charges):
+        first, last = (MONTHS[n % 12].title() for n in month_numbers(clock(dated(time))[[0, -2]]))
+        span = first if first == last and time.hours < 2 * MONTH_HOURS else f"{first} to {last}"
+        undated = ", where series without a date begin" * (time.start is None)
+        yield (
+            f"The tariff has seasons, and the series meet only its prices of {span}{undated}. "
+            "A yearly bill made from them may be far off; give a whole year."
+        )
 
 
 def of_steps(terms: Terms, time: TimeAxis, is_averaged: bool, is_spanned: bool) -> Iterator[str]:

@@ -188,6 +188,7 @@ def lay(billing: Billing, time: TimeAxis, part: slice = slice(None)) -> Rate:
             *terms.notices,
             *caveats.of_metering(terms, billing),
             *caveats.of_clock(terms, time),
+            *caveats.of_seasons(terms, time),
             *caveats.of_steps(terms, time, is_averaged, is_spanned),
         ],
     )

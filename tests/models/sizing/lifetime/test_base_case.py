@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.models.sizing.systems import battery, diesel, explain, source, study
+from tests.models.sizing.systems import battery, converter, diesel, explain, source, study
 
 FIGURES = ["simple_payback_years", "discounted_payback_years", "irr"]
 
@@ -139,3 +139,16 @@ def test_existing_diesel_that_falls_short_is_said_to(client):
     result = explain(client, diesel=diesel(existing=True), load=125, base_case=True)
     words = "the existing 100 kW of diesel alone. It leaves 20% of the load unserved"
     assert words in " ".join(result.notices)
+
+
+def test_existing_equipment_that_needs_a_new_part_is_said_to_give_nothing(client):
+    def notices(**keys):
+        return " ".join(explain(client, {"steps": 24}, grid={"buy_price": 0.1}, **keys).notices)
+
+    roof = [source(output=0.5, bus="dc", existing=True)]
+    assert "pv gives nothing, since the converter" in notices(
+        renewables=roof, converter=converter()
+    )
+    assert "gives nothing" not in notices(renewables=roof, converter=converter(existing=True))
+    store = battery(existing=True, power={"unit_kw": 10, "count": 1, "capital_per_kw": 1})
+    assert "battery gives nothing, since its power" in notices(battery=store)

@@ -145,3 +145,14 @@ def test_scores_do_not_depend_on_the_batch(convention):
     parts = system(counts, counts | {"life_cycles": 1500}, replacement=convention, base_case=True)
     parts["diesel"] = diesel(count={"max": 2}, life_hours=15e3)
     check_model(gridfront_models()[0], parts, {"step_minutes": 60})
+
+
+@pytest.mark.parametrize("limit", [42, 50, 60, 70])
+def test_the_years_in_which_a_generator_sets_in_are_simulated(client, limit):
+    day = [8] * 6 + [15, 30] + [40] * 8 + [35, 20, 10] + [8] * 5
+    keys = LONG | {"load": {"day": day}, "load_growth_per_year": 0.03}
+    keys["grid"] = {"buy_price": 0.1, "import_max_kw": limit}
+    keys["diesel"] = diesel(unit_kw=60, life_hours=15e3)
+    few, every = (explain(client, simulated_years=count, **keys) for count in (5, 25))
+    assert "interpolated" in set(few.tables["years"]["method"])
+    assert few.scores["npc"] == approx(every.scores["npc"], rel=5e-3)

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.models.sizing.systems import battery, converter, diesel, explain, source
+from gridfront.client import Study
+from tests.models.sizing.systems import battery, converter, diesel, explain, source, study
 
 PAIR = [diesel(name="large", unit_kw=150), diesel(name="small", unit_kw=50)]
 
@@ -134,3 +135,10 @@ def test_a_batterys_power_is_sized_and_paid_apart(client, stated, kw):
     assert result.design.to_dict() == {"battery": 1, "battery_power": 3}
     assert result.tables["operation"]["battery_kw"][0] == approx(kw)
     assert result.scores["capital_cost"] == 100 * 300 + 150 * 200
+
+
+def test_a_saved_study_does_not_gain_a_c_rate_beside_its_power(client):
+    store = battery(soc_start=1, power={"unit_kw": 300, "count": 1, "capital_per_kw": 1})
+    first = client.run(study({"step_minutes": 15, "steps": 1}, load=300, battery=store))
+    again = client.run(Study(**first.study))
+    assert (first.chosen["dpsp"], again.chosen["dpsp"]) == (0, 0)

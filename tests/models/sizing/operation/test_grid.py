@@ -99,6 +99,22 @@ def test_peak_shaving_finds_the_lowest_import_that_it_can_hold(client):
     assert 130 <= scores["peak_import_kw"] < 130.05
 
 
+@pytest.mark.parametrize("leak", [0, 1e-4])
+def test_peak_shaving_does_not_live_on_its_starting_charge(client, leak):
+    store = battery(unit_kwh=1000, self_discharge_per_hour=leak)
+    keys = {"battery": store, "strategy": "peak_shaving", "outage": {"hours": 4}}
+    scores = explain(client, grid=GRID | {"demand_charge_per_kw_month": 10}, **keys).scores
+    assert scores[["peak_import_kw", "outage_survival"]].tolist() == approx([100, 1], rel=2e-3)
+
+
+def test_a_larger_battery_shaves_every_month_down_to_the_mean(client):
+    keys = {"load": {"day": [40] * 8 + [160] * 16}, "strategy": "peak_shaving"}
+    keys["grid"] = GRID | {"demand_charge_per_kw_month": 10}
+    for kwh, level in ((320, 140), (640, 120), (1000, 120), (5000, 120)):
+        months = explain(client, battery=battery(unit_kwh=kwh), **keys).tables["months"]
+        assert months["peak_import_kw"].tolist() == approx([level] * 12, abs=0.05)
+
+
 def test_without_demand_charges_peak_shaving_keeps_the_battery_for_a_weak_grid(client):
     grid = {"buy_price": 0.1, "available": [1, 1, 0, 1]}
     keys = {"battery": battery(), "strategy": "peak_shaving", "grid": grid}

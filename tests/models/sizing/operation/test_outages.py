@@ -103,8 +103,10 @@ def test_exactly_the_hours_count_as_lasting(client):
         assert scores[["outage_hours", "outage_survival"]].tolist() == [4, share]
 
 
-def test_a_generator_with_no_tank_lasts_the_year_and_no_longer(client):
-    scores = explain(client, diesel=diesel(), grid=GRID, outage={"hours": 24}).scores
+@pytest.mark.parametrize("years", [1, 2])
+def test_a_generator_with_no_tank_lasts_the_year_and_no_longer(client, years):
+    time = {"steps": 8760 * years}
+    scores = explain(client, time, diesel=diesel(), grid=GRID, outage={"hours": 24}).scores
     assert scores[["outage_hours", "outage_survival", "fuel_l"]].tolist() == [8760, 1, 0]
 
 

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks import optimal
 from tests.models.sizing.optimal import sites
 from tests.models.sizing.systems import explain
 

@@ -1,11 +1,14 @@
 """What designs are set against: the grid alone, or diesel alone, with any existing equipment."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from gridfront.models.sizing.components import Battery, Converter, Source
 from gridfront.models.sizing.lifetime.appraisal import Appraisal, Appraiser
 from gridfront.models.sizing.lifetime.wording import equipment, percent
+from gridfront.models.sizing.parts import Parts
 from gridfront.sdk import Fault, Floats, InputError
 
 _MOST_MIXES = 2_000
@@ -31,6 +34,7 @@ class BaseCase:
         self.short_name = "the site as it stands" if old and not new else self.name
         """For a sentence that has already listed the existing equipment."""
         self.notice = f"The base case, for savings and npv, is {self.name}."
+        self.notice += "".join(_cut_off(parts))
         if self.dpsp > 0:
             self.notice += f" It leaves {percent(self.dpsp)} of the load unserved, at no cost."
 
@@ -42,6 +46,24 @@ class BaseCase:
     def _first_year(self, sizes: Floats, found: Appraisal) -> Floats:
         om, fuel, bill = self._costs.running(sizes, found.course.first).values()
         return om + fuel + bill
+
+
+def _cut_off(parts: Parts) -> Iterator[str]:
+    """Existing equipment that cannot work without a part that is new."""
+    keys = [part.keys for part in parts.all]
+    converter = next((own for own in keys if isinstance(own, Converter)), None)
+    for own in (own for own in keys if own.existing):
+        lacking = ""
+        if isinstance(own, Battery) and own.power and not own.power.existing:
+            lacking = "its power"
+        elif converter and not converter.existing and isinstance(own, Battery | Source):
+            is_on_dc = own.bus != "ac" if isinstance(own, Battery) else own.bus == "dc"
+            lacking = "the converter" * is_on_dc
+        if lacking:
+            yield (
+                f" In it {own.name} gives nothing, since {lacking} is new, so all that it gives "
+                "counts as saved. If it works today, state that part as existing too."
+            )
 
 
 def _with_generators(existing: Floats, appraisers: list[Appraiser]) -> Floats:

@@ -2,7 +2,8 @@
 
 A few years are simulated, and the others interpolated. No interpolation spans a replacement. Where
 a battery's cycles decide when it is replaced, no year is the same for all designs. The few years
-are then simulated at several capacities, and each design finds its way between those.
+are then simulated at several capacities, and each design finds its way between those. Where a
+design's generators begin to run between two simulated years, those between are simulated too.
 """
 
 import math
@@ -22,6 +23,8 @@ from gridfront.sdk import Floats
 
 _THROUGHPUT = Totals._fields.index("throughput")
 _SINGLE = Totals._fields.index("generated")
+_STEEP_SHARE = 0.02
+"""Of the demand: a smaller change in the generators' running capacity matters too little."""
 
 
 class Course(NamedTuple):
@@ -85,13 +88,17 @@ class Outlook:
             else:
                 years[:, year] = self._simulated(sizes, year, battery[year])
         yearly = _unpacked(years, first)
-        if self._battery is not None and not self.is_exact:
-            is_simulated[1:] = (self._hardest(battery) & _may_fall_short(yearly))[1:]
+        if not self.is_exact:
+            is_wanted = self._steep(yearly)
+            if self._battery is not None:
+                is_wanted |= self._hardest(battery) & _may_fall_short(yearly)
             for year in range(1, self._count):
-                if (own := is_simulated[year]).any():
+                if (own := is_wanted[year] & ~is_simulated[year]).any():
                     found = self._simulated(sizes[:, own], year, battery[year, own])
-                    found[_THROUGHPUT] = years[_THROUGHPUT, year, own]  # which set the capacities
+                    if self._battery is not None:  # it has set the capacities
+                        found[_THROUGHPUT] = years[_THROUGHPUT, year, own]
                     years[:, year, own] = found
+            is_simulated |= is_wanted
         health = {
             row: battery if row == self._battery else np.broadcast_to(self._health[:, [row]], shape)
             for row in self._lives.losses
@@ -133,6 +140,18 @@ class Outlook:
             if high > low:
                 found = found + (other - one) * np.clip((high - battery) / (high - low), 0, 1)
         return found
+
+    def _steep(self, yearly: Totals) -> NDArray[np.bool_]:
+        """Years by designs: whether the generators' hours more than double from one simulated year
+        to the next, or halve. They then set in somewhere between, and follow no straight line."""
+        running = np.zeros(yearly.demand.shape)
+        for kind, hours in zip(self._operator.site.parts.kinds, yearly.unit_hours, strict=True):
+            running += kind.unit_kw * hours / yearly.demand
+        is_steep = np.zeros(running.shape, bool)
+        for before, after in pairwise(self._knots):
+            least, most = np.sort(running[[before, after]], axis=0)
+            is_steep[before + 1 : after] = most - least > np.maximum(least, _STEEP_SHARE)
+        return is_steep
 
     def _hardest(self, battery: Floats) -> NDArray[np.bool_]:
         """Years by designs: whether no other year has as much load and as little equipment."""

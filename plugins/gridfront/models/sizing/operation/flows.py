@@ -92,16 +92,18 @@ def trace(built: Built, control: Control) -> Trace:
     return Trace(stored, battery, grid, rows[_FIELDS:], units, *rest)
 
 
-def by_rule(built: Built, import_kw: Floats) -> Flows:
+def by_rule(built: Built, import_kw: Floats, is_kept_full: bool = False) -> Flows:
     """The battery tries to hold the import at `import_kw`. If it is cyclic, the result is that of
-    the last pass that ended no lower than it began, so that no energy is free."""
+    the last pass that ended no lower than it began, so that no energy is free. Where many
+    starts would do, `is_kept_full` takes the highest."""
     plant = built.plant
     if built.start_kwh is not None or not plant.ceiling_kwh:
         return follow(built, Control(import_kw, False, built.start_kwh or 0.0))
     # Most batteries are full or empty at some time in the last days, and so forget their start.
     last = slice(-max(1, int(_WARM_UP_HOURS / plant.hours)), None)
     ending = built._replace(steps=Steps(*(series[last] for series in built.steps)))
-    start = follow(ending, Control(import_kw[last], False, plant.floor_kwh)).stored_kwh[-1]
+    guess = plant.ceiling_kwh if is_kept_full else plant.floor_kwh
+    start = follow(ending, Control(import_kw[last], False, guess)).stored_kwh[-1]
 
     low, high, slack = 0.0, plant.ceiling_kwh, 1e-11 * plant.ceiling_kwh
     kept, found = plant.retained ** len(import_kw), None

@@ -152,7 +152,7 @@ class Site:
             power = capacity * battery.max_c_rate
             if battery.power:
                 built = float(size[self.parts.power])
-                power = min(built, power) if "max_c_rate" in battery.model_fields_set else built
+                power = min(built, power) if battery.has_c_rate else built
             plant = plant._replace(
                 retained=battery.retained(hours),
                 charge_efficiency=float(battery.charge_efficiency),

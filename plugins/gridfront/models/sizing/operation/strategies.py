@@ -35,10 +35,10 @@ class Strategies:
         if strategy != "peak_shaving":
             return flows.by_rule(built, site.nothing)
         if (held := site.parameters.peak_shaving_kw) is not None:
-            return flows.by_rule(built, held[site.span].copy())
+            return flows.by_rule(built, held[site.span].copy(), is_kept_full=True)
         assert site.rate is not None
         months = site.rate.month_edges, site.rate.has_demand_charge
-        return flows.by_rule(built, shaving.lowest_import(built, *months))
+        return flows.by_rule(built, shaving.lowest_import(built, *months), is_kept_full=True)
 
     def operate(self, sizes: Floats, load_factor: float) -> Totals:
         site, count = self.site, sizes.shape[1]
@@ -103,7 +103,8 @@ class Strategies:
         if outage.soc_min is not None:
             plant = plant._replace(floor_kwh=float(outage.soc_min * size[site.parts.battery]))
         net, dc = site.less_output(site.critical(load_factor), size)
-        return outages.survived_steps(plant, built.fleet, net, dc, found.stored_kwh, outage.fuel_l)
+        steps = outages.survived_steps(plant, built.fleet, net, dc, found.stored_kwh, outage.fuel_l)
+        return steps if site.is_one_year else np.minimum(steps, math.ceil(8760 / plant.hours))
 
 
 def pollutant(name: str) -> str:
