@@ -52,11 +52,11 @@ def _cut_off(parts: Parts) -> Iterator[str]:
     """Existing equipment that cannot work without a part that is new."""
     keys = [part.keys for part in parts.all]
     converter = next((own for own in keys if isinstance(own, Converter)), None)
-    for own in (own for own in keys if own.existing):
+    for own in (own for own in keys if own.existing and isinstance(own, Battery | Source)):
         lacking = ""
         if isinstance(own, Battery) and own.power and not own.power.existing:
             lacking = "its power"
-        elif converter and not converter.existing and isinstance(own, Battery | Source):
+        elif converter and not converter.existing:
             is_on_dc = own.bus != "ac" if isinstance(own, Battery) else own.bus == "dc"
             lacking = "the converter" * is_on_dc
         if lacking:

@@ -40,7 +40,8 @@ def survived_steps(
         np.empty((count, 4)),
         plant._replace(floor_kwh=-UNLIMITED, ceiling_kwh=UNLIMITED),
     )
-    _survive(plant, endless, fleet, net, dc, stored_kwh, tank, usual, *work, lasted)
+    courses = work[0], work[1], work[2], work[3]
+    _survive(plant, endless, fleet, net, dc, stored_kwh, tank, usual, *courses, lasted)
     return lasted
 
 
