@@ -25,6 +25,8 @@ class Operator:
         self._engine = islands.Island(site) if islands.suits(site) else Strategies(site)
         self.block_rows = blocks.BLOCK if islands.suits(site) else 1
         self.notices = list(caveats.of_site(site))
+        if isinstance(self._engine, Strategies) and self._engine.planner:
+            self.notices += self._engine.planner.notices
 
     def operate(self, sizes: Floats, load_factor: float = 1.0) -> Totals:
         """`sizes` is parts by designs, in kW or kWh. Only those of generators must be whole units,
