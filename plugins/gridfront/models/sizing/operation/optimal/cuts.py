@@ -83,8 +83,8 @@ def least_caps(
 def settle(
     plant: Plant, steps: Steps, changes: Floats, layout: Layout, search: Search, master: Program
 ) -> bool:
-    """Solves `master` until its caps can be held, and sets the `ALLOWED` changes by them. The result
-    says whether that succeeded.
+    """Solves `master` until its caps can be held, and sets the `ALLOWED` changes by them. The
+    result says whether that succeeded.
 
     They can be held if a battery that always charges all it may never runs out. Where it would, the
     steps since it was last full need higher caps.

@@ -50,8 +50,7 @@ class Planner:
     def distance(self, built: Built, found: Flows) -> list[str]:
         """How far `found` is from the optimum, unless the planner itself proves it near."""
         rate, sets = self._rate, built.fleet.sets
-        is_topped_up = self._has_minimum and rate.bill(found.grid_kw)[:, -1].any()
-        if not _can_act(built) or (not is_topped_up and self._plan(built)[1]):
+        if self._plan(built)[1]:
             return []
         if len(rate.buy) > _MOST_BOUNDED_STEPS:
             return [notices.too_long(len(rate.buy), _MOST_BOUNDED_STEPS)]
@@ -70,7 +69,7 @@ class Planner:
         return [notices.of_distance(rate, cost, bound, has_fuel)]
 
     def _plan(self, built: Built) -> tuple[Flows, bool]:
-        """With whether it is proven to be within `peaks.GAP` of the least bill before minimums."""
+        """With whether it is proven to be within `peaks.GAP` of the least bill."""
         plant = built.plant
         if not _can_act(built):
             return flows.by_rule(built, np.zeros(len(built.steps.net))), True
@@ -86,13 +85,16 @@ class Planner:
             schedule, _ = self._scheduler.best(built, self._prices, backup, schedule.change_kwh)
             return _best_of(*tried, self._try(built, backup, schedule)).flows, False
         is_capped = bool(backup.kw) and self._meets_limit(built)
-        is_proven = schedule.gap <= peaks.GAP and not is_capped
+        # A battery that has leaked below its floor must refill before it gives: that is not convex.
         leaks = plant.retained < 1 and plant.floor_kwh > 0
-        if schedule.gap <= _ROUNDING and not (is_capped or leaks or self._has_minimum):
+        is_proven = schedule.gap <= peaks.GAP and not (is_capped or leaks)
+        if is_proven and schedule.gap <= _ROUNDING and not self._has_minimum:
             return _follow(built, schedule), True
-        return _best_of(
-            self._idle(built, backup), self._try(built, backup, schedule)
-        ).flows, is_proven
+        planned = self._try(built, backup, schedule)
+        # The plan knows of no minimum charge, so it proves nothing once it has to pay one.
+        if self._has_minimum and self._rate.bill(planned.flows.grid_kw)[:, -1].any():
+            is_proven = False
+        return _best_of(self._idle(built, backup), planned).flows, is_proven
 
     def _by_rounds(self, built: Built, backup: Backup, idle: _Tried) -> Flows:
         """Each round prices a kWh at the mean of the margins that the rounds before ended on. A
