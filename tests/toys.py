@@ -140,7 +140,7 @@ def crash(search, options):
 def gridfront_models():
     return [
         sdk.Model("toy", Toy, ToyParameters),
-        sdk.Model("echo", Echo, EchoParameters),
+        sdk.Model("echo", Echo, EchoParameters, unequal_steps=True),
         sdk.Model("slow", Slow, SlowParameters),
         sdk.Model("long", Long, LongParameters),
     ]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridfront.inputs import years
+from gridfront.inputs.durations import Durations
 from gridfront.inputs.period import Period
 from gridfront.inputs.series.align import align, hides_nights
 from gridfront.inputs.series.axis import Axis
@@ -50,6 +51,8 @@ class Columns:
     """Collects series, and then lays them all out at once."""
 
     def __init__(self, time: years.StudyTime, is_yearly: Callable[[], bool]) -> None:
+        self._durations = Durations(time, own) if (own := time.durations_minutes) else None
+        time = self._durations.parts if self._durations else time
         self._out, self._period = Laid(time), Period(time, functools.cache(is_yearly))
         self._entries: dict[str, _Entry] = {}
         self._years = years.Years(time, time.years) if time.years else None
@@ -64,7 +67,10 @@ class Columns:
     ) -> dict[str, Any]:
         """What is to stand for it in the parameters."""
         if isinstance(found, Signal) and found.step_minutes is None:
-            found = self._with_step(found, place)
+            if self._durations and not in_day:
+                found = self._durations.spread(found)
+            else:
+                found = self._with_step(found, place)
         while name in self._entries:
             name += "'"
         reference = {"table": _TABLE, "column": name}
@@ -90,6 +96,12 @@ class Columns:
         return (self._out.time.steps or 0) * len(self._entries) > limits.MAX_VALUES
 
     def lay(self) -> Laid:
+        out = self._lay()
+        if self._durations:
+            out.time = self._durations.restored(out.time)
+        return out
+
+    def _lay(self) -> Laid:
         out, entries = self._out, self._entries
         try:
             axis = self._axis() if entries or self._years else None
@@ -114,7 +126,7 @@ class Columns:
             if values is not None and entry.items is not None:
                 entry.items[:] = values.tolist()
             elif values is not None:
-                columns[name] = values
+                columns[name] = self._durations.means(values) if self._durations else values
                 units[name] = entry.found.unit if isinstance(entry.found, Signal) else "kW"
         out.tables += [Table(_TABLE, columns, units)] if columns else []
         if axis is not None:

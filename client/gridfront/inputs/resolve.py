@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.inputs.columns import Columns, Laid
+from gridfront.inputs.durations import is_by_step
 from gridfront.inputs.formats import records
 from gridfront.inputs.sources import day
 from gridfront.inputs.sources.reader import Reader, is_source
@@ -29,7 +30,7 @@ def resolve(
 class _Resolver:
     def __init__(self, time: StudyTime, folder: Path, is_yearly: Callable[[], bool]) -> None:
         self._reader = Reader(folder, time.timezone, time.years or 1)
-        self._columns = Columns(time, is_yearly)
+        self._time, self._columns = time, Columns(time, is_yearly)
         self._notices: list[str] = []
         self._faults: dict[str, list[Fault]] = {}
 
@@ -47,7 +48,7 @@ class _Resolver:
         try:
             if (rate := self._reader.rate(value, key := place.rpartition(".")[2])) is not None:
                 return rate
-            if is_source(value, key):
+            if is_source(value, key) and not is_by_step(value, self._time):
                 return self._source(value, key, place, depth, in_day)
             if depth > MAX_DEPTH:
                 raise InputError(Fault("", f"is nested more than {MAX_DEPTH} deep"))

@@ -37,8 +37,10 @@ class StudyTime(TimeSettings):
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
-        if given["years"] is not None and given["steps"] is not None:
-            yield Fault("years", "is given as well as steps; keep one")
+        yield from TimeSettings.conflicts(given)
+        for key in ("steps", "durations_minutes"):
+            if given["years"] is not None and given[key] is not None:
+                yield Fault("years", f"is given as well as {key}; keep one")
 
 
 def _is_weather(place: str, signal: Signal) -> bool:

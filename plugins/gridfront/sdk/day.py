@@ -14,7 +14,7 @@ from gridfront.sdk.arrays import Floats, Indices
 from gridfront.sdk.checks import Given
 from gridfront.sdk.errors import Fault, InputError, show
 from gridfront.sdk.parameters import Fraction, NonNegative, Number, Parameters, Positive, Whole
-from gridfront.sdk.resampling import SLACK, resample
+from gridfront.sdk.resampling import SLACK, means_between
 from gridfront.sdk.time_axis import COMMON_YEAR, DAY_MINUTES, LEAP_YEAR, YEAR_HOURS, TimeAxis
 
 LENGTHS = (24, 48, 96, 144, 288, 1440)
@@ -101,7 +101,7 @@ def is_day(count: int, time: TimeAxis) -> bool:
 
     In a short study they may be a forecast that ends early, or begin with the study.
     """
-    if count not in LENGTHS[:3] or time.hours < 24:
+    if count not in LENGTHS[:3] or time.hours < 24 or time.durations_minutes:
         return False
     at_midnight = time.start is None or time.start.time() == dt.time()
     as_fine = count == 24 or count * time.step_minutes == DAY_MINUTES
@@ -145,7 +145,7 @@ def lay(day: Day, time: TimeAxis, number: int) -> Floats:
             key = "annual_kwh" if day.annual_kwh else "daily_kwh"
             raise InputError(Fault(key, "cannot be met by a day whose values sum to 0 or less"))
         values = values * (energy / own)
-    return resample(values * day.scale, minutes, lead, time.steps, time.step_minutes)
+    return means_between(values * day.scale, (lead + time.edge_minutes) / minutes)
 
 
 def _clock(slots: TimeAxis, lead: float) -> Indices:

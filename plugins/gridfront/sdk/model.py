@@ -21,7 +21,8 @@ class Model:
     `metrics` if it is known beforehand which a problem may have: they are then listed with the
     model, and a study's objectives are checked even when its parameters are wrong. `default_hours`
     is the length of the axis when every series is a constant. A server scores a problem with the
-    parameters `warm_up` before it listens, so that no caller waits for kernels to compile.
+    parameters `warm_up` before it listens, so that no caller waits for kernels to compile. Only
+    a model with `unequal_steps` is ever given an axis that has `durations_minutes`.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Model:
     metrics: Sequence[Metric] = ()
     default_hours: float = 0
     warm_up: Mapping[str, Any] | None = None
+    unequal_steps: bool = False
 
     def __post_init__(self) -> None:
         if not all(isinstance(metric, Metric) for metric in self.metrics):
@@ -61,9 +63,13 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
     with contextlib.suppress(InputError):
         validate(model.parameters, parameters, context=found)
     axis, notices = _settle_axis(settings, found, model.default_hours)
+    if axis.durations_minutes and not model.unequal_steps:
+        way = f"the model {model.name} takes only equal steps, so set time.step_minutes"
+        faults.append(Fault("time.durations_minutes", f"has different lengths; {way}"))
     limits.check("time", axis.steps, "steps", limits.MAX_STEPS)
     limits.check("parameters", axis.steps * found.series, "values in series", limits.MAX_VALUES)
-    origin = "one for each step of the time axis" if settings.steps else "as the other series have"
+    is_stated = settings.steps or settings.durations_minutes
+    origin = "one for each step of the time axis" if is_stated else "as the other series have"
     laid = Survey(axis, origin)
     try:
         checked = validate(model.parameters, parameters, context=laid)
@@ -84,6 +90,8 @@ def load(model: Model, parameters: Mapping[str, Any], time: Mapping[str, Any]) -
 def _settle_axis(
     settings: TimeSettings, found: Survey, default_hours: float
 ) -> tuple[TimeAxis, list[str]]:
+    if settings.durations_minutes:
+        return TimeAxis.of(settings.durations_minutes, settings.zoned_start()), []
     steps, notices = settings.steps or _usual_length(settings, found, default_hours), []
     minutes = settings.step_minutes or whole_year_step(steps) or 60.0
     by_days = steps in (0, *found.days) or not (found.lists or whole_year_step(steps))

@@ -1,4 +1,4 @@
-"""Means over equal steps, from means over other equal steps."""
+"""Means over steps, from means over other, equal steps."""
 
 import numpy as np
 
@@ -12,7 +12,11 @@ def resample(
     values: Floats, minutes: float, lead: float, steps: int, step_minutes: float
 ) -> Floats:
     """The mean over each of `steps` steps, which begin `lead` minutes after the values."""
-    edges = (lead + np.arange(steps + 1) * step_minutes) / minutes
+    return means_between(values, (lead + np.arange(steps + 1) * step_minutes) / minutes)
+
+
+def means_between(values: Floats, edges: Floats) -> Floats:
+    """`edges` count the values' own steps."""
     first = np.floor(edges[:-1] + SLACK).astype(np.intp)
     within_one = np.ceil(edges[1:] - SLACK) - first <= 1
     total = np.interp(edges, np.arange(len(values) + 1), np.append(0, values.cumsum()))

@@ -131,7 +131,7 @@ class Series:
         survey.varied_days += day.varies(given)
         if time is None:
             return np.array(given.day[0])
-        if count * time.step_minutes > DAY_MINUTES:
+        if count * time.step_minutes > DAY_MINUTES and not time.durations_minutes:
             survey.notices.append(
                 f"{name} has a day in steps of {DAY_MINUTES / count:g} minutes, averaged to steps "
                 f"of {time.step_minutes:g}."

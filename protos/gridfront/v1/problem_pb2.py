@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1agridfront/v1/problem.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\"\x90\x01\n\x07Problem\x12\r\n\x05model\x18\x01 \x01(\t\x12+\n\nparameters\x18\x02 \x01(\x0b\x32\x17.google.protobuf.Struct\x12$\n\x04time\x18\x03 \x01(\x0b\x32\x16.gridfront.v1.TimeAxis\x12#\n\x06tables\x18\x04 \x03(\x0b\x32\x13.gridfront.v1.Table\"u\n\x08TimeAxis\x12\x19\n\x0cstep_minutes\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05steps\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\r\n\x05start\x18\x03 \x01(\t\x12\x10\n\x08timezone\x18\x04 \x01(\tB\x0f\n\r_step_minutesB\x08\n\x06_steps\"a\n\x05Table\x12\x0c\n\x04name\x18\x01 \x01(\t\x12%\n\x07\x63olumns\x18\x02 \x03(\x0b\x32\x14.gridfront.v1.Column\x12#\n\x06\x63harts\x18\x03 \x03(\x0b\x32\x13.gridfront.v1.Chart\"\xe7\x02\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12/\n\x07numbers\x18\x03 \x01(\x0b\x32\x1c.gridfront.v1.Column.NumbersH\x00\x12\x31\n\x08integers\x18\x04 \x01(\x0b\x32\x1d.gridfront.v1.Column.IntegersH\x00\x12+\n\x05texts\x18\x05 \x01(\x0b\x32\x1a.gridfront.v1.Column.TextsH\x00\x12+\n\x05times\x18\x06 \x01(\x0b\x32\x1a.gridfront.v1.Column.TimesH\x00\x1a\x19\n\x07Numbers\x12\x0e\n\x06values\x18\x01 \x03(\x01\x1a\x1a\n\x08Integers\x12\x0e\n\x06values\x18\x01 \x03(\x12\x1a\x17\n\x05Texts\x12\x0e\n\x06values\x18\x01 \x03(\t\x1a)\n\x05Times\x12\x0e\n\x06values\x18\x01 \x03(\t\x12\x10\n\x08timezone\x18\x02 \x01(\tB\x08\n\x06values\"I\n\x05\x43hart\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\t\n\x01x\x18\x03 \x01(\t\x12\t\n\x01y\x18\x04 \x03(\t\x12\r\n\x05lines\x18\x05 \x03(\t\"7\n\x06Matrix\x12\x0c\n\x04rows\x18\x01 \x01(\x03\x12\x0f\n\x07\x63olumns\x18\x02 \x01(\x03\x12\x0e\n\x06values\x18\x03 \x01(\x0c\"\x88\x02\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12)\n\x04kind\x18\x02 \x01(\x0e\x32\x1b.gridfront.v1.Variable.Kind\x12\r\n\x05lower\x18\x03 \x01(\x01\x12\r\n\x05upper\x18\x04 \x01(\x01\x12\x0e\n\x06values\x18\x05 \x03(\x01\x12\x0c\n\x04unit\x18\x06 \x01(\t\x12\x11\n\x04step\x18\x07 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05nodes\x18\x08 \x03(\t\x12\x0c\n\x04pool\x18\t \x01(\t\"N\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\r\n\tKIND_REAL\x10\x01\x12\x10\n\x0cKIND_INTEGER\x10\x02\x12\x0f\n\x0bKIND_LISTED\x10\x03\x42\x07\n\x05_step\"\xc5\x01\n\x06Metric\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12)\n\x05sense\x18\x03 \x01(\x0e\x32\x1a.gridfront.v1.Metric.Sense\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t\x12\x0c\n\x04\x62\x65st\x18\x05 \x01(\t\x12\x13\n\x0blogarithmic\x18\x06 \x01(\x08\"<\n\x05Sense\x12\x15\n\x11SENSE_UNSPECIFIED\x10\x00\x12\r\n\tSENSE_MIN\x10\x01\x12\r\n\tSENSE_MAX\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1agridfront/v1/problem.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\"\x90\x01\n\x07Problem\x12\r\n\x05model\x18\x01 \x01(\t\x12+\n\nparameters\x18\x02 \x01(\x0b\x32\x17.google.protobuf.Struct\x12$\n\x04time\x18\x03 \x01(\x0b\x32\x16.gridfront.v1.TimeAxis\x12#\n\x06tables\x18\x04 \x03(\x0b\x32\x13.gridfront.v1.Table\"\x90\x01\n\x08TimeAxis\x12\x19\n\x0cstep_minutes\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05steps\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\r\n\x05start\x18\x03 \x01(\t\x12\x10\n\x08timezone\x18\x04 \x01(\t\x12\x19\n\x11\x64urations_minutes\x18\x05 \x03(\x01\x42\x0f\n\r_step_minutesB\x08\n\x06_steps\"a\n\x05Table\x12\x0c\n\x04name\x18\x01 \x01(\t\x12%\n\x07\x63olumns\x18\x02 \x03(\x0b\x32\x14.gridfront.v1.Column\x12#\n\x06\x63harts\x18\x03 \x03(\x0b\x32\x13.gridfront.v1.Chart\"\xe7\x02\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12/\n\x07numbers\x18\x03 \x01(\x0b\x32\x1c.gridfront.v1.Column.NumbersH\x00\x12\x31\n\x08integers\x18\x04 \x01(\x0b\x32\x1d.gridfront.v1.Column.IntegersH\x00\x12+\n\x05texts\x18\x05 \x01(\x0b\x32\x1a.gridfront.v1.Column.TextsH\x00\x12+\n\x05times\x18\x06 \x01(\x0b\x32\x1a.gridfront.v1.Column.TimesH\x00\x1a\x19\n\x07Numbers\x12\x0e\n\x06values\x18\x01 \x03(\x01\x1a\x1a\n\x08Integers\x12\x0e\n\x06values\x18\x01 \x03(\x12\x1a\x17\n\x05Texts\x12\x0e\n\x06values\x18\x01 \x03(\t\x1a)\n\x05Times\x12\x0e\n\x06values\x18\x01 \x03(\t\x12\x10\n\x08timezone\x18\x02 \x01(\tB\x08\n\x06values\"I\n\x05\x43hart\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\t\n\x01x\x18\x03 \x01(\t\x12\t\n\x01y\x18\x04 \x03(\t\x12\r\n\x05lines\x18\x05 \x03(\t\"7\n\x06Matrix\x12\x0c\n\x04rows\x18\x01 \x01(\x03\x12\x0f\n\x07\x63olumns\x18\x02 \x01(\x03\x12\x0e\n\x06values\x18\x03 \x01(\x0c\"\x88\x02\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12)\n\x04kind\x18\x02 \x01(\x0e\x32\x1b.gridfront.v1.Variable.Kind\x12\r\n\x05lower\x18\x03 \x01(\x01\x12\r\n\x05upper\x18\x04 \x01(\x01\x12\x0e\n\x06values\x18\x05 \x03(\x01\x12\x0c\n\x04unit\x18\x06 \x01(\t\x12\x11\n\x04step\x18\x07 \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05nodes\x18\x08 \x03(\t\x12\x0c\n\x04pool\x18\t \x01(\t\"N\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\r\n\tKIND_REAL\x10\x01\x12\x10\n\x0cKIND_INTEGER\x10\x02\x12\x0f\n\x0bKIND_LISTED\x10\x03\x42\x07\n\x05_step\"\xc5\x01\n\x06Metric\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12)\n\x05sense\x18\x03 \x01(\x0e\x32\x1a.gridfront.v1.Metric.Sense\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t\x12\x0c\n\x04\x62\x65st\x18\x05 \x01(\t\x12\x13\n\x0blogarithmic\x18\x06 \x01(\x08\"<\n\x05Sense\x12\x15\n\x11SENSE_UNSPECIFIED\x10\x00\x12\r\n\tSENSE_MIN\x10\x01\x12\r\n\tSENSE_MAX\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,30 +34,30 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROBLEM']._serialized_start=75
   _globals['_PROBLEM']._serialized_end=219
-  _globals['_TIMEAXIS']._serialized_start=221
-  _globals['_TIMEAXIS']._serialized_end=338
-  _globals['_TABLE']._serialized_start=340
-  _globals['_TABLE']._serialized_end=437
-  _globals['_COLUMN']._serialized_start=440
-  _globals['_COLUMN']._serialized_end=799
-  _globals['_COLUMN_NUMBERS']._serialized_start=668
-  _globals['_COLUMN_NUMBERS']._serialized_end=693
-  _globals['_COLUMN_INTEGERS']._serialized_start=695
-  _globals['_COLUMN_INTEGERS']._serialized_end=721
-  _globals['_COLUMN_TEXTS']._serialized_start=723
-  _globals['_COLUMN_TEXTS']._serialized_end=746
-  _globals['_COLUMN_TIMES']._serialized_start=748
-  _globals['_COLUMN_TIMES']._serialized_end=789
-  _globals['_CHART']._serialized_start=801
-  _globals['_CHART']._serialized_end=874
-  _globals['_MATRIX']._serialized_start=876
-  _globals['_MATRIX']._serialized_end=931
-  _globals['_VARIABLE']._serialized_start=934
-  _globals['_VARIABLE']._serialized_end=1198
-  _globals['_VARIABLE_KIND']._serialized_start=1111
-  _globals['_VARIABLE_KIND']._serialized_end=1189
-  _globals['_METRIC']._serialized_start=1201
-  _globals['_METRIC']._serialized_end=1398
-  _globals['_METRIC_SENSE']._serialized_start=1338
-  _globals['_METRIC_SENSE']._serialized_end=1398
+  _globals['_TIMEAXIS']._serialized_start=222
+  _globals['_TIMEAXIS']._serialized_end=366
+  _globals['_TABLE']._serialized_start=368
+  _globals['_TABLE']._serialized_end=465
+  _globals['_COLUMN']._serialized_start=468
+  _globals['_COLUMN']._serialized_end=827
+  _globals['_COLUMN_NUMBERS']._serialized_start=696
+  _globals['_COLUMN_NUMBERS']._serialized_end=721
+  _globals['_COLUMN_INTEGERS']._serialized_start=723
+  _globals['_COLUMN_INTEGERS']._serialized_end=749
+  _globals['_COLUMN_TEXTS']._serialized_start=751
+  _globals['_COLUMN_TEXTS']._serialized_end=774
+  _globals['_COLUMN_TIMES']._serialized_start=776
+  _globals['_COLUMN_TIMES']._serialized_end=817
+  _globals['_CHART']._serialized_start=829
+  _globals['_CHART']._serialized_end=902
+  _globals['_MATRIX']._serialized_start=904
+  _globals['_MATRIX']._serialized_end=959
+  _globals['_VARIABLE']._serialized_start=962
+  _globals['_VARIABLE']._serialized_end=1226
+  _globals['_VARIABLE_KIND']._serialized_start=1139
+  _globals['_VARIABLE_KIND']._serialized_end=1217
+  _globals['_METRIC']._serialized_start=1229
+  _globals['_METRIC']._serialized_end=1426
+  _globals['_METRIC_SENSE']._serialized_start=1366
+  _globals['_METRIC_SENSE']._serialized_end=1426
 # @@protoc_insertion_point(module_scope)

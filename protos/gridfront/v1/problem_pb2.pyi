@@ -21,16 +21,18 @@ class Problem(_message.Message):
     def __init__(self, model: _Optional[str] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., time: _Optional[_Union[TimeAxis, _Mapping]] = ..., tables: _Optional[_Iterable[_Union[Table, _Mapping]]] = ...) -> None: ...
 
 class TimeAxis(_message.Message):
-    __slots__ = ("step_minutes", "steps", "start", "timezone")
+    __slots__ = ("step_minutes", "steps", "start", "timezone", "durations_minutes")
     STEP_MINUTES_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    DURATIONS_MINUTES_FIELD_NUMBER: _ClassVar[int]
     step_minutes: float
     steps: int
     start: str
     timezone: str
-    def __init__(self, step_minutes: _Optional[float] = ..., steps: _Optional[int] = ..., start: _Optional[str] = ..., timezone: _Optional[str] = ...) -> None: ...
+    durations_minutes: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, step_minutes: _Optional[float] = ..., steps: _Optional[int] = ..., start: _Optional[str] = ..., timezone: _Optional[str] = ..., durations_minutes: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Table(_message.Message):
     __slots__ = ("name", "columns", "charts")

@@ -84,12 +84,18 @@ def pack_time(time: TimeAxis) -> pb.TimeAxis:
     start = time.start.isoformat() if time.start else ""
     # A bare offset has no name. Calling it UTC would move the clock that a repeated day follows.
     zone = "" if time.timezone == "UTC" and time.start and time.start.utcoffset() else time.timezone
-    return pb.TimeAxis(step_minutes=time.step_minutes, steps=time.steps, start=start, timezone=zone)
+    return pb.TimeAxis(
+        step_minutes=None if time.durations_minutes else time.step_minutes,
+        durations_minutes=time.durations_minutes,
+        steps=time.steps,
+        start=start,
+        timezone=zone,
+    )
 
 
 def given(message: Any) -> dict[str, Any]:
     """The fields that are set in a message, under their own names."""
-    return {field.name: value for field, value in message.ListFields()}
+    return {f.name: list(value) if f.is_repeated else value for f, value in message.ListFields()}
 
 
 def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:

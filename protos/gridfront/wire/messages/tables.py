@@ -48,7 +48,11 @@ def _column(name: str, content: NDArray[Any] | Sequence[Any], unit: str) -> pb.C
 
 def _when(time: TimeAxis) -> list[pb.Column]:
     if time.start is None:
-        return [_column("hour", np.arange(time.steps) * time.step_hours, "h")]
+        is_unequal = bool(time.durations_minutes)
+        hours = (
+            time.edge_minutes[:-1] / 60 if is_unequal else np.arange(time.steps) * time.step_hours
+        )
+        return [_column("hour", hours, "h")]
     edges = np.datetime_as_string(time.edges(), timezone="UTC" if time.timezone else "naive")
     return [
         pb.Column(name=name, times=pb.Column.Times(values=part.tolist(), timezone=time.timezone))
