@@ -16,7 +16,6 @@ OPTIONS = {
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-8,
     # On models this small, these cost more time than they save.
-    "presolve": "off",
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,

@@ -28,13 +28,23 @@ def site(seed):
         for store in keys["storage"]:
             store["provides_reserve"] = not count or draw.chance(0.7)
         keys |= {"reserve_kw": draw.series(0, 8)} | draw.maybe(0.5, reserve_share=0.1)
+    if "grid" in keys and draw.chance(0.3):
+        # An outage to the end, on a site with little else, makes the default floors give way.
+        keys["grid"]["available"] = [1] * (draw.steps - 2) + [0, 0]
+        keys["load"][-2:] = [draw.number(3, 9), draw.number(3, 9)]
+        keys["generators"] = []
+        for source in keys["renewables"]:
+            source["available"][-2:] = [0, 0]
+        for store in keys["storage"]:
+            store["provides_reserve"] = "reserve_kw" in keys
+            store["soc_start"] = max(store["soc_start"], 0.85)
     return {"model": "dispatch", "objectives": ["cost"], "time": draw.time, "parameters": keys}
 
 
 class Draw(random.Random):
     def __init__(self, seed):
         super().__init__(seed)
-        self.steps = self.randint(4, 10)
+        self.steps = self.choice([4, 4, 4, 5, 5, 5, 6, 6, 7, 8, 10])
         if self.chance(0.5):
             minutes = self.choices([7.5, 15, 20, 30, 60, 90], k=self.steps)
             self.time = {"durations_minutes": minutes}

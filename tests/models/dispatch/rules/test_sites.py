@@ -15,7 +15,9 @@ from tests.models.dispatch.rules.audit import audit
 from tests.models.dispatch.rules.reading import Site
 from tests.models.dispatch.rules.sites import site
 
-SEEDS = range(int(os.environ.get("GRIDFRONT_TEST_SITES", "12")))
+# Quick sites, among which are infeasible ones, floors that give way and dear returns to the band.
+USUAL = [0, 1, 2, 3, 6, 8, 18, 21, 22, 24, 26, 28, 32, 45]
+SEEDS = range(int(os.environ.get("GRIDFRONT_TEST_SITES", "0"))) or USUAL
 EXACT = {"algorithm": "exact", "options": {"gap": 0}}
 MONEY, KWH = 5e-3, 1e-3
 # The solvers' slack on cost buys some energy where the prices of two steps are close.
