@@ -21,4 +21,13 @@ def _build(parameters: DispatchParameters, time: TimeAxis) -> Problem:
 def gridfront_models() -> list[Model]:
     description = "How to run it: a schedule for generators, storage, renewables and the grid"
     smallest = {"load": 1, "generators": [{"name": "unit", "max_kw": 2}]}
-    return [Model("dispatch", _build, DispatchParameters, description, warm_up=smallest)]
+    return [
+        Model(
+            "dispatch",
+            _build,
+            DispatchParameters,
+            description,
+            warm_up=smallest,
+            unequal_steps=True,
+        )
+    ]

@@ -31,10 +31,11 @@ def respond(parameters: DispatchParameters, time: TimeAxis) -> tuple[Floats, Flo
 
     price = base if programme.price is None else programme.price
     signal = (price - base + programme.incentive_per_kwh + programme.penalty_per_kwh) / base
-    day = (np.arange(time.steps) * time.step_hours // 24).astype(np.intp)
+    hours = time.each_step_hours
+    day = (np.round(time.edge_minutes[:-1], 6) // (24 * 60)).astype(np.intp)
     by_period = np.zeros((day[-1] + 1, len(elasticity)))
-    np.add.at(by_period, (day, period), signal * time.step_hours)
+    np.add.at(by_period, (day, period), signal * hours)
     own = np.diag(elasticity)
     cross = (by_period[day] * (elasticity - np.diag(own))[period]).sum(axis=1)
     demand = np.maximum(load * (1 + programme.participation * (own[period] * signal + cross)), 0)
-    return demand, programme.incentive_per_kwh * np.maximum(load - demand, 0) * time.step_hours
+    return demand, programme.incentive_per_kwh * np.maximum(load - demand, 0) * hours

@@ -35,7 +35,7 @@ def explain(system: System, design: Floats) -> Explanation:
 def _held_back(system: System, schedule: Floats, shed: Indices) -> Iterator[str]:
     """Advice on each store that had power and energy to spare while load was shed."""
     plant = system.plant
-    levels = stored_kwh(plant, schedule).T
+    levels = stored_kwh(plant, system.steps, schedule).T
     for own, unit, level in zip(
         system.parameters.storage, plant.stores["unit"], levels, strict=True
     ):
@@ -55,7 +55,7 @@ def _summary(system: System, totals: Table) -> str:
     )
     parts = [f"{supplied[name] / whole:.0%} from {name}" for name in reversed(order)]
     parts = parts if len(parts) <= 6 else [*parts[:5], "the rest from others"]
-    hours = len(system.steps.demand) * system.plant.hours
+    hours = system.steps.hours.sum()
     text = f"Over {hours:g} hours, take {listing(parts) or 'no power'}."
     return text + f" Shed {shed:,.4g} kWh of load." * bool(shed > system.plant.tolerance)
 
@@ -71,7 +71,7 @@ def _schedule(system: System, schedule: Floats) -> Table:
     levels = dict(
         zip(
             plant.stores["unit"],
-            (stored_kwh(plant, schedule) / plant.stores["capacity_kwh"]).T,
+            (stored_kwh(plant, system.steps, schedule) / plant.stores["capacity_kwh"]).T,
             strict=True,
         )
     )
@@ -108,14 +108,14 @@ def _schedule(system: System, schedule: Floats) -> Table:
 
 
 def _totals(system: System, schedule: Floats, further: Floats) -> Table:
-    steps, hours = system.steps, system.plant.hours
+    steps, hours = system.steps, system.steps.hours
     power = schedule[:, : len(system.names)]
     into, out = np.maximum(power, 0), np.maximum(-power, 0)
     sums = (into[..., None] * steps.forward + out[..., None] * steps.backward).sum(axis=0)
     columns: dict[str, Any] = {
         "component": system.names,
-        "supplied_kwh": into.sum(axis=0) * hours,
-        "consumed_kwh": out.sum(axis=0) * hours,
+        "supplied_kwh": hours @ into,
+        "consumed_kwh": hours @ out,
         "cost": sums[:, p.COST] + further,
         "emissions_kg": sums[:, p.EMISSIONS],
         "converter_loss_kwh": sums[:, p.LOSS],

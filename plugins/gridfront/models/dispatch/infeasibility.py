@@ -57,7 +57,7 @@ def _holding(system: System, schedule: Floats, t: int, rising: bool) -> Iterator
 
     for unit, g in enumerate(plant.generators):
         name, off = system.names[unit], kw[g["switch"]] == 0 if g["switch"] >= 0 else False
-        times = [key for key in ("min_up_hours", "min_down_hours") if g[key] > plant.hours]
+        times = [key for key in ("min_up_hours", "min_down_hours") if g[key] > steps.hours[t]]
         waits = f" and bound by its {' and '.join(times)}" * bool(times)
         if steps.upper[t, unit] == 0 or off:
             if rising:
@@ -67,10 +67,10 @@ def _holding(system: System, schedule: Floats, t: int, rising: bool) -> Iterator
             yield f"{name} is at its {'max_kw' if rising else f'min_kw{waits}'}"
         elif any(at(kw[unit], edge) for edge in plant.zones[unit, :, int(not rising)]):
             yield f"{name} is at the edge of its prohibited_kw"
-        elif min(g["ramp_up"], g["ramp_down"]) < g["max_kw"]:
+        elif min(g["ramp_up"], g["ramp_down"]) * steps.hours[t] < g["max_kw"]:
             yield f"{name} is held by its ramp"
     for store, (unit, kwh) in enumerate(
-        zip(plant.stores["unit"], stored_kwh(plant, schedule)[t], strict=True)
+        zip(plant.stores["unit"], stored_kwh(plant, steps, schedule)[t], strict=True)
     ):
         if at(kw[unit], (steps.upper if rising else steps.lower)[t, unit]):
             yield f"{system.names[unit]} is at its {'dis' * rising}charge_max_kw"

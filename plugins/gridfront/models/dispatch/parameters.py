@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from gridfront.models.devices import generator, storage
 from gridfront.models.devices.grid import Connection
 from gridfront.models.devices.series import ONE, ZERO, Emissions, Power, Price, Switch, whole
+from gridfront.models.dispatch.curves import CostCurve, spans
+from gridfront.models.dispatch.starts import PreviousSchedule
 from gridfront.sdk import (
     Fault,
     Floats,
@@ -83,6 +85,7 @@ class Generator(generator.Generator, Connected):
     """While it runs."""
     cost_per_kwh: Price = ZERO
     cost_per_kw2_hour: NonNegative = 0
+    cost_curve: CostCurve | None = None
     valve_points: ValvePoints | None = None
     start_cost: Annotated[
         StartCost, BeforeValidator(_constant_start, json_schema_input_type=StartCost | NonNegative)
@@ -112,6 +115,7 @@ class Generator(generator.Generator, Connected):
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from generator.Generator.conflicts(given)
         yield from checks.ascending(given, "min_kw", "max_kw")
+        yield from spans(given, "cost_curve", "min_kw", "max_kw")
         now = given["initial_kw"]
         if given["initially_on"] is False and isinstance(now, int | float) and now > 0:
             yield Fault("initial_kw", f"is {now:g}; expected 0, since initially_on is false")
@@ -208,6 +212,8 @@ class DispatchParameters(Parameters):
     """By pollutant, for the metric emission_cost."""
     loss_cost_per_kwh: NonNegative = 0
     """For the metric loss_cost."""
+    previous_schedule: PreviousSchedule | None = None
+    """An earlier plan's table `schedule`, for the search to start from."""
 
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:

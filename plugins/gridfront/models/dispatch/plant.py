@@ -19,18 +19,20 @@ GENERATOR = np.dtype(
             "min_kw", "max_kw", "cost_per_hour", "cost_per_kw2_hour", "valve_cost", "valve_rad",
             "hot_cost", "cold_cost", "hot_hours", "cooling_hours", "stop_cost", "min_up_hours",
             "min_down_hours",
-            "ramp_up", "ramp_down", "start_kw", "stop_kw",  # in a step; infinite if unlimited
+            # In kW an hour, and infinite if unlimited. A start or a stop may always move by min_kw.
+            "ramp_up", "ramp_down",
             "hours_in_state", "initial_kw",  # the latter is negative if unknown
         )),
         ("initially_on", "i8"),
+        ("cost_points", "i8"),  # of its cost curve
         ("switch", "i8"),  # where in a step its on or off stands, or -1 if it must run
     ]
 )  # fmt: skip
 STORE = np.dtype(
     [
         ("unit", "i8"),
-        # kWh stored per kW of charging for a step, and drawn per kW of discharging
-        *((name, "f8") for name in ("gain", "drain", "retained", "start_kwh", "capacity_kwh")),
+        # kWh stored per kWh of charging, and drawn per kWh of discharging
+        *((name, "f8") for name in ("gain", "drain", "start_kwh", "capacity_kwh")),
     ]
 )
 
@@ -44,6 +46,9 @@ COST, EMISSIONS, EMISSION_COST, LOSS, LOSS_COST, UNSERVED, PEAK_IMPORT = range(7
 class Steps(NamedTuple):
     """Arrays whose first axis is time."""
 
+    hours: Floats
+    begins: Floats
+    """Hours from the start of the first step to that of this one."""
     demand: Floats
     reserve: Floats
     ordinary: Floats
@@ -55,6 +60,8 @@ class Steps(NamedTuple):
     forward: Floats
     """By unit and metric: what 1 kW into the bus adds. `backward` is for 1 kW out of it."""
     backward: Floats
+    retained: Floats
+    """By store: the share of its energy that self-discharge leaves."""
     floor: Floats
     """By store: the kWh that it must hold at the step's end. `ceiling` is the most."""
     ceiling: Floats
@@ -63,13 +70,13 @@ class Steps(NamedTuple):
 
 
 class Plant(NamedTuple):
-    hours: float
-    """Of a step."""
     tolerance: float
     """In kW or kWh. A smaller breach is rounding."""
     generators: NDArray[Any]
     zones: Floats
     """By generator: prohibited ranges, padded with empty ones."""
+    cost_curves: Floats
+    """By generator: powers from min_kw to max_kw and their costs per hour, in two padded rows."""
     stores: NDArray[Any]
     loss: Floats
     grid: int

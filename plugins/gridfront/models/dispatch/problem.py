@@ -6,6 +6,7 @@ from gridfront.models.dispatch import repairing, scoring
 from gridfront.models.dispatch.explain import explain
 from gridfront.models.dispatch.form import formulate
 from gridfront.models.dispatch.infeasibility import impossibilities
+from gridfront.models.dispatch.starts import starting_designs
 from gridfront.models.dispatch.system import System, window
 from gridfront.sdk import Explanation, Floats, LinearForm, Metric, Problem, Scores, Space, Variable
 
@@ -50,6 +51,9 @@ class DispatchProblem(Problem):
 
     def explain(self, design: Floats) -> Explanation:
         return explain(self._system, design)
+
+    def starting_designs(self) -> Floats:
+        return starting_designs(self._system)
 
     def formulate(self) -> LinearForm:
         return formulate(self._system)

@@ -22,11 +22,13 @@ def extremes(plant: Plant, steps: Steps) -> tuple[Floats, Floats]:
         held = g["min_up_hours" if on else "min_down_hours"] - g["hours_in_state"] - SLACK_HOURS
         may_run = surely_on = on
         for t, available in enumerate(steps.upper[:, unit] > 0):
-            waits = t * plant.hours < held
-            stays = surely_on and ((on and waits) or low > g["stop_kw"])
+            waits = steps.begins[t] < held
+            up, down = g["ramp_up"] * steps.hours[t], g["ramp_down"] * steps.hours[t]
+            start_kw = max(up, g["min_kw"])
+            stays = surely_on and ((on and waits) or low > max(down, g["min_kw"]))
             surely_on = available and (g["switch"] < 0 or stays)
-            low = max(low - g["ramp_down"], g["min_kw"]) if surely_on else 0.0
-            rises = max(high + g["ramp_up"], g["start_kw"]) if may_run else g["start_kw"]
+            low = max(low - down, g["min_kw"]) if surely_on else 0.0
+            rises = max(high + up, start_kw) if may_run else start_kw
             may_run = available and (on or not waits)
             high = min(rises, g["max_kw"]) if may_run else 0.0
             least[t, unit], most[t, unit] = low, high

@@ -38,7 +38,10 @@ def _next_to_switch(plant: Plant, steps: Steps, t: int, work: Floats, on: bool) 
     for unit in range(len(plant.generators)):
         g = plant.generators[unit]
         if (work[_ON, unit] > 0) != on and _may_be(plant, steps, t, work, unit, on):
-            price = steps.forward[t, unit, COST] / plant.hours + g["cost_per_hour"] / g["max_kw"]
+            hourly = g["cost_per_hour"]
+            if g["cost_points"]:
+                hourly += plant.cost_curves[unit, 1, g["cost_points"] - 1]
+            price = steps.forward[t, unit, COST] / steps.hours[t] + hourly / g["max_kw"]
             price = (price + g["cost_per_kw2_hour"] * g["max_kw"]) * (1 if on else -1)
             if price < best_price:
                 best, best_price = unit, price
@@ -53,17 +56,21 @@ def _may_be(plant: Plant, steps: Steps, t: int, work: Floats, unit: int, on: boo
     if on == (work[_WAS_ON, unit] > 0):
         return True
     waited = work[_HOURS, unit] + SLACK_HOURS >= (g["min_down_hours"] if on else g["min_up_hours"])
-    return bool(waited and (on or work[_BEFORE, unit] <= g["stop_kw"] + plant.tolerance / 2))
+    stop_kw = max(g["ramp_down"] * steps.hours[t], g["min_kw"])
+    return bool(waited and (on or work[_BEFORE, unit] <= stop_kw + plant.tolerance / 2))
 
 
 @kernel(inner=True)
-def _set_state(plant: Plant, work: Floats, unit: int, on: bool) -> None:
+def _set_state(plant: Plant, hours: float, work: Floats, unit: int, on: bool) -> None:
     g, before = plant.generators[unit], work[_BEFORE, unit]
     low, high = g["min_kw"], g["max_kw"]
     if work[_WAS_ON, unit] == 0:
-        high = min(high, g["start_kw"])
+        high = min(high, max(g["ramp_up"] * hours, low))
     elif before >= 0:
-        low, high = max(low, before - g["ramp_down"]), min(high, before + g["ramp_up"])
+        low, high = (
+            max(low, before - g["ramp_down"] * hours),
+            min(high, before + g["ramp_up"] * hours),
+        )
     for z in range(plant.zones.shape[1]):
         start, end = plant.zones[unit, z, 0], plant.zones[unit, z, 1]
         low, high = end if start < low < end else low, start if start < high < end else high
@@ -77,7 +84,7 @@ def _bound_stores(plant: Plant, steps: Steps, t: int, work: Floats, floors: Floa
         unit = store["unit"]
         for row, bound in ((_LOW, steps.ceiling[t, s]), (_HIGH, floors[t, s])):
             above = work[_LEVEL, unit] - bound
-            kw = above / (store["drain"] if above > 0 else store["gain"])
+            kw = above / steps.hours[t] / (store["drain"] if above > 0 else store["gain"])
             work[row, unit] = min(max(kw, steps.lower[t, unit]), steps.upper[t, unit])
 
 
@@ -89,7 +96,7 @@ def _commit(plant: Plant, steps: Steps, t: int, work: Floats) -> None:
         switched = _next_to_switch(plant, steps, t, work, False)
         if switched < 0:
             break
-        _set_state(plant, work, switched, False)
+        _set_state(plant, steps.hours[t], work, switched, False)
     while True:
         lacking, reserve = _lacking(plant, steps.demand[t], work[_HIGH]), steps.reserve[t]
         above_least = reserve
@@ -101,7 +108,7 @@ def _commit(plant: Plant, steps: Steps, t: int, work: Floats) -> None:
         switched = _next_to_switch(plant, steps, t, work, True)
         if switched < 0:
             break
-        _set_state(plant, work, switched, True)
+        _set_state(plant, steps.hours[t], work, switched, True)
 
 
 @kernel(inner=True)
@@ -189,7 +196,13 @@ def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
     for unit in range(len(plant.generators)):
         switch = plant.generators[unit]["switch"]
         on = switch < 0 or kw[switch] > 0
-        _set_state(plant, work, unit, on if _may_be(plant, steps, t, work, unit, on) else not on)
+        _set_state(
+            plant,
+            steps.hours[t],
+            work,
+            unit,
+            on if _may_be(plant, steps, t, work, unit, on) else not on,
+        )
     if plant.shed >= 0:
         work[_HIGH, plant.shed] = 0.0
     _bound_stores(plant, steps, t, work, steps.target)
@@ -215,7 +228,7 @@ def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
 
 
 @kernel(inner=True)
-def _bridge_short_stops(plant: Plant, design: Floats) -> None:
+def _bridge_short_stops(plant: Plant, steps: Steps, design: Floats) -> None:
     """A stop that is shorter than the minimum would block the start after it, so run through it."""
     for unit in range(len(plant.generators)):
         g = plant.generators[unit]
@@ -226,7 +239,8 @@ def _bridge_short_stops(plant: Plant, design: Floats) -> None:
             if design[t, g["switch"]] > 0:
                 if (
                     last_on >= -1
-                    and (t - last_on - 1) * plant.hours < g["min_down_hours"] - SLACK_HOURS
+                    and steps.begins[t] - steps.begins[last_on + 1]
+                    < g["min_down_hours"] - SLACK_HOURS
                 ):
                     for between in range(last_on + 1, t):
                         design[between, g["switch"]] = 1.0
@@ -239,7 +253,7 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
     work = np.zeros((_LEVEL + 1, len(plant.loss)))
     for row in range(len(designs)):
         design = designs[row]
-        _bridge_short_stops(plant, design)
+        _bridge_short_stops(plant, steps, design)
         for unit in range(len(plant.generators)):
             g = plant.generators[unit]
             work[_WAS_ON, unit], work[_HOURS, unit] = g["initially_on"], g["hours_in_state"]
@@ -249,18 +263,18 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
         for t in range(len(design)):
             kw = design[t]
             for s in range(len(plant.stores)):
-                work[_LEVEL, plant.stores[s]["unit"]] *= plant.stores[s]["retained"]
+                work[_LEVEL, plant.stores[s]["unit"]] *= steps.retained[t, s]
             _step(plant, steps, t, work, kw)
             for s in range(len(plant.stores)):
                 store = plant.stores[s]
                 power = kw[store["unit"]]
-                work[_LEVEL, store["unit"]] -= power * (
-                    store["drain"] if power > 0 else store["gain"]
+                work[_LEVEL, store["unit"]] -= (
+                    power * steps.hours[t] * (store["drain"] if power > 0 else store["gain"])
                 )
             for unit in range(len(plant.generators)):
                 on, switch = work[_ON, unit], plant.generators[unit]["switch"]
                 stayed = work[_HOURS, unit] if on == work[_WAS_ON, unit] else 0.0
-                work[_WAS_ON, unit], work[_HOURS, unit] = on, stayed + plant.hours
+                work[_WAS_ON, unit], work[_HOURS, unit] = on, stayed + steps.hours[t]
                 work[_BEFORE, unit] = kw[unit]
                 if switch >= 0:
                     kw[switch] = on

@@ -17,6 +17,17 @@ KINDS = 13
 
 
 @kernel(inner=True)
+def along(xs: Floats, ys: Floats, points: int, x: float) -> float:
+    """Linear between the first `points`, and beyond them as the nearest piece is."""
+    if points == 1:
+        return float(ys[0])
+    i = 1
+    while i < points - 1 and xs[i] < x:
+        i += 1
+    return float(ys[i - 1] + (x - xs[i - 1]) * (ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1]))
+
+
+@kernel(inner=True)
 def _start_cost(g: Any, hours_off: float) -> float:
     if g["cooling_hours"] > 0:  # Eq. 4 of Lagouir et al.
         cooled = -math.expm1(-hours_off / g["cooling_hours"])
@@ -50,10 +61,13 @@ def _generator(
             early = _note(log, SLACK_HOURS, MIN_DOWN if on else MIN_UP, t, unit, lacking)
             breach, hours = breach + early * g["max_kw"], 0.0
         if on:
-            cost += (g["cost_per_hour"] + g["cost_per_kw2_hour"] * kw * kw) * plant.hours
+            cost += (g["cost_per_hour"] + g["cost_per_kw2_hour"] * kw * kw) * steps.hours[t]
             if g["valve_cost"] > 0:
                 ripple = math.sin(g["valve_rad"] * (g["min_kw"] - kw))
-                cost += g["valve_cost"] * abs(ripple) * plant.hours
+                cost += g["valve_cost"] * abs(ripple) * steps.hours[t]
+            if g["cost_points"]:
+                curve = plant.cost_curves[unit]
+                cost += along(curve[0], curve[1], g["cost_points"], kw) * steps.hours[t]
             reserve[t] -= steps.upper[t, unit] - kw
             breach += _note(log, tol, BELOW_MIN, t, unit, g["min_kw"] - kw)
             breach += _note(log, tol, OUTAGE, t, unit, 0.0 if available else g["max_kw"])
@@ -63,11 +77,11 @@ def _generator(
         else:
             breach += _note(log, tol, WHILE_OFF, t, unit, kw)
         if before >= 0 and available:
-            rise = g["ramp_up"] if was_on else g["start_kw"]
-            fall = g["ramp_down"] if on else g["stop_kw"]
+            rise = max(g["ramp_up"] * steps.hours[t], 0.0 if was_on else g["min_kw"])
+            fall = max(g["ramp_down"] * steps.hours[t], 0.0 if on else g["min_kw"])
             breach += _note(log, tol, RAMP_UP, t, unit, kw - before - rise)
             breach += _note(log, tol, RAMP_DOWN, t, unit, before - kw - fall)
-        was_on, hours, before = on, hours + plant.hours, kw
+        was_on, hours, before = on, hours + steps.hours[t], kw
     return cost, breach
 
 
@@ -96,7 +110,7 @@ def score(
             level, unit = store["start_kwh"], store["unit"]
             for t in range(count):
                 kw = design[t, unit]
-                level = level * store["retained"] - kw * (
+                level = level * steps.retained[t, s] - kw * steps.hours[t] * (
                     store["drain"] if kw > 0 else store["gain"]
                 )
                 breach += _note(log, tol, TOO_EMPTY, t, unit, steps.floor[t, s] - level)
@@ -115,7 +129,7 @@ def score(
                 own[PEAK_IMPORT] = max(own[PEAK_IMPORT], design[t, plant.grid])
             if plant.shed >= 0:
                 critical = max(design[t, plant.shed] - steps.ordinary[t], 0.0)
-                further[plant.shed] += critical * plant.critical_premium * plant.hours
+                further[plant.shed] += critical * plant.critical_premium * steps.hours[t]
             breach += _note(log, tol, SHORT, t, 0, lacking) + _note(
                 log, tol, SURPLUS, t, 0, -lacking
             )

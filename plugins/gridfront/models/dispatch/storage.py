@@ -11,14 +11,13 @@ from gridfront.models.dispatch.reach import Supply, at_bus, extremes
 from gridfront.sdk import Floats, TimeAxis
 
 
-def stores(parameters: DispatchParameters, hours: float) -> NDArray[Any]:
+def stores(parameters: DispatchParameters) -> NDArray[Any]:
     first = len(parameters.generators) + len(parameters.renewables)
     rows = [
         (
             unit,
-            hours * s.charge_efficiency,
-            hours / s.discharge_efficiency,
-            s.retained(hours),
+            s.charge_efficiency,
+            1 / s.discharge_efficiency,
             s.soc_start * s.capacity_kwh,
             s.capacity_kwh,
         )
@@ -27,15 +26,16 @@ def stores(parameters: DispatchParameters, hours: float) -> NDArray[Any]:
     return np.array(rows, dtype=STORE)
 
 
-def change_kwh(store: Any, power: Any) -> Any:
-    return -power * np.where(power > 0, store["drain"], store["gain"])
+def change_kwh(store: Any, power: Any, hours: Any) -> Any:
+    return -power * hours * np.where(power > 0, store["drain"], store["gain"])
 
 
-def stored_kwh(plant: Plant, schedule: Floats) -> Floats:
+def stored_kwh(plant: Plant, steps: Steps, schedule: Floats) -> Floats:
     """At each step's end, by store."""
     level, levels = plant.stores["start_kwh"], np.empty((len(schedule), len(plant.stores)))
-    for t, change in enumerate(change_kwh(plant.stores, schedule[:, plant.stores["unit"]])):
-        level = levels[t] = level * plant.stores["retained"] + change
+    power, hours = schedule[:, plant.stores["unit"]], steps.hours[: len(schedule), None]
+    for t, change in enumerate(change_kwh(plant.stores, power, hours)):
+        level = levels[t] = level * steps.retained[t] + change
     return levels
 
 
@@ -43,7 +43,7 @@ def reachable_kwh(plant: Plant, steps: Steps, shedding: bool = False) -> Floats:
     """The most that each store can hold at each step's end."""
     level, levels = plant.stores["start_kwh"], np.empty_like(steps.floor)
     for t, change in enumerate(_best_changes(plant, steps, shedding)):
-        level = levels[t] = np.minimum(level * plant.stores["retained"] + change, steps.ceiling[t])
+        level = levels[t] = np.minimum(level * steps.retained[t] + change, steps.ceiling[t])
     return levels
 
 
@@ -71,18 +71,18 @@ def with_bands(
         if not given.soc_min <= given.soc_start <= given.soc_max:
             notices.append(_outside(given, floor[:, s], ceiling[:, s], time))
     reachable = reachable_kwh(plant, steps)[-1]
-    for s, (given, store) in enumerate(zip(parameters.storage, plant.stores, strict=True)):
+    for s, given in enumerate(parameters.storage):
         end = (given.soc_end_min or 0) * given.capacity_kwh
         if given.soc_end_min is None and given.control == "optimized":
             # What leaks away need not be put back where nothing can do so.
             whole = min(given.soc_start, given.soc_max) * given.capacity_kwh
-            end = np.clip(reachable[s], whole * store["retained"] ** time.steps, whole)
+            end = np.clip(reachable[s], whole * given.retained(time.hours), whole)
         floor[-1, s] = max(floor[-1, s], end)
 
     target = floor.copy()
     changes = _best_changes(plant, steps, shedding=False)
     for t in range(time.steps - 1, 0, -1):
-        needed = (target[t] - changes[t]) / plant.stores["retained"]
+        needed = (target[t] - changes[t]) / steps.retained[t]
         target[t - 1] = np.clip(needed, floor[t - 1], ceiling[t - 1])
     return steps._replace(target=target), notices
 
@@ -92,12 +92,13 @@ def _follow_rule(given: Storage, store: Any, steps: Steps, lacking: Floats) -> N
     unit, level, loss = store["unit"], store["start_kwh"], given.converter_loss
     low, high = given.soc_min * given.capacity_kwh, given.soc_max * given.capacity_kwh
     for t, kw in enumerate(lacking):
-        level *= store["retained"]
-        least = max(steps.lower[t, unit], min(level - high, 0) / store["gain"])
-        most = min(steps.upper[t, unit], max(level - low, 0) / store["drain"])
+        hours = steps.hours[t]
+        level *= given.retained(hours)
+        least = max(steps.lower[t, unit], min(level - high, 0) / hours / store["gain"])
+        most = min(steps.upper[t, unit], max(level - low, 0) / hours / store["drain"])
         power = min(max(kw / (1 - loss if kw > 0 else 1 + loss), least), most)
         steps.lower[t, unit] = steps.upper[t, unit] = power
-        level += change_kwh(store, power)
+        level += change_kwh(store, power, hours)
         lacking[t] -= power - loss * abs(power)
 
 
@@ -109,12 +110,14 @@ def _band(given: Storage, store: Any, steps: Steps, supply: Supply) -> Floats:
     if given.control == "self_consumption":
         return np.repeat([[0.0], [ceiling]], len(steps.demand), axis=1)
     for t in range(len(steps.demand)):
-        floor, ceiling = floor * store["retained"], ceiling * store["retained"]
-        wanted = (low - floor) / store["gain"] * (1 + loss)
+        hours = steps.hours[t]
+        gain, loses = store["gain"] * hours, store["drain"] * hours
+        floor, ceiling = floor * given.retained(hours), ceiling * given.retained(hours)
+        wanted = (low - floor) / gain * (1 + loss)
         charge = supply.take(t, wanted, -steps.lower[t, unit] * (1 + loss), 1) / (1 + loss)
-        wanted = (ceiling - high) / store["drain"] * (1 - loss)
+        wanted = (ceiling - high) / loses * (1 - loss)
         drain = supply.take(t, wanted, steps.upper[t, unit] * (1 - loss), -1) / (1 - loss)
-        floor, ceiling = floor + charge * store["gain"], max(ceiling - drain * store["drain"], high)
+        floor, ceiling = floor + charge * gain, max(ceiling - drain * loses, high)
         floor = min(floor, ceiling)
         band.append((min(floor, low), ceiling))
     return np.array(band).T
@@ -150,4 +153,4 @@ def _best_changes(plant: Plant, steps: Steps, shedding: bool) -> Floats:
         spare = spare * sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)
     power = -spare / (1 + np.sign(spare) * plant.loss[units])
     power = np.clip(power, steps.lower[:, units], steps.upper[:, units])
-    return np.asarray(change_kwh(plant.stores, power))
+    return np.asarray(change_kwh(plant.stores, power, steps.hours[:, None]))

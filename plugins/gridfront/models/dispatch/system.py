@@ -39,7 +39,7 @@ class System:
 
 
 def build(parameters: DispatchParameters, time: TimeAxis) -> System:
-    hours, grid = time.step_hours, parameters.grid
+    hours, grid = time.each_step_hours, parameters.grid
     demand, incentives = respond(parameters, time)
     critical = np.minimum(parameters.critical_load, demand)
     named: list[Any] = [*parameters.generators, *parameters.renewables, *parameters.storage]
@@ -76,13 +76,13 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     lower, upper, buy, sell = np.ascontiguousarray(table.transpose(1, 2, 0)) + 0.0
 
     switches = np.cumsum([not g.must_run for g in parameters.generators]) + len(units) - 1
-    rows = [_generator(g, hours, s) for g, s in zip(parameters.generators, switches, strict=True)]
+    rows = [_generator(g, s) for g, s in zip(parameters.generators, switches, strict=True)]
     plant = Plant(
-        hours=float(hours),
         tolerance=max(_TOLERANCE_KW, _TOLERANCE_SHARE * float(demand.max())),
         generators=np.array(rows, dtype=p.GENERATOR),
         zones=_zones(parameters.generators),
-        stores=storage.stores(parameters, hours),
+        cost_curves=_cost_curves(parameters.generators),
+        stores=storage.stores(parameters),
         loss=np.array([part.converter_loss for part in parts] + [0.0] * (len(units) - len(parts))),
         grid=len(named) if grid else -1,
         shed=len(parts) if len(units) > len(parts) else -1,
@@ -91,10 +91,15 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         else 0.0,
         width=len(units) + sum(not g.must_run for g in parameters.generators),
     )
-    forward, backward = _rates(parameters, parts, plant, pollutants, buy, sell)
+    forward, backward = (
+        _rates(parameters, parts, plant, pollutants, buy, sell) * hours[:, None, None]
+    )
+    leaks = np.array([s.self_discharge_per_hour for s in parameters.storage])
     reserve = parameters.reserve_kw + parameters.reserve_share * demand
     empty = np.empty((time.steps, 0))
     steps = Steps(
+        hours,
+        time.edge_minutes[:-1] / 60,
         demand,
         reserve,
         demand - critical,
@@ -103,6 +108,7 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         upper,
         forward,
         backward,
+        (1 - leaks) ** hours[:, None],
         *[empty] * 3,
     )
     steps, notices = storage.with_bands(parameters, plant, steps, time)
@@ -117,13 +123,14 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
         switch = generator["switch"]
         on = past[:, switch] > 0 if switch >= 0 else system.steps.upper[:first, unit] > 0
         changes = np.flatnonzero(np.diff(on, prepend=bool(generator["initially_on"])))
-        since = changes[-1] * plant.hours if len(changes) else -generator["hours_in_state"]
-        generator["hours_in_state"] = first * plant.hours - since
+        since = system.steps.begins[changes[-1]] if len(changes) else -generator["hours_in_state"]
+        generator["hours_in_state"] = system.steps.begins[first] - since
         generator["initially_on"], generator["initial_kw"] = on[-1], past[-1, unit]
     if first:
-        stores["start_kwh"] = storage.stored_kwh(plant, past)[-1]
+        stores["start_kwh"] = storage.stored_kwh(plant, system.steps, past)[-1]
     plant = plant._replace(generators=generators, stores=stores)
     steps = Steps(*(array[first : first + count].copy() for array in system.steps))
+    steps.begins[:] -= system.steps.begins[first]
     # Beyond the window nothing is planned, so leave enough for what must come.
     if first + count < system.time.steps:
         reachable = storage.reachable_kwh(plant, steps)[-1]
@@ -131,7 +138,7 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
     return replace(system, plant=plant, steps=steps, first=first, notices=[])
 
 
-def _available(given: Generator, hours: float) -> Floats:
+def _available(given: Generator, hours: Floats) -> Floats:
     """A unit that must run has no choice, so its min_down_hours only lengthen its outages."""
     if not (given.must_run and given.min_down_hours):
         return given.available
@@ -141,13 +148,13 @@ def _available(given: Generator, hours: float) -> Floats:
     for t in range(len(available)):
         if off is not None and off < given.min_down_hours - p.SLACK_HOURS:
             available[t] = 0
-        off = None if available[t] else (off or 0) + hours
+        off = None if available[t] else (off or 0) + hours[t]
     return available
 
 
-def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
-    up = (given.ramp_kw_per_hour or np.inf) * hours
-    down = given.ramp_down_kw_per_hour * hours if given.ramp_down_kw_per_hour else up
+def _generator(given: Generator, switch: int) -> tuple[Any, ...]:
+    up = given.ramp_kw_per_hour or np.inf
+    down = given.ramp_down_kw_per_hour or up
     on = (
         given.must_run or bool(given.initial_kw)
         if given.initially_on is None
@@ -166,8 +173,7 @@ def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
         "min_down_hours": 0 if given.must_run else given.min_down_hours,
         "ramp_up": up,
         "ramp_down": down,
-        "start_kw": max(up, given.min_kw),
-        "stop_kw": max(down, given.min_kw),
+        "cost_points": _cost_curve(given).shape[1],
         "hours_in_state": np.inf if given.hours_in_state is None else given.hours_in_state,
         # A measurement may lie a little outside the range, which must not make the ramp impossible.
         "initial_kw": 0
@@ -179,6 +185,22 @@ def _generator(given: Generator, hours: float, switch: int) -> tuple[Any, ...]:
         "switch": -1 if given.must_run else switch,
     }
     return tuple(values[name] for name in p.GENERATOR.names or ())
+
+
+def _cost_curve(given: Generator) -> Floats:
+    """The part from min_kw to max_kw."""
+    if (curve := given.cost_curve) is None:
+        return np.empty((2, 0))
+    powers = np.unique(np.clip(curve.power_kw, given.min_kw, given.max_kw))
+    return np.array([powers, np.interp(powers, curve.power_kw, curve.cost_per_hour)])
+
+
+def _cost_curves(generators: list[Generator]) -> Floats:
+    curves = [_cost_curve(g) for g in generators]
+    padded = np.zeros((len(curves), 2, max((curve.shape[1] for curve in curves), default=0)))
+    for own, curve in zip(padded, curves, strict=True):
+        own[:, : curve.shape[1]] = curve
+    return padded
 
 
 def _zones(generators: list[Generator]) -> Floats:
@@ -210,8 +232,8 @@ def _rates(
     pollutants: list[str],
     buy: Floats,
     sell: Floats,
-) -> tuple[Floats, Floats]:
-    """All that is linear in a unit's power, either way."""
+) -> Floats:
+    """All that is linear in a unit's power, either way, for an hour."""
     rates = np.zeros((2, *buy.shape, p.PEAK_IMPORT + 1 + len(pollutants)))
     rates[..., p.COST] = buy, sell
     rates[..., p.LOSS] = plant.loss
@@ -226,5 +248,4 @@ def _rates(
             rates[:, :, unit, p.EMISSION_COST] += both * parameters.emission_cost_per_kg.get(
                 name, 0
             )
-    forward, backward = rates * plant.hours
-    return forward, backward
+    return rates
