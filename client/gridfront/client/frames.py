@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gridfront.v1 import problem_pb2 as pb
 from gridfront.wire.messages import tables
+
+_WIDE = 200
 
 
 class Units(dict[str, str]):
@@ -23,13 +26,27 @@ def frame(table: pb.Table) -> pd.DataFrame:
         values = tables.values(column)
         is_times = column.HasField("times")
         columns[column.name] = times(values, column.times.timezone) if is_times else values
-    result = pd.DataFrame(columns)
+    result = _wide(columns) if len(columns) > _WIDE else pd.DataFrame(columns)
     result.attrs["units"] = Units({c.name: c.unit for c in table.columns if c.unit})
     result.attrs["charts"] = [
         {"kind": c.kind, "title": c.title, "x": c.x, "y": list(c.y), "lines": list(c.lines)}
         for c in table.charts
     ]
     return result
+
+
+def _wide(columns: dict[str, Any]) -> pd.DataFrame:
+    """pandas takes long over each column, so those of one type go in as one block."""
+    kinds: dict[Any, list[str]] = {}
+    for name, values in columns.items():
+        kinds.setdefault(values.dtype, []).append(name)
+    blocks = [
+        pd.DataFrame(np.array([columns[name] for name in names]).T, columns=names)
+        if kind in (np.float64, np.int64)
+        else pd.DataFrame({name: columns[name] for name in names})
+        for kind, names in kinds.items()
+    ]
+    return pd.concat(blocks, axis=1)[list(columns)]
 
 
 def frames(messages: Iterable[pb.Table]) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,6 @@
 """Variables, metrics, time axes and plugins as messages."""
 
+import functools
 import json
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -34,22 +35,28 @@ def pack_space(space: Space) -> list[pb.Variable]:
 
 
 def unpack_space(variables: Iterable[pb.Variable]) -> Space:
-    return Space(
-        [
-            Variable(
-                v.name,
-                _KINDS.get(v.kind, "real"),
-                v.lower,
-                v.upper,
-                tuple(v.values),
-                v.unit,
-                v.step if v.HasField("step") else None,
-                tuple(v.nodes),
-                v.pool,
-            )
-            for v in variables
-        ]
+    serialized = (v.SerializeToString() for v in variables)
+    return Space([(_kept if len(own) < _KEPT_BYTES else _variable)(own) for own in serialized])
+
+
+def _variable(serialized: bytes) -> Variable:
+    v = pb.Variable.FromString(serialized)
+    return Variable(
+        v.name,
+        _KINDS.get(v.kind, "real"),
+        v.lower,
+        v.upper,
+        tuple(v.values),
+        v.unit,
+        v.step if v.HasField("step") else None,
+        tuple(v.nodes),
+        v.pool,
     )
+
+
+# A schedule has thousands of variables, and most are the same in a controller's next call.
+_kept = functools.lru_cache(maxsize=2**15)(_variable)
+_KEPT_BYTES = 128
 
 
 def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:

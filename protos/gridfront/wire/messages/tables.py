@@ -18,7 +18,7 @@ def pack(table: Table, time: TimeAxis | None = None) -> pb.Table:
         if taken := {column.name for column in message.columns} & set(table.columns):
             raise ValueError(f"stepwise table {table.name!r} cannot have a column {min(taken)!r}")
     for name, values in table.columns.items():
-        message.columns.append(_column(name, values, table.units.get(name, "")))
+        _fill(message.columns.add(name=name, unit=table.units.get(name, "")), values)
     for chart in table.charts:
         message.charts.add(
             kind=chart.kind, title=chart.title, x=chart.x, y=chart.y, lines=chart.lines
@@ -30,20 +30,19 @@ def values(column: pb.Column) -> NDArray[Any]:
     """Numbers as float64, integers as int64, and texts and times as strings."""
     kind = column.WhichOneof("values") or "numbers"
     dtype = {"numbers": np.float64, "integers": np.int64}.get(kind, object)
-    return np.array(list(getattr(column, kind).values), dtype=dtype)
+    return np.array(getattr(column, kind).values[:], dtype=dtype)
 
 
-def _column(name: str, content: NDArray[Any] | Sequence[Any], unit: str) -> pb.Column:
-    array, column = np.asarray(content), pb.Column(name=name, unit=unit)
-    if array.ndim != 1:
-        raise ValueError(f"column {name!r} has the shape {array.shape}; expected one dimension")
+def _fill(column: pb.Column, content: NDArray[Any] | Sequence[Any]) -> None:
+    if (array := np.asarray(content)).ndim != 1:
+        shape = f"has the shape {array.shape}"
+        raise ValueError(f"column {column.name!r} {shape}; expected one dimension")
     if array.dtype.kind == "f":
         column.numbers.values.extend(array.tolist())
     elif array.dtype.kind in "biu":
         column.integers.values.extend(array.astype(np.int64).tolist())
     else:
         column.texts.values.extend(map(str, array.tolist()))
-    return column
 
 
 def _when(time: TimeAxis) -> list[pb.Column]:
@@ -52,7 +51,7 @@ def _when(time: TimeAxis) -> list[pb.Column]:
         hours = (
             time.edge_minutes[:-1] / 60 if is_unequal else np.arange(time.steps) * time.step_hours
         )
-        return [_column("hour", hours, "h")]
+        return [pb.Column(name="hour", unit="h", numbers={"values": hours.tolist()})]
     edges = np.datetime_as_string(time.edges(), timezone="UTC" if time.timezone else "naive")
     return [
         pb.Column(name=name, times=pb.Column.Times(values=part.tolist(), timezone=time.timezone))
