@@ -88,8 +88,11 @@ class OptimizerService:
             calls.within(run_id=run_id),
         ):
             planned = plan(request.study, self._registry, self._evaluator)
+            spent = time.monotonic() - began
+            if own := planned.seconds:  # the caller waits, so loading and answering count too
+                planned = replace(planned, seconds=max(own - 2 * spent, own / 2))
             if seconds < math.inf:
-                planned = _in_time(planned, seconds, time.monotonic() - began)
+                planned = _in_time(planned, seconds, spent)
             execution = Execution(run_id, planned)
             calls.current().when_over(execution.cancel)
             run = execution.run()
@@ -147,8 +150,8 @@ class OptimizerService:
 
 
 def _in_time(planned: Plan, seconds: float, spent: float) -> Plan:
-    """Answering takes about as long as loading did, and the search ends a batch late."""
-    left = seconds * (1 - _RESERVE_SHARE) - _RESERVE_SECONDS - 2 * spent
+    """The search ends a batch late, and answering takes less long than loading did."""
+    left = seconds - spent - max(seconds * _RESERVE_SHARE + _RESERVE_SECONDS, spent)
     deadline = time.monotonic() + left
     if planned.checker or planned.problem.loaded.verifies_front:
         left *= _SHARE_BEFORE_CHECKS
