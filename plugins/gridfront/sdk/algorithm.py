@@ -66,7 +66,11 @@ class Search(Protocol):
         """Score designs. Does not return once the budget, the deadline or a cancel ends the run."""
 
     def submit(self, designs: Floats, repair: bool = False) -> Population:
-        """For solvers: score designs even after the deadline or a cancel, by default unrepaired."""
+        """For solvers: score designs even after the deadline or a cancel, by default unrepaired.
+
+        An unrepaired design is taken for a solution of the form, which has the model's soft limits
+        as `priorities`. So its objectives come back without the model's penalty.
+        """
 
     @property
     def seconds_left(self) -> float | None:

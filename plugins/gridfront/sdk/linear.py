@@ -1,7 +1,7 @@
 """A problem's mixed-integer linear form, for exact solvers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -48,6 +48,10 @@ class Expressions(NamedTuple):
         return matrix
 
 
+def _none() -> Expressions:
+    return _Sums(0).build()
+
+
 @dataclass(frozen=True, kw_only=True)
 class LinearForm:
     """Every feasible design has a solution with its metrics, and every solution gives a feasible
@@ -72,6 +76,17 @@ class LinearForm:
     breach_weights: Floats
     """Positive for a column that is held at 0 unless nothing is feasible. Their weighted sum then
     measures how far the model's limits are broken."""
+    priorities: Expressions = field(default_factory=_none)
+    """Each is at least 0. They are minimised in turn before any objective, and the last is then
+    held to what it reached. The others only settle how far it has to give way."""
+    strained: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    """For each priority, whether it is likely to be above 0. A hint, which saves a solve."""
+    pursuits: Expressions = field(default_factory=_none)
+    """Each is at least 0. They are minimised in turn after the objectives and at their expense, but
+    without raising a priority or changing a `frozen` column."""
+    frozen: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    """Integer columns that the objectives alone decide. A solver may leave them as they are for the
+    `preferences` too."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +107,10 @@ class FormBuilder:
         self._width = 0
         self._constraints, self._preferences = _Sums(0), _Sums(0)
         self._design, self._metrics = _Sums(variables), _Sums(metrics)
+        self._priorities, self._pursuits = _Sums(0), _Sums(0)
         self._equal: list[bool] = []
+        self._strained: list[bool] = []
+        self._frozen = [np.empty(0, np.intp)]
         self._squares, self._exclusive = [np.empty((0, 3), np.intp)], [np.empty((0, 2), np.intp)]
 
     def columns(self, lower: ArrayLike, upper: ArrayLike, integer: bool = False) -> Indices:
@@ -123,15 +141,26 @@ class FormBuilder:
         self._metrics.add(metrics, coefficients, columns)
 
     def prefer(self, terms: Sequence[Term]) -> None:
-        row = self._preferences.grow(np.zeros(1))[0]
-        for coefficients, columns in terms:
-            self._preferences.add(row, coefficients, columns)
+        self._preferences.append(terms)
 
-    def prefer_metric(self, metric: int) -> None:
-        """Call it once the metric has all its terms."""
+    def prefer_metric(self, metric: int, less: int = -1) -> None:
+        """Call it once the metric, and any that is taken off it, has all its terms."""
         terms = self._metrics.build()
-        own = terms.rows == metric
-        self.prefer([(terms.values[own], terms.columns[own])])
+        signs = 1.0 * (terms.rows == metric) - (terms.rows == less)
+        self.prefer([(signs * terms.values, terms.columns)])
+
+    def prioritize(self, terms: Sequence[Term], strained: bool = False) -> None:
+        """Add to `LinearForm.priorities`."""
+        self._priorities.append(terms)
+        self._strained.append(strained)
+
+    def pursue(self, terms: Sequence[Term]) -> None:
+        """Add to `LinearForm.pursuits`."""
+        self._pursuits.append(terms)
+
+    def freeze(self, columns: Indices) -> None:
+        """Add to `LinearForm.frozen`."""
+        self._frozen.append(columns.ravel())
 
     def square(self, x: Indices, on: Indices) -> Indices:
         """New columns that are at least the squares of `x`, which is bounded and 0 where `on`
@@ -158,6 +187,10 @@ class FormBuilder:
             squares=np.concatenate(self._squares),
             exclusive=np.concatenate(self._exclusive),
             breach_weights=weights,
+            priorities=self._priorities.build(),
+            strained=np.array(self._strained, dtype=bool),
+            pursuits=self._pursuits.build(),
+            frozen=np.concatenate(self._frozen),
         )
 
     def _add(self, *fields: ArrayLike) -> Indices:
@@ -176,6 +209,11 @@ class _Sums:
         self._constants.append(constants)
         self._count += len(constants)
         return np.arange(self._count - len(constants), self._count)
+
+    def append(self, terms: Sequence[Term]) -> None:
+        row = self.grow(np.zeros(1))[0]
+        for coefficients, columns in terms:
+            self.add(row, coefficients, columns)
 
     def add(self, rows: ArrayLike, values: ArrayLike, columns: Indices) -> None:
         self._entries.append(

@@ -129,6 +129,8 @@ def _usual_length(settings: TimeSettings, found: Survey, default_hours: float) -
 def _check_names(problem: Problem) -> None:
     """Variables and metrics become the columns of one table."""
     seen = {"feasible", "failure"}
+    if unknown := {m.less for m in problem.metrics} - {"", *(m.name for m in problem.metrics)}:
+        raise ValueError(f"a metric counts less {min(unknown)!r}, which is not a metric")
     for name in (*(metric.name for metric in problem.metrics), *problem.space.names):
         if name in seen:
             raise InputError(

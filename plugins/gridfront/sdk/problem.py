@@ -20,6 +20,7 @@ class Metric:
 
     `best` is the word for the design that does best in it, such as "cheapest". A `logarithmic`
     metric spans decades, so fronts are spread evenly in its ratios and not in its differences.
+    As an objective, it counts `less` the metric of that name, such as a credit that is no cost.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Metric:
     description: str = ""
     best: str = ""
     logarithmic: bool = False
+    less: str = ""
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):
@@ -42,12 +44,14 @@ class Scores:
 
     `values` has a row a design and a column a metric. `violation` is 0 for a design that keeps the
     model's own limits and grows with the breach; a single number stands for every row. `failures`
-    gives the reason for each row that could not be scored.
+    gives the reason for each row that could not be scored. A `penalty`, from 0, is for giving way
+    on a soft limit: a search adds it to each objective, and no result shows it.
     """
 
     values: Floats
     violation: Floats | float = 0.0
     failures: Mapping[int, str] = field(default_factory=dict)
+    penalty: Floats | float = 0.0
 
     @classmethod
     def join(cls, parts: Sequence["Scores"]) -> "Scores":
@@ -60,7 +64,8 @@ class Scores:
             first += len(part.values)
         violations = [np.broadcast_to(part.violation, len(part.values)) for part in parts]
         values = np.concatenate([part.values for part in parts])
-        return cls(values, np.concatenate(violations), failures)
+        penalties = [np.zeros(len(part.values)) + part.penalty for part in parts]
+        return cls(values, np.concatenate(violations), failures, np.concatenate(penalties))
 
 
 @dataclass(frozen=True)
@@ -158,8 +163,11 @@ def _held(problem: Problem, scores: Scores, rows: int) -> Scores:
     violation = np.maximum(np.zeros(rows) + scores.violation, 0.0)
     if violation.shape != (rows,):
         raise ValueError(f"evaluate returned a violation of shape {violation.shape}")
+    penalty = np.zeros(rows) + scores.penalty
+    if penalty.shape != (rows,) or not (np.isfinite(penalty) & (penalty >= 0)).all():
+        raise ValueError("evaluate returned a wrong penalty; expected a finite one from 0 a row")
     if not scores.failures and np.isfinite(values).all() and np.isfinite(violation).all():
-        return Scores(values, violation)
+        return Scores(values, violation, penalty=penalty)
     both = np.column_stack([values, violation])
     names = [*(metric.name for metric in problem.metrics), "the violation"]
     wrong = ~np.isfinite(both)
@@ -169,7 +177,7 @@ def _held(problem: Problem, scores: Scores, rows: int) -> Scores:
     }
     failures.update({int(row): str(reason) for row, reason in scores.failures.items()})
     both[list(failures)] = np.nan
-    return Scores(both[:, :-1], both[:, -1], dict(sorted(failures.items())))
+    return Scores(both[:, :-1], both[:, -1], dict(sorted(failures.items())), penalty)
 
 
 def repair(problem: Problem, designs: Floats) -> Floats:

@@ -247,7 +247,7 @@ def _registry(plugins: Iterable[object]) -> Registry:
 def _scores(problem: Problem, designs: Floats) -> Floats:
     with _failing_as("evaluate raises; give a row that cannot be scored NaN or a failure"):
         scores = score(problem, designs.copy())
-    return np.column_stack([scores.values, scores.violation])
+    return np.column_stack([scores.values, scores.violation, scores.penalty])
 
 
 def _check_rowwise(

@@ -86,7 +86,7 @@ class EvaluateRequest(_message.Message):
     def __init__(self, problem_id: _Optional[str] = ..., designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., repair: _Optional[bool] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
-    __slots__ = ("metrics", "violations", "failures", "repaired")
+    __slots__ = ("metrics", "violations", "failures", "repaired", "penalties")
     class Failure(_message.Message):
         __slots__ = ("row", "reason")
         ROW_FIELD_NUMBER: _ClassVar[int]
@@ -98,11 +98,13 @@ class EvaluateResponse(_message.Message):
     VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
     FAILURES_FIELD_NUMBER: _ClassVar[int]
     REPAIRED_FIELD_NUMBER: _ClassVar[int]
+    PENALTIES_FIELD_NUMBER: _ClassVar[int]
     metrics: _problem_pb2.Matrix
     violations: _problem_pb2.Matrix
     failures: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Failure]
     repaired: _problem_pb2.Matrix
-    def __init__(self, metrics: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., violations: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., failures: _Optional[_Iterable[_Union[EvaluateResponse.Failure, _Mapping]]] = ..., repaired: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
+    penalties: _problem_pb2.Matrix
+    def __init__(self, metrics: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., violations: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., failures: _Optional[_Iterable[_Union[EvaluateResponse.Failure, _Mapping]]] = ..., repaired: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., penalties: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
 
 class VerifyRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")

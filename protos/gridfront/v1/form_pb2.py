@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17gridfront/v1/form.proto\x12\x0cgridfront.v1\"\xbd\x02\n\nLinearForm\x12\r\n\x05lower\x18\x01 \x03(\x01\x12\r\n\x05upper\x18\x02 \x03(\x01\x12\x0f\n\x07integer\x18\x03 \x03(\x08\x12.\n\x0b\x63onstraints\x18\x04 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\r\n\x05\x65qual\x18\x05 \x03(\x08\x12)\n\x06\x64\x65sign\x18\x06 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12*\n\x07metrics\x18\x07 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12.\n\x0bpreferences\x18\x08 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\x0f\n\x07squares\x18\t \x03(\x03\x12\x11\n\texclusive\x18\n \x03(\x03\x12\x16\n\x0e\x62reach_weights\x18\x0b \x03(\x01\"O\n\x0b\x45xpressions\x12\x0c\n\x04rows\x18\x01 \x03(\x03\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\x03\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x11\n\tconstants\x18\x04 \x03(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17gridfront/v1/form.proto\x12\x0cgridfront.v1\"\xbb\x03\n\nLinearForm\x12\r\n\x05lower\x18\x01 \x03(\x01\x12\r\n\x05upper\x18\x02 \x03(\x01\x12\x0f\n\x07integer\x18\x03 \x03(\x08\x12.\n\x0b\x63onstraints\x18\x04 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\r\n\x05\x65qual\x18\x05 \x03(\x08\x12)\n\x06\x64\x65sign\x18\x06 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12*\n\x07metrics\x18\x07 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12.\n\x0bpreferences\x18\x08 \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\x0f\n\x07squares\x18\t \x03(\x03\x12\x11\n\texclusive\x18\n \x03(\x03\x12\x16\n\x0e\x62reach_weights\x18\x0b \x03(\x01\x12-\n\npriorities\x18\x0c \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\x10\n\x08strained\x18\r \x03(\x08\x12+\n\x08pursuits\x18\x0e \x01(\x0b\x32\x19.gridfront.v1.Expressions\x12\x0e\n\x06\x66rozen\x18\x0f \x03(\x03\"O\n\x0b\x45xpressions\x12\x0c\n\x04rows\x18\x01 \x03(\x03\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\x03\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x11\n\tconstants\x18\x04 \x03(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,7 +32,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'gridfront.v1.form_pb2', _gl
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_LINEARFORM']._serialized_start=42
-  _globals['_LINEARFORM']._serialized_end=359
-  _globals['_EXPRESSIONS']._serialized_start=361
-  _globals['_EXPRESSIONS']._serialized_end=440
+  _globals['_LINEARFORM']._serialized_end=485
+  _globals['_EXPRESSIONS']._serialized_start=487
+  _globals['_EXPRESSIONS']._serialized_end=566
 # @@protoc_insertion_point(module_scope)

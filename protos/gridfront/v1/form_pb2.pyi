@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class LinearForm(_message.Message):
-    __slots__ = ("lower", "upper", "integer", "constraints", "equal", "design", "metrics", "preferences", "squares", "exclusive", "breach_weights")
+    __slots__ = ("lower", "upper", "integer", "constraints", "equal", "design", "metrics", "preferences", "squares", "exclusive", "breach_weights", "priorities", "strained", "pursuits", "frozen")
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
     INTEGER_FIELD_NUMBER: _ClassVar[int]
@@ -19,6 +19,10 @@ class LinearForm(_message.Message):
     SQUARES_FIELD_NUMBER: _ClassVar[int]
     EXCLUSIVE_FIELD_NUMBER: _ClassVar[int]
     BREACH_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    PRIORITIES_FIELD_NUMBER: _ClassVar[int]
+    STRAINED_FIELD_NUMBER: _ClassVar[int]
+    PURSUITS_FIELD_NUMBER: _ClassVar[int]
+    FROZEN_FIELD_NUMBER: _ClassVar[int]
     lower: _containers.RepeatedScalarFieldContainer[float]
     upper: _containers.RepeatedScalarFieldContainer[float]
     integer: _containers.RepeatedScalarFieldContainer[bool]
@@ -30,7 +34,11 @@ class LinearForm(_message.Message):
     squares: _containers.RepeatedScalarFieldContainer[int]
     exclusive: _containers.RepeatedScalarFieldContainer[int]
     breach_weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., constraints: _Optional[_Union[Expressions, _Mapping]] = ..., equal: _Optional[_Iterable[bool]] = ..., design: _Optional[_Union[Expressions, _Mapping]] = ..., metrics: _Optional[_Union[Expressions, _Mapping]] = ..., preferences: _Optional[_Union[Expressions, _Mapping]] = ..., squares: _Optional[_Iterable[int]] = ..., exclusive: _Optional[_Iterable[int]] = ..., breach_weights: _Optional[_Iterable[float]] = ...) -> None: ...
+    priorities: Expressions
+    strained: _containers.RepeatedScalarFieldContainer[bool]
+    pursuits: Expressions
+    frozen: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., constraints: _Optional[_Union[Expressions, _Mapping]] = ..., equal: _Optional[_Iterable[bool]] = ..., design: _Optional[_Union[Expressions, _Mapping]] = ..., metrics: _Optional[_Union[Expressions, _Mapping]] = ..., preferences: _Optional[_Union[Expressions, _Mapping]] = ..., squares: _Optional[_Iterable[int]] = ..., exclusive: _Optional[_Iterable[int]] = ..., breach_weights: _Optional[_Iterable[float]] = ..., priorities: _Optional[_Union[Expressions, _Mapping]] = ..., strained: _Optional[_Iterable[bool]] = ..., pursuits: _Optional[_Union[Expressions, _Mapping]] = ..., frozen: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Expressions(_message.Message):
     __slots__ = ("rows", "columns", "values", "constants")

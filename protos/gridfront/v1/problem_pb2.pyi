@@ -139,7 +139,7 @@ class Variable(_message.Message):
     def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., pool: _Optional[str] = ...) -> None: ...
 
 class Metric(_message.Message):
-    __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic")
+    __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic", "less")
     class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         SENSE_UNSPECIFIED: _ClassVar[Metric.Sense]
@@ -154,10 +154,12 @@ class Metric(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     BEST_FIELD_NUMBER: _ClassVar[int]
     LOGARITHMIC_FIELD_NUMBER: _ClassVar[int]
+    LESS_FIELD_NUMBER: _ClassVar[int]
     name: str
     unit: str
     sense: Metric.Sense
     description: str
     best: str
     logarithmic: bool
-    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ..., logarithmic: _Optional[bool] = ...) -> None: ...
+    less: str
+    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ..., logarithmic: _Optional[bool] = ..., less: _Optional[str] = ...) -> None: ...

@@ -92,11 +92,12 @@ class RemoteProblem:
     def _scored(self, designs: Floats, answer: pb.EvaluateResponse) -> tuple[Floats, Scores]:
         rows = len(designs)
         values, violation = matrices.unpack(answer.metrics), matrices.unpack(answer.violations)
-        if values.shape != (rows, len(self.metrics)) or violation.size != rows:
+        penalty = batches.penalties(answer)
+        if values.shape != (rows, len(self.metrics)) or not violation.size == penalty.size == rows:
             raise ServiceError(f"the evaluator scored {rows:,} designs as {values.shape}")
         failures = {failure.row: failure.reason for failure in answer.failures}
         scored = matrices.unpack(answer.repaired) if answer.HasField("repaired") else designs
-        return scored, Scores(values, violation.ravel(), failures)
+        return scored, Scores(values, violation.ravel(), failures, penalty)
 
     def _reloading(self, call: Callable[[], T]) -> T:
         for _ in range(_RELOADS):

@@ -222,6 +222,8 @@ def _pack(designs: Floats, scored: Floats, scores: Scores) -> pb.EvaluateRespons
     )
     matrices.pack(scores.values, response.metrics)
     matrices.pack(np.reshape(scores.violation, (-1, 1)), response.violations)
+    if np.any(scores.penalty):
+        matrices.pack(np.reshape(scores.penalty, (-1, 1)), response.penalties)
     if scored is not designs and not np.array_equal(scored, designs):
         matrices.pack(scored, response.repaired)
     return response

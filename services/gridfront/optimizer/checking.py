@@ -4,8 +4,11 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk.hosting import handle
+from gridfront.sdk.hosting.goals import Goals
 from gridfront.sdk.hosting.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
 
@@ -25,11 +28,11 @@ def check(plan: Plan, host: Host, result: pb.Result) -> None:
     if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
         result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")
         return
-    sign = 1 if next(m.sense for m in plan.problem.metrics if m.name == name) == "min" else -1
-    own = sign * next(c for c in result.front.columns if c.name == name).numbers.values[0]
-    best = float(found[0].objectives[0, 0])
+    metrics = plan.problem.metrics
+    names, columns = [m.name for m in metrics], {c.name: c for c in result.front.columns}
+    values = np.array([[columns[n].numbers.values[0] for n in names], found[1][0]])
+    own, best = Goals(metrics, [name], {}).objectives(values)[:, 0].tolist()
     bound = best - host.gap * abs(best)
     result.gap = max(own - bound, 0) / (abs(bound) or 1)
-    result.notices.append(
-        f"For comparison, {plan.checker[0].name} finds a {name} of {sign * best:.7g}."
-    )
+    stated = values[1, names.index(name)]
+    result.notices.append(f"For comparison, {plan.checker[0].name} finds a {name} of {stated:.7g}.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridfront.algorithms.exact.branching import Outcome
 from gridfront.algorithms.exact.highs import SolverError, apart
+from gridfront.algorithms.exact.priorities import Priorities
 from gridfront.algorithms.exact.solver import Solver, in_solver_units
 from gridfront.algorithms.exact.spacing import even_targets
 from gridfront.sdk import Floats, GridfrontError, Population, Search
@@ -46,6 +47,7 @@ class ExactFront:
         for row, constant in zip(limits, program.limits.constants, strict=True):
             solver.add_row(row, -constant)
         self._caps = [solver.add_row(row) for row in (*self._costs, *self._preferences)]
+        self._priorities = Priorities(solver, form, gap)
 
     def run(self) -> None:
         running = apart(self._find)
@@ -61,6 +63,7 @@ class ExactFront:
 
     def _find(self) -> None:
         ends = []
+        self._priorities.begin(self._costs[0])
         for k in range(len(self._costs)):
             if (end := self._end(k)) is None:
                 return
@@ -79,6 +82,8 @@ class ExactFront:
         if k == 0 and may_hurry:
             rough, bound = self._rough(cost, offset)
         found = solver.minimize(cost, self._gap, offset)
+        if self._priorities.give_way(found):
+            return self._end(k)
         if found.bound == np.inf:
             self._nearest_miss()
         bound, fallback, solution = max(bound, found.bound), np.inf, found.solution
@@ -153,13 +158,31 @@ class ExactFront:
         self._solver.cap(self._caps[row], value + give * (1 + abs(value)))
 
     def _deliver(self, solution: Floats) -> Floats:
+        """Meet the form's pursuits, and deliver that. It gives the objectives from before them,
+        since those are what the bounds are for."""
+        for cap in self._caps:
+            self._solver.cap(cap, np.inf)
+        finished = self._priorities.finish(solution, self._costs[0], self._offsets[0])
+        if finished is None:  # no time is left, so the model's repair must do it
+            scored = self._search.submit(self._design(solution), repair=True)
+            objectives = np.where(scored.violation[0] > 0, np.inf, scored.objectives[0])
+        else:
+            objectives = self._submit(finished)
+            if finished is not solution and np.isfinite(objectives).all():
+                objectives = self._program.objectives.at(solution)
+        self._priorities.release()
+        return objectives
+
+    def _submit(self, solution: Floats) -> Floats:
         """Apply the form's preferences, have the model score the design, and lift the caps."""
         count = len(self._costs)
+        # Ties between commitments can take as long as the optimum, so only a gap of 0 gets them.
+        held = None if count > 1 else self._form.frozen if self._gap else self._form.frozen[:0]
         for k in range(count):
             self._hold(k, solution)
         for row, preference in enumerate(self._preferences, count):
             if not ((self._costs == preference).all(axis=1).any() or self._solver.out_of_time):
-                preferred = self._solver.polish(solution, preference)
+                preferred = self._solver.prefer(solution, preference, held)
                 solution = solution if preferred is None else preferred
                 self._hold(row, solution)
         for cap in self._caps:
@@ -229,7 +252,8 @@ class ExactFront:
         return self._search.space.encode(self._form.design.at(solution)[None])
 
     def _prove(self, value: float, bound: float) -> None:
-        if bound - value > _AGREEMENT * (1 + abs(value)):
+        # A repaired design may save money by falling behind in the pursuits.
+        if bound - value > _AGREEMENT * (1 + abs(value)) and not len(self._form.pursuits.constants):
             raise GridfrontError(
                 f"the model and its linear form disagree: a design scores {value:.10g}, and the "
                 f"form allows no less than {bound:.10g}"

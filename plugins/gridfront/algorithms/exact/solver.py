@@ -5,8 +5,9 @@ solution lies until they no longer matter. Exclusive pairs get their binary colu
 solution has broken one, since most never do.
 """
 
+import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +24,8 @@ _MOST_ROUNDS = 40
 # Tangents are added until squares are this exact, as a share of their largest value.
 _ROUGH, _FINE = 2e-4, 1e-9
 _ZERO = 1e-7
+# A search among equally good solutions ends at this gap, or after this many nodes.
+_TIE_GAP, _TIE_NODES, _ALL_NODES = 1e-8, 100, 2**31 - 1
 _TOLERANCE = "primal_feasibility_tolerance"
 
 
@@ -35,7 +38,7 @@ def in_solver_units(program: Program) -> Program:
     def scaled(own: Expressions) -> Expressions:
         return own._replace(values=own.values * factors[own.columns])
 
-    names = ("constraints", "design", "metrics", "preferences")
+    names = ("constraints", "design", "metrics", "preferences", "priorities", "pursuits")
     changes: dict[str, Any] = {name: scaled(getattr(form, name)) for name in names}
     form = replace(form, lower=form.lower / factors, upper=form.upper / factors, **changes)
     return Program(form, scaled(program.objectives), scaled(program.limits))
@@ -63,6 +66,7 @@ class Solver:
         rows = form.constraints
         upper = np.where(form.equal, -rows.constants, np.inf)
         self._add_rows(rows.rows, rows.columns, rows.values, -rows.constants, upper)
+        self._has_branched, self._switches = False, np.empty(0, np.intp)
         self._pairs_are_kept = not len(form.exclusive)
         least, most = form.lower[form.squares[:, 1]], form.upper[form.squares[:, 1]]
         self._ranges = _ranges(form)
@@ -72,6 +76,17 @@ class Solver:
     @property
     def out_of_time(self) -> bool:
         return self._seconds_left() == 0
+
+    @contextlib.contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Solves get only this share of the time that is left."""
+        whole = self._seconds_left
+        if left := whole():
+            self._seconds_left = lambda: max((whole() or 0) - (1 - share) * left, 0.0)
+        try:
+            yield
+        finally:
+            self._seconds_left = whole
 
     def cut_short(self) -> None:
         """For another thread: ends the linear solve in hand, which looks at its limit as it goes.
@@ -111,6 +126,7 @@ class Solver:
         offset: float = 0.0,
         scale: float = 0.0,
         start: Floats | None = None,
+        rounds: int = _MOST_ROUNDS,
     ) -> Outcome:
         """To within `gap` times `scale` or, without one, times the optimum's size."""
         self._aim(cost, offset)
@@ -118,7 +134,7 @@ class Solver:
         share = 0.8 if len(self._form.squares) else 1.0  # the tangents need the rest
         self._highs.setOptionValue("mip_rel_gap", 0.0 if scale else gap * share)
         self._highs.setOptionValue("mip_abs_gap", max(gap * share * scale, 1e-9))
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             found = self._linear(_ROUGH if len(self._integer) else _FINE)
             if found.solution is not None and self._is_fractional(found.solution):
                 bound = max(bound, found.bound)
@@ -140,13 +156,38 @@ class Solver:
                 trouble = "its own solution proved infeasible"
         return Outcome(best, min(bound, value), found.trouble or trouble)
 
+    def is_whole(self, solution: Floats) -> bool:
+        """Whether a relaxation's solution needs no rounding, parting of pairs or tangents."""
+        rough = len(self._form.squares) or self._is_fractional(solution)
+        return not (rough or self._breaks_a_pair(solution))
+
+    def prefer(self, solution: Floats, cost: Floats, held: Indices | None) -> Floats | None:
+        """Like `polish`, but with a short search over the integers that are not `held`. With None
+        there is no search."""
+        if len(self._integer) and not (self._has_branched or len(self._form.squares)):
+            relaxed = self.relax(cost).solution
+            if relaxed is not None and self.is_whole(relaxed):
+                return relaxed
+        best = self.polish(solution, cost)
+        if held is None or (best is not None and len(self._integer) == len(held)):
+            return best
+        start, bounds = solution if best is None else best, (self._lower[held], self._upper[held])
+        self.bound_columns(held, *[np.rint(solution[held])] * 2)
+        self._highs.setOptionValue("mip_max_nodes", _TIE_NODES)
+        found = self.minimize(cost, _TIE_GAP, start=start, rounds=1).solution
+        if found is None and len(start) < len(self._lower):  # it has just had to keep the pairs
+            found = self.minimize(cost, _TIE_GAP, start=self._completed(start), rounds=1).solution
+        self._highs.setOptionValue("mip_max_nodes", _ALL_NODES)
+        self.bound_columns(held, *bounds)
+        return found if found is not None and self._value(found) < self._value(start) else best
+
     def polish(self, solution: Floats, cost: Floats | None = None) -> Floats | None:
         """The optimum with the solution's integers fixed, and its squares exact. It runs even
         when time is out."""
         if cost is not None:
             self._aim(cost, 0.0)
         whole = self._integer
-        fixed = np.rint(solution[whole])
+        fixed = np.rint(self._completed(solution)[whole])
         self._highs.changeColsBounds(len(whole), whole, fixed, fixed)
         late = self.out_of_time
         polished = self._linear(_FINE, timed=False, rounds=1 if late else _MOST_ROUNDS).solution
@@ -168,6 +209,15 @@ class Solver:
         polished = self.polish(solution, cost)
         self._highs.setOptionValue(_TOLERANCE, _ZERO)
         return polished
+
+    def _completed(self, solution: Floats) -> Floats:
+        """With the switches of the pairs, if those were added after it was found."""
+        if len(solution) == len(self._lower) or not self._pairs_are_kept:
+            return solution
+        whole = np.append(solution, np.zeros(len(self._lower) - len(solution)))
+        if len(self._switches) and self._switches[0] >= len(solution):
+            whole[self._switches] = solution[self._form.exclusive[:, 0]] > _ZERO
+        return whole
 
     def _aim(self, cost: Floats, offset: float) -> None:
         self._cost, self._offset = cost, offset
@@ -216,6 +266,7 @@ class Solver:
     def _mixed(self, start: Floats | None) -> Outcome:
         if self.out_of_time:
             return Outcome(None, -np.inf)
+        self._has_branched = True
         return branch(self._highs, self._integer, start, self._seconds_left)
 
     def _is_fractional(self, solution: Floats) -> bool:
@@ -230,7 +281,7 @@ class Solver:
         """first <= its bound x b, and second <= its bound x (1 - b)."""
         pairs = self._form.exclusive
         count, bounds = len(pairs), self._form.upper[pairs]
-        switches = np.array([self.add_column(0, 1) for _ in range(count)])
+        self._switches = switches = np.array([self.add_column(0, 1) for _ in range(count)])
         self._integer = np.append(self._integer, switches)
         rows, ones = np.tile(np.arange(count), 2), np.ones(count)
         for side, sign in enumerate((-1, 1)):

@@ -42,6 +42,9 @@ def formulate(system: System) -> LinearForm:
     form.require(flows, "==", steps.demand)
 
     running = commit(form, system, into, place)
+    for on, g in zip(running, plant.generators, strict=True):
+        if g["switch"] >= 0:
+            form.freeze(on)
     if steps.reserve.any():
         spare: list[Any] = [(steps.upper[:, unit], on) for unit, on in enumerate(running)]
         lacking = (1, form.breaches(weights / 2))

@@ -1,5 +1,7 @@
 """Everything non-dominated that a run has seen."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gridfront.sdk import pareto
@@ -46,9 +48,11 @@ class Archive:
 
 
 class History:
-    """An archive's feasible front at ever longer intervals."""
+    """An archive's feasible front at ever longer intervals. `objectives` gives them from the
+    metrics, and so without any penalty."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, objectives: Callable[[Floats], Floats]) -> None:
+        self._objectives = objectives
         self._archive, self._evaluations, self._due = archive, 0, 0.0
         self._fronts: dict[int, Floats] = {}
 
@@ -65,4 +69,4 @@ class History:
 
     def _take(self) -> None:
         if (found := self._archive.best()) and found[0].violation[0] == 0:
-            self._fronts[self._evaluations] = found[0].objectives
+            self._fronts[self._evaluations] = self._objectives(found[1])

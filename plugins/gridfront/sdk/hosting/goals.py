@@ -62,6 +62,9 @@ class Goals:
         self._columns = [column[name] for name in objectives]
         self.logarithmic = tuple(metrics[j].logarithmic for j in self._columns)
         self._signs = np.array([1.0 if metrics[j].sense == "min" else -1.0 for j in self._columns])
+        self._less = [
+            (k, column[metrics[j].less]) for k, j in enumerate(self._columns) if metrics[j].less
+        ]
         self._bounds = [
             (column[name], side, bound)
             for name, limit in sorted(limits.items())
@@ -70,8 +73,10 @@ class Goals:
         ]
 
     def objectives(self, values: Floats) -> Floats:
-        """The objectives' columns, negated where more is better."""
+        """The objectives' columns, net of any `less`, and negated where more is better."""
         signed: Floats = values[:, self._columns] * self._signs
+        for k, j in self._less:
+            signed[:, k] -= values[:, j] * self._signs[k]
         return signed
 
     def violation(self, scores: Scores) -> Floats:
@@ -91,7 +96,16 @@ class Goals:
         )
         bounds = np.array([bound for *_, bound in self._bounds])
         limits = form.metrics.pick([j for j, *_ in self._bounds], 1 / sizes, -bounds / sizes)
-        return Program(form, form.metrics.pick(self._columns, self._signs), limits)
+        aims = form.metrics.pick(self._columns, self._signs)
+        for k, j in self._less:
+            less = form.metrics.pick([j], [-self._signs[k]])
+            aims.constants[k] += less.constants[0]
+            aims = aims._replace(
+                rows=np.append(aims.rows, less.rows + k),
+                columns=np.append(aims.columns, less.columns),
+                values=np.append(aims.values, less.values),
+            )
+        return Program(form, aims, limits)
 
     def breaches(self, values: Floats) -> list[str]:
         """In words, each limit that one design's metrics break, and by how much."""

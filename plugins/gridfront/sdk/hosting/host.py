@@ -58,7 +58,7 @@ class Host:
         self.space = task.space
         self.rng = np.random.default_rng(seed)
         self.archive = Archive()
-        self.history = History(self.archive)
+        self.history = History(self.archive, goals.objectives)
         self.evaluations = 0
         self.failures: Counter[str] = Counter()
         self.operators: dict[str, OperatorTally] = {}
@@ -152,8 +152,9 @@ class Host:
             objectives[row] = violation[row] = np.inf
             known = reason in self.failures or len(self.failures) < _MAX_REASONS
             self.failures[reason if known else "other reasons"] += 1
-        population = Population(self.space.encode(repaired), objectives, violation)
+        ranked = objectives + np.reshape(scores.penalty, (-1, 1))
+        population = Population(self.space.encode(repaired), ranked, violation)
         self.archive.add(population, scores.values)
         self.evaluations += len(designs)
         self.history.note(self.evaluations)
-        return population
+        return population if repair else Population(population.designs, objectives, violation)

@@ -40,7 +40,15 @@ def join(parts: Sequence[Request], answers: list[pb.EvaluateResponse]) -> pb.Eva
         stacks["repaired"] = [a.repaired if a.HasField("repaired") else p.designs for p, a in pairs]
     for name, stack in stacks.items():
         matrices.pack(np.concatenate([*map(matrices.unpack, stack)]), getattr(joined, name))
+    if any(answer.HasField("penalties") for answer in answers):
+        matrices.pack(np.concatenate([*map(penalties, answers)])[:, None], joined.penalties)
     return joined
+
+
+def penalties(answer: pb.EvaluateResponse) -> Floats:
+    if answer.HasField("penalties"):
+        return matrices.unpack(answer.penalties).ravel()
+    return np.zeros(answer.metrics.rows)
 
 
 def join_verified(parts: Sequence[Request], answers: list[pb.VerifyResponse]) -> pb.VerifyResponse:

@@ -68,6 +68,7 @@ def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
             description=m.description,
             best=m.best,
             logarithmic=m.logarithmic,
+            less=m.less,
         )
         for m in metrics
     ]
@@ -82,6 +83,7 @@ def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
             m.description,
             m.best,
             m.logarithmic,
+            m.less,
         )
         for m in metrics
     )
