@@ -13,5 +13,5 @@ USER 10001
 # Kernels are compiled for the processor that they run on, so not here but at the first start.
 ENV NUMBA_CACHE_DIR=/cache
 WORKDIR /data
-EXPOSE 50051
+EXPOSE 50051 8443
 CMD ["gridfront", "serve"]

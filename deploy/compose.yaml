@@ -28,6 +28,7 @@ services:
     depends_on: [evaluator]
     environment:
       GRIDFRONT_LISTEN: 0.0.0.0:50051
+      GRIDFRONT_HTTP: 0.0.0.0:8443
       GRIDFRONT_STORE: /data/runs.db
       GRIDFRONT_TLS_CERT: /run/secrets/tls.crt
       GRIDFRONT_TLS_KEY: /run/secrets/tls.key
@@ -35,7 +36,7 @@ services:
       GRIDFRONT_EVALUATOR: evaluator:50052
       GRIDFRONT_EVALUATOR_CA: /run/secrets/ca.crt
       GRIDFRONT_EVALUATOR_TOKEN_FILE: /run/secrets/evaluator-token
-    ports: ["127.0.0.1:50051:50051"]
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8443:8443"]
     secrets: [ca.crt, tls.crt, tls.key, token, evaluator-token]
     volumes: [runs:/data, cache:/cache]
 

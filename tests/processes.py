@@ -72,6 +72,7 @@ class Served:
     address: str = ""
     health: str = ""
     metrics: str = ""
+    url: str = ""
 
     def kill(self):
         self.process.kill()
@@ -110,6 +111,8 @@ class Servers(contextlib.ExitStack):
         lines = [served.process.stdout.readline() for _ in range(3)]
         assert lines[0].startswith("Serving"), served.log.read_text("utf-8")
         served.address, served.health, served.metrics = (line.split()[-1] for line in lines)
+        if "--http" in arguments:
+            served.url = served.process.stdout.readline().split()[-1]
         return served
 
     def dask(self, *arguments):

@@ -4,7 +4,7 @@ kind: Service
 metadata: { name: gridfront-optimizer }
 spec:
   selector: { app: gridfront-optimizer }
-  ports: [{ name: grpc, port: 50051 }]
+  ports: [{ name: grpc, port: 50051 }, { name: https, port: 8443 }]
 ---
 apiVersion: apps/v1
 kind: StatefulSet
@@ -36,6 +36,7 @@ spec:
             capabilities: { drop: [ALL] }
           env:
             - { name: GRIDFRONT_LISTEN, value: "0.0.0.0:50051" }
+            - { name: GRIDFRONT_HTTP, value: "0.0.0.0:8443" }
             - { name: GRIDFRONT_HEALTH_LISTEN, value: "0.0.0.0:8081" }
             - { name: GRIDFRONT_METRICS_LISTEN, value: "0.0.0.0:9090" }
             - { name: GRIDFRONT_TLS_CERT, value: "/run/secrets/gridfront/tls.crt" }
@@ -47,6 +48,7 @@ spec:
             - { name: GRIDFRONT_EVALUATOR_TOKEN_FILE, value: "/run/secrets/gridfront/evaluator-token" }
           ports:
             - { name: grpc, containerPort: 50051 }
+            - { name: https, containerPort: 8443 }
             - { name: health, containerPort: 8081 }
             - { name: metrics, containerPort: 9090 }
           # The first start compiles the kernels before it listens.

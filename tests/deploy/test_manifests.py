@@ -5,6 +5,7 @@ import functools
 import json
 import re
 import shutil
+import ssl
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gridfront.client import Client, Credentials
 from tests import toys
+from tests.gateway.calling import Caller
 from tests.processes import ROOT, Servers, free_port, metric, until
 
 DEPLOY, BIN = ROOT / "deploy", Path(sys.executable).parent
@@ -50,6 +52,15 @@ class Stage:
         secrets = self.folder / "secrets"
         credentials = Credentials(ca=secrets / "ca.crt", token_file=secrets / "token")
         return Client(address, credentials=credentials)
+
+    def solves_over_https(self, name):
+        secrets = self.folder / "secrets"
+        caller = Caller(
+            f"https://{self.address(name, 8443)}",
+            ssl.create_default_context(cafile=secrets / "ca.crt"),
+            (secrets / "token").read_text("utf-8").strip(),
+        )
+        return caller.post("/v1/solve", toys.study().to_dict()).body["state"] == "done"
 
 
 @pytest.fixture
@@ -106,6 +117,7 @@ def test_compose_serves_the_node_client(stage):
         "diesel_kw": 0, "battery_kw": -20,
     }  # fmt: skip
     assert [rows[2][name] for name in ("grid_kw", "diesel_kw", "battery_kw")] == [21.95, 40, 18.05]
+    assert stage.solves_over_https("optimizer")
 
 
 def test_the_pods_work_together(stage):
@@ -133,3 +145,4 @@ def test_the_pods_work_together(stage):
         assert client.run(toys.slow(0.01).replace({"search.evaluations": 200})).evaluations == 200
     assert "gridfront received the problem" in worker.log.read_text("utf-8")
     assert metric(stage.address("gridfront-optimizer", 9090), "gridfront_ended_runs_total") == 1
+    assert stage.solves_over_https("gridfront-optimizer")

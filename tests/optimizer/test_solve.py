@@ -25,6 +25,25 @@ def test_it_answers_before_a_grpc_deadline(server):
     assert (run.state, run.result.stopped_by) == (run.STATE_DONE, "seconds")
 
 
+def test_the_front_is_left_out_on_request(server):
+    study = toys.study()._message
+    with grpc.insecure_channel(server, [("grpc.enable_http_proxy", 0)]) as channel:
+        stub = optimizer_pb2_grpc.OptimizerStub(channel)
+        whole = stub.Solve(pb.SolveRequest(study=study)).result
+        asked = {"run_id": stub.StartRun(pb.StartRunRequest(study=study)).run_id}
+        briefs = [
+            stub.Solve(pb.SolveRequest(study=study, without_front=True)),
+            [*stub.WatchRun(pb.WatchRunRequest(**asked, without_front=True))][-1],
+            stub.GetRun(pb.GetRunRequest(**asked, without_front=True)),
+        ]
+        assert stub.GetRun(pb.GetRunRequest(**asked)).result.front == whole.front
+    x = whole.front.columns[0].integers.values[whole.chosen_row]
+    for brief in (run.result for run in briefs):
+        assert (brief.HasField("front"), len(brief.variables)) == (False, 0)
+        assert dict(brief.chosen_metrics) == {"cost": x**2 + 1, "gain": x, "share": x / 10}
+        assert brief.tables == whole.tables
+
+
 def test_it_refuses_no_time_and_says_what_is_impossible(either):
     with pytest.raises(InputError, match="seconds is 0; expected more than 0"):
         either.solve(toys.study(), seconds=0)

@@ -43,6 +43,7 @@ def _file(name: str, words: str) -> Any:
 def serve(
     role: Annotated[Role | None, Argument(help="Leave it out for both on one port.")] = None,
     listen: Annotated[str, _address("listen", "Port 0 takes a free one.")] = DEFAULT_ADDRESS,
+    http: Annotated[str | None, _address("http", "Also serve HTTP and JSON there.")] = None,
     store: Annotated[Path | None, _file("store", "Keeps runs through a restart.")] = None,
     evaluator: Annotated[
         list[str] | None, _address("evaluator", "Where an optimizer scores designs. Repeatable.")
@@ -103,7 +104,7 @@ def serve(
         bool, _flag("lazy", "Listen at once, and load kernels at their first use.")
     ] = False,
 ) -> None:
-    """Serve the evaluator and the optimizer over gRPC, until Ctrl-C or SIGTERM.
+    """Serve the evaluator and the optimizer over gRPC and HTTP, until Ctrl-C or SIGTERM.
 
     Tokens may also be given as GRIDFRONT_TOKEN and GRIDFRONT_EVALUATOR_TOKEN.
     """

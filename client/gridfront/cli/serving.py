@@ -5,7 +5,9 @@ import os
 import signal
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
+from typing import Protocol
 
 from gridfront.client.embedded import Embedded
 from gridfront.sdk import Fault, InputError
@@ -21,7 +23,12 @@ from gridfront.wire.telemetry import log
 
 # Python's 5 ms would be paid many times over by a call that shares the interpreter with a run.
 _SWITCH_SECONDS = 0.001
-_LISTENERS = ("listen", "health_listen", "metrics_listen")
+_LISTENERS = ("listen", "http", "health_listen", "metrics_listen")
+
+
+class _Listener(Protocol):
+    def drain(self) -> None: ...
+    def stop(self, grace_seconds: float) -> None: ...
 
 
 def serve_until_stopped(flags: SimpleNamespace) -> None:
@@ -69,18 +76,32 @@ def serve_until_stopped(flags: SimpleNamespace) -> None:
         server = Server(
             addresses["listen"], secrets, services.evaluator, optimizer, flags.max_message_mib
         )
-        stack.callback(server.stop, max(flags.drain_seconds, 1))
+        listeners: list[_Listener] = [server]
+        stack.callback(_stop_together, listeners, max(flags.drain_seconds, 1))
         lines = [f"Serving {flags.role or 'evaluator and optimizer'} on {server.address}"]
         if "health_listen" in addresses:
             lines.append(f"Health on {server.serve_health(addresses['health_listen'])}")
         if "metrics_listen" in addresses:
             lines.append(f"Metrics on {telemetry.serve_metrics(addresses['metrics_listen'])}")
+        if "http" in addresses:
+            from gridfront.client.gateway.server import Gateway, TlsFiles
+
+            files = TlsFiles(flags.tls_cert, flags.tls_key, flags.tls_client_ca)
+            gateway = Gateway(addresses["http"], secrets, files, services, flags.max_message_mib)
+            listeners.append(gateway)
+            lines.append(f"HTTP on {gateway.url}")
         print("\n".join(lines), flush=True)
         while not stop.wait(1):
             pass
         log.info("draining")
-        server.drain()
+        for listener in listeners:
+            listener.drain()
         services.optimizer.drain(flags.drain_seconds)  # while watchers can still be answered
+
+
+def _stop_together(listeners: list[_Listener], grace_seconds: float) -> None:
+    with ThreadPoolExecutor(len(listeners)) as pool:
+        list(pool.map(lambda listener: listener.stop(grace_seconds), listeners))
 
 
 def _check_role(flags: SimpleNamespace) -> None:
@@ -88,6 +109,8 @@ def _check_role(flags: SimpleNamespace) -> None:
         raise InputError(Fault("--evaluator", "goes with `serve optimizer`, which needs it"))
     if flags.store and flags.role == "evaluator":
         raise InputError(Fault("--store", "is for an optimizer; an evaluator keeps nothing"))
+    if flags.http is not None and flags.role == "evaluator":
+        raise InputError(Fault("--http", "is for an optimizer; an evaluator runs no study"))
     if flags.dask and flags.role == "optimizer":
         raise InputError(Fault("--dask", "is for an evaluator"))
 

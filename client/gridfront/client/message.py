@@ -15,12 +15,18 @@ from gridfront.sdk.time_axis import YEAR_HOURS
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire.messages import structs, studies, tables
+from gridfront.wire.services import Optimizer
 
 KEYS = ("model", "objectives", "limits", "search", "choose", "rolling", "time", "parameters")
+# Each of the services' faults is compared with each of these.
+_ENOUGH_FAULTS = 100
 
 
-def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]:
-    """Reads the files. Mistakes that only a service sees wait for it, unless there are others."""
+def build(
+    data: Mapping[str, Any], folder: Path | None, optimizer: Optimizer | None = None
+) -> tuple[pb.Study, RunSettings]:
+    """Reads the files, or with no `folder` refuses them. Mistakes that only a service sees wait for
+    it, unless there are others: then `optimizer` is asked, by default this installation's."""
     faults = [
         Fault(str(k), f"is not a known key; {way_out(str(k), KEYS)}") for k in data.keys() - KEYS
     ]
@@ -65,8 +71,10 @@ def build(data: Mapping[str, Any], folder: Path) -> tuple[pb.Study, RunSettings]
             tables=[tables.pack(table) for table in resolved.tables],
         )
     )
+    if 0 < len(faults) <= _ENOUGH_FAULTS:
+        faults += _service_faults(message, unsure + resolved.failed, optimizer)
     if faults:
-        raise InputError(faults + _service_faults(message, unsure + resolved.failed))
+        raise InputError(faults)
     return message, settings
 
 
@@ -76,13 +84,16 @@ def _is_yearly(name: object) -> bool:
     return model is not None and model.default_hours >= min(YEAR_HOURS)
 
 
-def _service_faults(message: pb.Study, unsure: list[str]) -> list[Fault]:
-    """What this installation's services say of the rest of a study that cannot run anyway."""
+def _service_faults(
+    message: pb.Study, unsure: list[str], optimizer: Optimizer | None
+) -> list[Fault]:
+    """What the services say of the rest of a study that cannot run anyway."""
     from gridfront.client.embedded import Embedded
 
-    with contextlib.closing(Embedded(threads=1)) as services:
+    with contextlib.ExitStack() as stack:
+        optimizer = optimizer or stack.enter_context(contextlib.closing(Embedded(1))).optimizer
         try:
-            services.optimizer.StartRun(pb.StartRunRequest(study=message, validate_only=True))
+            optimizer.StartRun(pb.StartRunRequest(study=message, validate_only=True))
         except InputError as error:
             return [fault for fault in error.faults if _is_sure(fault, unsure)]
     return []

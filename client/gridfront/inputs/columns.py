@@ -50,7 +50,10 @@ class Laid:
 class Columns:
     """Collects series, and then lays them all out at once."""
 
-    def __init__(self, time: years.StudyTime, is_yearly: Callable[[], bool]) -> None:
+    def __init__(
+        self, time: years.StudyTime, is_yearly: Callable[[], bool], most_values: int
+    ) -> None:
+        self._most_values = most_values
         self._durations = Durations(time, own) if (own := time.durations_minutes) else None
         time = self._durations.parts if self._durations else time
         self._out, self._period = Laid(time), Period(time, functools.cache(is_yearly))
@@ -93,7 +96,7 @@ class Columns:
 
     def is_too_large(self) -> bool:
         """Whether `lay` is already sure to refuse."""
-        return (self._out.time.steps or 0) * len(self._entries) > limits.MAX_VALUES
+        return (self._out.time.steps or 0) * len(self._entries) > self._most_values
 
     def lay(self) -> Laid:
         out = self._lay()
@@ -106,7 +109,7 @@ class Columns:
         try:
             axis = self._axis() if entries or self._years else None
             count = axis.steps * len(entries) if axis else 0
-            limits.check("parameters", count, "values in series", limits.MAX_VALUES)
+            limits.check("parameters", count, "values in series", self._most_values)
             if axis is not None:
                 self._check_clock(axis)
         except InputError as error:

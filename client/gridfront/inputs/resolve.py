@@ -1,6 +1,7 @@
 """A study's parameters, with their sources replaced by references to columns."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,22 +16,34 @@ from gridfront.inputs.sources import day
 from gridfront.inputs.sources.reader import Reader, is_source
 from gridfront.inputs.sources.weather import Weather
 from gridfront.inputs.years import StudyTime
-from gridfront.sdk import Fault, InputError
+from gridfront.sdk import Fault, InputError, limits
 from gridfront.sdk.errors import item_place, join_place, show
-from gridfront.wire.limits import MAX_DEPTH
+from gridfront.sdk.time_axis import YEAR_HOURS
+from gridfront.wire.limits import MAX_DEPTH, MAX_MADE_VALUES, MAX_MADE_YEARS
 
 
 def resolve(
-    parameters: Mapping[str, Any], time: StudyTime, folder: Path, is_yearly: Callable[[], bool]
+    parameters: Mapping[str, Any],
+    time: StudyTime,
+    folder: Path | None,
+    is_yearly: Callable[[], bool],
 ) -> tuple[dict[str, Any], Laid]:
-    """Files are found relative to `folder`. A source that failed has a stand-in."""
+    """Files are found relative to `folder`. A source that failed has a stand-in.
+
+    A study that came over the network has no folder. It may name no file, and only so much is made
+    for it of the other sources.
+    """
     return _Resolver(time, folder, is_yearly).resolve(parameters)
 
 
 class _Resolver:
-    def __init__(self, time: StudyTime, folder: Path, is_yearly: Callable[[], bool]) -> None:
+    def __init__(self, time: StudyTime, folder: Path | None, is_yearly: Callable[[], bool]) -> None:
         self._reader = Reader(folder, time.timezone, time.years or 1)
-        self._time, self._columns = time, Columns(time, is_yearly)
+        self._time = time
+        self._columns = Columns(time, is_yearly, limits.MAX_VALUES if folder else MAX_MADE_VALUES)
+        hours = sum(time.durations_minutes or [(time.steps or 1) * (time.step_minutes or 60)]) / 60
+        self._source_years = time.years or math.ceil(hours / max(YEAR_HOURS))
+        self._years_left = math.inf if folder else MAX_MADE_YEARS
         self._notices: list[str] = []
         self._faults: dict[str, list[Fault]] = {}
 
@@ -60,6 +73,13 @@ class _Resolver:
     def _source(self, value: Any, key: str, place: str, depth: int, in_day: bool) -> Any:
         if self._columns.is_too_large():
             return 1.0
+        self._years_left -= self._source_years
+        if self._years_left < 0:
+            message = (
+                f"is past the {MAX_MADE_YEARS} years of series that a server makes for one study; "
+                "shorten the study, or run it with the `gridfront` command"
+            )
+            raise InputError(Fault("", message))
         found = self._reader.read(value, key)
         if isinstance(found, list):
             return self._plain(found, place, depth + 1)

@@ -28,7 +28,7 @@ from gridfront.v1 import plugin_pb2 as gridfront_dot_v1_dot_plugin__pb2
 from gridfront.v1 import problem_pb2 as gridfront_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgridfront/v1/optimizer.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19gridfront/v1/plugin.proto\x1a\x1agridfront/v1/problem.proto\"\xbd\x02\n\x05Study\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.gridfront.v1.Problem\x12\x12\n\nobjectives\x18\x02 \x03(\t\x12/\n\x06limits\x18\x03 \x03(\x0b\x32\x1f.gridfront.v1.Study.LimitsEntry\x12$\n\x06search\x18\x04 \x01(\x0b\x32\x14.gridfront.v1.Search\x12$\n\x06\x63hoose\x18\x05 \x01(\x0b\x32\x14.gridfront.v1.Choose\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12&\n\x07rolling\x18\x07 \x01(\x0b\x32\x15.gridfront.v1.Rolling\x1a\x42\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Limit:\x02\x38\x01\"M\n\x07Rolling\x12\x14\n\x0cwindow_steps\x18\x01 \x01(\x03\x12\x1a\n\radvance_steps\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_advance_steps\";\n\x05Limit\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x06\n\x04_minB\x06\n\x04_max\"\x9d\x02\n\x06Search\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04seed\x18\x04 \x01(\x03H\x02\x88\x01\x01\x12\x17\n\nfront_size\x18\x05 \x01(\x03H\x03\x88\x01\x01\x12(\n\x07options\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x12\n\ncheck_with\x18\x07 \x01(\t\x12\x1d\n\x10starting_designs\x18\x08 \x01(\x08H\x04\x88\x01\x01\x42\x0e\n\x0c_evaluationsB\n\n\x08_secondsB\x07\n\x05_seedB\r\n\x0b_front_sizeB\x13\n\x11_starting_designs\"\xb6\x01\n\x06\x43hoose\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x30\n\x06limits\x18\x02 \x03(\x0b\x32 .gridfront.v1.Choose.LimitsEntry\x12(\n\x07options\x18\x03 \x01(\x0b\x32\x17.google.protobuf.Struct\x1a\x42\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Limit:\x02\x38\x01\"\xf6\x03\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0e\x32\x17.gridfront.v1.Run.State\x12\x10\n\x08progress\x18\x03 \x01(\x01\x12\x13\n\x0b\x65valuations\x18\x04 \x01(\x03\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12$\n\x06result\x18\x06 \x01(\x0b\x32\x14.gridfront.v1.Result\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\r\n\x05model\x18\x08 \x01(\t\x12\x0c\n\x04seed\x18\t \x01(\x03\x12\x10\n\x08restarts\x18\n \x01(\x03\x12/\n\x0b\x61\x63\x63\x65pted_at\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nded_at\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05phase\x18\r \x01(\t\x12\x16\n\x0ephase_progress\x18\x0e \x01(\x01\"\x90\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTATE_QUEUED\x10\x01\x12\x11\n\rSTATE_RUNNING\x10\x02\x12\x0e\n\nSTATE_DONE\x10\x03\x12\x14\n\x10STATE_INFEASIBLE\x10\x04\x12\x13\n\x0fSTATE_CANCELLED\x10\x05\x12\x10\n\x0cSTATE_FAILED\x10\x06\"\x98\x06\n\x06Result\x12\"\n\x05\x66ront\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Table\x12\x12\n\nchosen_row\x18\x02 \x01(\x03\x12#\n\x06tables\x18\x03 \x03(\x0b\x32\x13.gridfront.v1.Table\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12)\n\tvariables\x18\x05 \x03(\x0b\x32\x16.gridfront.v1.Variable\x12%\n\x07metrics\x18\x06 \x03(\x0b\x32\x14.gridfront.v1.Metric\x12&\n\x05study\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x12\n\nproblem_id\x18\x08 \x01(\t\x12\x11\n\talgorithm\x18\t \x01(\t\x12\x12\n\nstopped_by\x18\n \x01(\t\x12\x13\n\x0b\x65valuations\x18\x0b \x01(\x03\x12\x34\n\x08\x66\x61ilures\x18\x0c \x03(\x0b\x32\".gridfront.v1.Result.FailuresEntry\x12\x10\n\x03gap\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x35\n\toperators\x18\x0e \x03(\x0b\x32\".gridfront.v1.Result.OperatorTally\x12\x34\n\x08versions\x18\x0f \x03(\x0b\x32\".gridfront.v1.Result.VersionsEntry\x12\x32\n\x07timings\x18\x10 \x03(\x0b\x32!.gridfront.v1.Result.TimingsEntry\x12\x0f\n\x07summary\x18\x11 \x01(\t\x1a/\n\rFailuresEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x1a/\n\rVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cTimingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x42\n\rOperatorTally\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08proposed\x18\x02 \x01(\x03\x12\x11\n\tsucceeded\x18\x03 \x01(\x03\x42\x06\n\x04_gap\"\x14\n\x12ListPluginsRequest\"\xb8\x01\n\x13ListPluginsResponse\x12(\n\nalgorithms\x18\x01 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12\'\n\toperators\x18\x02 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12#\n\x05rules\x18\x03 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12)\n\x06\x65rrors\x18\x04 \x03(\x0b\x32\x19.gridfront.v1.PluginError\"T\n\x0cSolveRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Study\x12\x14\n\x07seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_seconds\"`\n\x0fStartRunRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Study\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"7\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0ewithout_result\x18\x02 \x01(\x08\"!\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"a\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\'\n\x06states\x18\x03 \x03(\x0e\x32\x17.gridfront.v1.Run.State\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.gridfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse2\xa8\x04\n\tOptimizer\x12R\n\x0bListPlugins\x12 .gridfront.v1.ListPluginsRequest\x1a!.gridfront.v1.ListPluginsResponse\x12\x36\n\x05Solve\x12\x1a.gridfront.v1.SolveRequest\x1a\x11.gridfront.v1.Run\x12<\n\x08StartRun\x12\x1d.gridfront.v1.StartRunRequest\x1a\x11.gridfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.gridfront.v1.GetRunRequest\x1a\x11.gridfront.v1.Run\x12>\n\x08WatchRun\x12\x1d.gridfront.v1.WatchRunRequest\x1a\x11.gridfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.gridfront.v1.CancelRunRequest\x1a\x11.gridfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.gridfront.v1.ListRunsRequest\x1a\x1e.gridfront.v1.ListRunsResponse\x12L\n\tDeleteRun\x12\x1e.gridfront.v1.DeleteRunRequest\x1a\x1f.gridfront.v1.DeleteRunResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgridfront/v1/optimizer.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19gridfront/v1/plugin.proto\x1a\x1agridfront/v1/problem.proto\"\xbd\x02\n\x05Study\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.gridfront.v1.Problem\x12\x12\n\nobjectives\x18\x02 \x03(\t\x12/\n\x06limits\x18\x03 \x03(\x0b\x32\x1f.gridfront.v1.Study.LimitsEntry\x12$\n\x06search\x18\x04 \x01(\x0b\x32\x14.gridfront.v1.Search\x12$\n\x06\x63hoose\x18\x05 \x01(\x0b\x32\x14.gridfront.v1.Choose\x12\x0f\n\x07notices\x18\x06 \x03(\t\x12&\n\x07rolling\x18\x07 \x01(\x0b\x32\x15.gridfront.v1.Rolling\x1a\x42\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Limit:\x02\x38\x01\"M\n\x07Rolling\x12\x14\n\x0cwindow_steps\x18\x01 \x01(\x03\x12\x1a\n\radvance_steps\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x10\n\x0e_advance_steps\";\n\x05Limit\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x06\n\x04_minB\x06\n\x04_max\"\x9d\x02\n\x06Search\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04seed\x18\x04 \x01(\x03H\x02\x88\x01\x01\x12\x17\n\nfront_size\x18\x05 \x01(\x03H\x03\x88\x01\x01\x12(\n\x07options\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x12\n\ncheck_with\x18\x07 \x01(\t\x12\x1d\n\x10starting_designs\x18\x08 \x01(\x08H\x04\x88\x01\x01\x42\x0e\n\x0c_evaluationsB\n\n\x08_secondsB\x07\n\x05_seedB\r\n\x0b_front_sizeB\x13\n\x11_starting_designs\"\xb6\x01\n\x06\x43hoose\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x30\n\x06limits\x18\x02 \x03(\x0b\x32 .gridfront.v1.Choose.LimitsEntry\x12(\n\x07options\x18\x03 \x01(\x0b\x32\x17.google.protobuf.Struct\x1a\x42\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\"\n\x05value\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Limit:\x02\x38\x01\"\xf6\x03\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0e\x32\x17.gridfront.v1.Run.State\x12\x10\n\x08progress\x18\x03 \x01(\x01\x12\x13\n\x0b\x65valuations\x18\x04 \x01(\x03\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12$\n\x06result\x18\x06 \x01(\x0b\x32\x14.gridfront.v1.Result\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\r\n\x05model\x18\x08 \x01(\t\x12\x0c\n\x04seed\x18\t \x01(\x03\x12\x10\n\x08restarts\x18\n \x01(\x03\x12/\n\x0b\x61\x63\x63\x65pted_at\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nded_at\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05phase\x18\r \x01(\t\x12\x16\n\x0ephase_progress\x18\x0e \x01(\x01\"\x90\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTATE_QUEUED\x10\x01\x12\x11\n\rSTATE_RUNNING\x10\x02\x12\x0e\n\nSTATE_DONE\x10\x03\x12\x14\n\x10STATE_INFEASIBLE\x10\x04\x12\x13\n\x0fSTATE_CANCELLED\x10\x05\x12\x10\n\x0cSTATE_FAILED\x10\x06\"\x8f\x07\n\x06Result\x12\"\n\x05\x66ront\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Table\x12\x12\n\nchosen_row\x18\x02 \x01(\x03\x12#\n\x06tables\x18\x03 \x03(\x0b\x32\x13.gridfront.v1.Table\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12)\n\tvariables\x18\x05 \x03(\x0b\x32\x16.gridfront.v1.Variable\x12%\n\x07metrics\x18\x06 \x03(\x0b\x32\x14.gridfront.v1.Metric\x12&\n\x05study\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x12\n\nproblem_id\x18\x08 \x01(\t\x12\x11\n\talgorithm\x18\t \x01(\t\x12\x12\n\nstopped_by\x18\n \x01(\t\x12\x13\n\x0b\x65valuations\x18\x0b \x01(\x03\x12\x34\n\x08\x66\x61ilures\x18\x0c \x03(\x0b\x32\".gridfront.v1.Result.FailuresEntry\x12\x10\n\x03gap\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x35\n\toperators\x18\x0e \x03(\x0b\x32\".gridfront.v1.Result.OperatorTally\x12\x34\n\x08versions\x18\x0f \x03(\x0b\x32\".gridfront.v1.Result.VersionsEntry\x12\x32\n\x07timings\x18\x10 \x03(\x0b\x32!.gridfront.v1.Result.TimingsEntry\x12\x0f\n\x07summary\x18\x11 \x01(\t\x12?\n\x0e\x63hosen_metrics\x18\x12 \x03(\x0b\x32\'.gridfront.v1.Result.ChosenMetricsEntry\x1a/\n\rFailuresEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\x1a/\n\rVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cTimingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x34\n\x12\x43hosenMetricsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x42\n\rOperatorTally\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08proposed\x18\x02 \x01(\x03\x12\x11\n\tsucceeded\x18\x03 \x01(\x03\x42\x06\n\x04_gap\"\x14\n\x12ListPluginsRequest\"\xb8\x01\n\x13ListPluginsResponse\x12(\n\nalgorithms\x18\x01 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12\'\n\toperators\x18\x02 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12#\n\x05rules\x18\x03 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12)\n\x06\x65rrors\x18\x04 \x03(\x0b\x32\x19.gridfront.v1.PluginError\"k\n\x0cSolveRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Study\x12\x14\n\x07seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\rwithout_front\x18\x03 \x01(\x08\x42\n\n\x08_seconds\"`\n\x0fStartRunRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x13.gridfront.v1.Study\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"N\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0ewithout_result\x18\x02 \x01(\x08\x12\x15\n\rwithout_front\x18\x03 \x01(\x08\"8\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x15\n\rwithout_front\x18\x02 \x01(\x08\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"a\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\'\n\x06states\x18\x03 \x03(\x0e\x32\x17.gridfront.v1.Run.State\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.gridfront.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse2\xa8\x04\n\tOptimizer\x12R\n\x0bListPlugins\x12 .gridfront.v1.ListPluginsRequest\x1a!.gridfront.v1.ListPluginsResponse\x12\x36\n\x05Solve\x12\x1a.gridfront.v1.SolveRequest\x1a\x11.gridfront.v1.Run\x12<\n\x08StartRun\x12\x1d.gridfront.v1.StartRunRequest\x1a\x11.gridfront.v1.Run\x12\x38\n\x06GetRun\x12\x1b.gridfront.v1.GetRunRequest\x1a\x11.gridfront.v1.Run\x12>\n\x08WatchRun\x12\x1d.gridfront.v1.WatchRunRequest\x1a\x11.gridfront.v1.Run0\x01\x12>\n\tCancelRun\x12\x1e.gridfront.v1.CancelRunRequest\x1a\x11.gridfront.v1.Run\x12I\n\x08ListRuns\x12\x1d.gridfront.v1.ListRunsRequest\x1a\x1e.gridfront.v1.ListRunsResponse\x12L\n\tDeleteRun\x12\x1e.gridfront.v1.DeleteRunRequest\x1a\x1f.gridfront.v1.DeleteRunResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,6 +45,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RESULT_VERSIONSENTRY']._serialized_options = b'8\001'
   _globals['_RESULT_TIMINGSENTRY']._loaded_options = None
   _globals['_RESULT_TIMINGSENTRY']._serialized_options = b'8\001'
+  _globals['_RESULT_CHOSENMETRICSENTRY']._loaded_options = None
+  _globals['_RESULT_CHOSENMETRICSENTRY']._serialized_options = b'8\001'
   _globals['_STUDY']._serialized_start=165
   _globals['_STUDY']._serialized_end=482
   _globals['_STUDY_LIMITSENTRY']._serialized_start=416
@@ -64,37 +66,39 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RUN_STATE']._serialized_start=1456
   _globals['_RUN_STATE']._serialized_end=1600
   _globals['_RESULT']._serialized_start=1603
-  _globals['_RESULT']._serialized_end=2395
-  _globals['_RESULT_FAILURESENTRY']._serialized_start=2175
-  _globals['_RESULT_FAILURESENTRY']._serialized_end=2222
-  _globals['_RESULT_VERSIONSENTRY']._serialized_start=2224
-  _globals['_RESULT_VERSIONSENTRY']._serialized_end=2271
-  _globals['_RESULT_TIMINGSENTRY']._serialized_start=2273
-  _globals['_RESULT_TIMINGSENTRY']._serialized_end=2319
-  _globals['_RESULT_OPERATORTALLY']._serialized_start=2321
-  _globals['_RESULT_OPERATORTALLY']._serialized_end=2387
-  _globals['_LISTPLUGINSREQUEST']._serialized_start=2397
-  _globals['_LISTPLUGINSREQUEST']._serialized_end=2417
-  _globals['_LISTPLUGINSRESPONSE']._serialized_start=2420
-  _globals['_LISTPLUGINSRESPONSE']._serialized_end=2604
-  _globals['_SOLVEREQUEST']._serialized_start=2606
-  _globals['_SOLVEREQUEST']._serialized_end=2690
-  _globals['_STARTRUNREQUEST']._serialized_start=2692
-  _globals['_STARTRUNREQUEST']._serialized_end=2788
-  _globals['_GETRUNREQUEST']._serialized_start=2790
-  _globals['_GETRUNREQUEST']._serialized_end=2845
-  _globals['_WATCHRUNREQUEST']._serialized_start=2847
-  _globals['_WATCHRUNREQUEST']._serialized_end=2880
-  _globals['_CANCELRUNREQUEST']._serialized_start=2882
-  _globals['_CANCELRUNREQUEST']._serialized_end=2916
-  _globals['_LISTRUNSREQUEST']._serialized_start=2918
-  _globals['_LISTRUNSREQUEST']._serialized_end=3015
-  _globals['_LISTRUNSRESPONSE']._serialized_start=3017
-  _globals['_LISTRUNSRESPONSE']._serialized_end=3093
-  _globals['_DELETERUNREQUEST']._serialized_start=3095
-  _globals['_DELETERUNREQUEST']._serialized_end=3129
-  _globals['_DELETERUNRESPONSE']._serialized_start=3131
-  _globals['_DELETERUNRESPONSE']._serialized_end=3150
-  _globals['_OPTIMIZER']._serialized_start=3153
-  _globals['_OPTIMIZER']._serialized_end=3705
+  _globals['_RESULT']._serialized_end=2514
+  _globals['_RESULT_FAILURESENTRY']._serialized_start=2240
+  _globals['_RESULT_FAILURESENTRY']._serialized_end=2287
+  _globals['_RESULT_VERSIONSENTRY']._serialized_start=2289
+  _globals['_RESULT_VERSIONSENTRY']._serialized_end=2336
+  _globals['_RESULT_TIMINGSENTRY']._serialized_start=2338
+  _globals['_RESULT_TIMINGSENTRY']._serialized_end=2384
+  _globals['_RESULT_CHOSENMETRICSENTRY']._serialized_start=2386
+  _globals['_RESULT_CHOSENMETRICSENTRY']._serialized_end=2438
+  _globals['_RESULT_OPERATORTALLY']._serialized_start=2440
+  _globals['_RESULT_OPERATORTALLY']._serialized_end=2506
+  _globals['_LISTPLUGINSREQUEST']._serialized_start=2516
+  _globals['_LISTPLUGINSREQUEST']._serialized_end=2536
+  _globals['_LISTPLUGINSRESPONSE']._serialized_start=2539
+  _globals['_LISTPLUGINSRESPONSE']._serialized_end=2723
+  _globals['_SOLVEREQUEST']._serialized_start=2725
+  _globals['_SOLVEREQUEST']._serialized_end=2832
+  _globals['_STARTRUNREQUEST']._serialized_start=2834
+  _globals['_STARTRUNREQUEST']._serialized_end=2930
+  _globals['_GETRUNREQUEST']._serialized_start=2932
+  _globals['_GETRUNREQUEST']._serialized_end=3010
+  _globals['_WATCHRUNREQUEST']._serialized_start=3012
+  _globals['_WATCHRUNREQUEST']._serialized_end=3068
+  _globals['_CANCELRUNREQUEST']._serialized_start=3070
+  _globals['_CANCELRUNREQUEST']._serialized_end=3104
+  _globals['_LISTRUNSREQUEST']._serialized_start=3106
+  _globals['_LISTRUNSREQUEST']._serialized_end=3203
+  _globals['_LISTRUNSRESPONSE']._serialized_start=3205
+  _globals['_LISTRUNSRESPONSE']._serialized_end=3281
+  _globals['_DELETERUNREQUEST']._serialized_start=3283
+  _globals['_DELETERUNREQUEST']._serialized_end=3317
+  _globals['_DELETERUNRESPONSE']._serialized_start=3319
+  _globals['_DELETERUNRESPONSE']._serialized_end=3338
+  _globals['_OPTIMIZER']._serialized_start=3341
+  _globals['_OPTIMIZER']._serialized_end=3893
 # @@protoc_insertion_point(module_scope)

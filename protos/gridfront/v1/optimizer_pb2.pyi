@@ -140,7 +140,7 @@ class Run(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[Run.State, str]] = ..., progress: _Optional[float] = ..., evaluations: _Optional[int] = ..., reason: _Optional[str] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., request_id: _Optional[str] = ..., model: _Optional[str] = ..., seed: _Optional[int] = ..., restarts: _Optional[int] = ..., accepted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ended_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., phase: _Optional[str] = ..., phase_progress: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary")
+    __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary", "chosen_metrics")
     class FailuresEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -156,6 +156,13 @@ class Result(_message.Message):
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     class TimingsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class ChosenMetricsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -188,6 +195,7 @@ class Result(_message.Message):
     VERSIONS_FIELD_NUMBER: _ClassVar[int]
     TIMINGS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    CHOSEN_METRICS_FIELD_NUMBER: _ClassVar[int]
     front: _problem_pb2.Table
     chosen_row: int
     tables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Table]
@@ -205,7 +213,8 @@ class Result(_message.Message):
     versions: _containers.ScalarMap[str, str]
     timings: _containers.ScalarMap[str, float]
     summary: str
-    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen_row: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ...) -> None: ...
+    chosen_metrics: _containers.ScalarMap[str, float]
+    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen_row: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ..., chosen_metrics: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class ListPluginsRequest(_message.Message):
     __slots__ = ()
@@ -224,12 +233,14 @@ class ListPluginsResponse(_message.Message):
     def __init__(self, algorithms: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., operators: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., rules: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("study", "seconds")
+    __slots__ = ("study", "seconds", "without_front")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
+    WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
     study: Study
     seconds: float
-    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., seconds: _Optional[float] = ...) -> None: ...
+    without_front: bool
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., seconds: _Optional[float] = ..., without_front: _Optional[bool] = ...) -> None: ...
 
 class StartRunRequest(_message.Message):
     __slots__ = ("study", "request_id", "validate_only")
@@ -242,18 +253,22 @@ class StartRunRequest(_message.Message):
     def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., request_id: _Optional[str] = ..., validate_only: _Optional[bool] = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
-    __slots__ = ("run_id", "without_result")
+    __slots__ = ("run_id", "without_result", "without_front")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_RESULT_FIELD_NUMBER: _ClassVar[int]
+    WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     without_result: bool
-    def __init__(self, run_id: _Optional[str] = ..., without_result: _Optional[bool] = ...) -> None: ...
+    without_front: bool
+    def __init__(self, run_id: _Optional[str] = ..., without_result: _Optional[bool] = ..., without_front: _Optional[bool] = ...) -> None: ...
 
 class WatchRunRequest(_message.Message):
-    __slots__ = ("run_id",)
+    __slots__ = ("run_id", "without_front")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
     run_id: str
-    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
+    without_front: bool
+    def __init__(self, run_id: _Optional[str] = ..., without_front: _Optional[bool] = ...) -> None: ...
 
 class CancelRunRequest(_message.Message):
     __slots__ = ("run_id",)

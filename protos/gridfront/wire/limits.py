@@ -9,6 +9,9 @@ MAX_REQUEST_ID = 200
 MAX_PAGE = 500
 # A server has a thread for each of these, and as many again for short calls.
 MAX_WATCHERS, MAX_SOLVES = 128, 32
+# For a study that comes as JSON, and so is made into a message by the server. Each is of the series
+# that the server itself makes: from profiles, samples and monthly means, or by `time.years`.
+MAX_MADE_YEARS, MAX_MADE_VALUES = 100, 5_000_000
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ class Plan:
     checker: tuple[Algorithm, Parameters] | None
     deadline: float = math.inf
     """By `time.monotonic`: when all that takes time must be over."""
+    shows_variables: bool = True
+    """Whether the front has their columns, which take long to make for a long schedule."""
 
     def on(self, problem: RemoteProblem) -> "Plan":
         """The same search on another problem with the same metrics."""

@@ -49,7 +49,7 @@ def report(
             front=tables.pack(front_table(plan, selection)),
             chosen_row=selection.chosen,
             notices=filter(None, [*plan.notices, tally.failure_notice(), *selection.notices]),
-            variables=loaded.variables,
+            variables=loaded.variables if plan.shows_variables else (),
             metrics=loaded.metrics,
             study=structs.pack(plan.resolved()),
             problem_id=loaded.problem_id,

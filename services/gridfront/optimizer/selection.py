@@ -64,9 +64,10 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
 
 def front_table(plan: Plan, selection: Selection) -> Table:
     variables, metrics = plan.problem.space.variables, plan.problem.metrics
+    variables = variables if plan.shows_variables else ()
     columns = {
         variable.name: column.astype(np.int64) if variable.kind == "integer" else column
-        for variable, column in zip(variables, selection.designs.T, strict=True)
+        for variable, column in zip(variables, selection.designs.T, strict=False)
     }
     columns |= {metric.name: selection.values[:, j] for j, metric in enumerate(metrics)}
     units = {v.name: v.unit for v in variables} | {m.name: m.unit for m in metrics}

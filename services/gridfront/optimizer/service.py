@@ -21,7 +21,7 @@ from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import calls
 from gridfront.wire.errors import ExhaustedError, NotFoundError
 from gridfront.wire.limits import MAX_PAGE, MAX_REQUEST_ID, MAX_SOLVES, MAX_WATCHERS, Limits
-from gridfront.wire.messages import descriptions
+from gridfront.wire.messages import descriptions, results
 from gridfront.wire.services import Evaluator
 from gridfront.wire.telemetry import log
 
@@ -93,12 +93,13 @@ class OptimizerService:
                 planned = replace(planned, seconds=max(own - 2 * spent, own / 2))
             if seconds < math.inf:
                 planned = _in_time(planned, seconds, spent)
+            planned = replace(planned, shows_variables=not request.without_front)
             execution = Execution(run_id, planned)
             calls.current().when_over(execution.cancel)
             run = execution.run()
             run.model, run.seed = planned.model, planned.seed
             log.debug("Solve has ended: %s", pb.Run.State.Name(run.state))
-            return run
+            return results.without_front(run) if request.without_front else run
 
     def StartRun(self, request: pb.StartRunRequest) -> pb.Run:
         if len(request.request_id) > MAX_REQUEST_ID:
@@ -114,14 +115,15 @@ class OptimizerService:
         return self._runs.add(request, planned)
 
     def GetRun(self, request: pb.GetRunRequest) -> pb.Run:
-        return self._runs.find(request.run_id, not request.without_result)
+        run = self._runs.find(request.run_id, not request.without_result)
+        return results.without_front(run) if request.without_front else run
 
     def WatchRun(self, request: pb.WatchRunRequest) -> Iterator[pb.Run]:
         with _one_of(self._watchers, f"{MAX_WATCHERS} watchers"):
             while (run := self._runs.find(request.run_id)).state < pb.Run.STATE_DONE:
                 yield run
                 self._runs.wait(request.run_id, _WATCH_SECONDS)
-        yield run
+        yield results.without_front(run) if request.without_front else run
 
     def ListRuns(self, request: pb.ListRunsRequest) -> pb.ListRunsResponse:
         token, size = request.page_token, min(request.page_size or _PAGE, MAX_PAGE)

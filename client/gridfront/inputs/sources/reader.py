@@ -17,6 +17,7 @@ from gridfront.inputs.sources.profile import ProfileSource
 from gridfront.inputs.sources.sample import SampleSource, sample_file
 from gridfront.inputs.sources.weather import Weather
 from gridfront.sdk import Fault, InputError, Parameters, limits
+from gridfront.sdk.errors import show
 from gridfront.sdk.parameters import validate
 
 Found = Signal | ProfileSource | Weather | list[dict[str, Any]]
@@ -57,9 +58,9 @@ def _is_several(files: object) -> bool:
 
 
 class Reader:
-    """Reads one study's sources, and each file once."""
+    """Reads one study's sources, and each file once. With no `folder`, it refuses files."""
 
-    def __init__(self, folder: Path, timezone: str | None, years: int = 1) -> None:
+    def __init__(self, folder: Path | None, timezone: str | None, years: int = 1) -> None:
         self._folder, self._timezone, self._years = folder, timezone, years
         self._files: dict[tuple[str, Dialect], DataFile] = {}
         self.notices: list[str] = []
@@ -68,7 +69,7 @@ class Reader:
         """As plain data, if `value` is a tariff's rate or names its file."""
         if key != tariff.KEY or not isinstance(value, Mapping):
             return None
-        return tariff.read(value, self._folder, lambda: self.read(value, key))
+        return tariff.read(value, self._path, lambda: self.read(value, key))
 
     def read(self, source: Any, key: str) -> Found:
         if isinstance(source, pd.Series):
@@ -116,10 +117,18 @@ class Reader:
             parts.append(part)
         return joined.join(names, parts, self.notices)
 
+    def _path(self, name: str) -> Path:
+        """The one way from a name in a study to the disk."""
+        if self._folder is None:
+            way = "a server reads no file for a caller, so send the values themselves"
+            raise InputError(Fault("file", f"is {show(name)}; {way}"))
+        return self._folder / name
+
     def _file(self, source: FileSource) -> Found:
+        path = self._path(source.file)
         with naming(source.file):
             if (key := (source.file, source.dialect(self._timezone))) not in self._files:
-                self._files[key] = DataFile(self._folder / source.file, key[1])
+                self._files[key] = DataFile(path, key[1])
             file = self._files[key]
             if source.column is None and (named := file.records(source.ignore)) is not None:
                 return named

@@ -11,14 +11,16 @@ from gridfront.sdk import Fault, InputError
 KEY = "tariff"
 
 
-def read(value: Mapping[str, Any], folder: Path, as_series: Callable[[], object]) -> Any | None:
+def read(
+    value: Mapping[str, Any], find: Callable[[str], Path], as_series: Callable[[], object]
+) -> Any | None:
     """The rate as plain data. None for anything else, since a model may have a series or a table
     of its own by this name. `as_series` raises if a file cannot be that."""
     if not isinstance(name := value.get("file"), str):
         return rate.plain(value) if rate.is_table(value) else None
-    others = sorted(map(str, value.keys() - {"file"}))
+    path, others = find(name), sorted(map(str, value.keys() - {"file"}))
     with naming(name):
-        is_rate = rate.is_file(folder / name, or_answer=True)
+        is_rate = rate.is_file(path, or_answer=True)
     if not is_rate:
         if others or not name.lower().endswith(".json"):
             return None
@@ -31,4 +33,4 @@ def read(value: Mapping[str, Any], folder: Path, as_series: Callable[[], object]
         way = "a rate takes no other key, so remove it or move it out of the tariff"
         raise InputError(Fault(key, f"is given beside a rate's file; {way}") for key in others)
     with naming(name):
-        return rate.read(folder / name)
+        return rate.read(path)

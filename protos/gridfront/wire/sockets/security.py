@@ -1,5 +1,6 @@
 """Who may call, and how a caller proves it. No secret is ever put into a message or a `repr`."""
 
+import hmac
 import os
 import re
 import ssl
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from gridfront.sdk import Fault, InputError
 from gridfront.wire.addresses import Address
+from gridfront.wire.errors import DeniedError
 
 StrPath = str | os.PathLike[str]
 
@@ -56,6 +58,14 @@ class Secrets:
     def authenticates(self) -> bool:
         """Of a server: whether it encrypts, and asks callers for a token or a certificate."""
         return self.tls and bool(self.tokens or self.authority)
+
+    def refusal(self, authorization: str) -> DeniedError | None:
+        """Of a server: why a call with that header is not let in."""
+        scheme, _, token = authorization.partition(" ")
+        known = [hmac.compare_digest(token.strip().encode(), own.encode()) for own in self.tokens]
+        if not self.tokens or (scheme.lower() == "bearer" and any(known)):
+            return None
+        return DeniedError(f"the bearer token is {'wrong' if authorization else 'missing'}")
 
 
 def for_client(address: Address, given: Credentials, place: str) -> Secrets:

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import hmac
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +17,7 @@ from gridfront.sdk import checkpoints
 from gridfront.v1 import evaluator_pb2_grpc, optimizer_pb2_grpc
 from gridfront.wire import calls, telemetry
 from gridfront.wire.addresses import Address
-from gridfront.wire.errors import CancelledError, DeniedError, ServiceError
+from gridfront.wire.errors import CancelledError, ServiceError
 from gridfront.wire.limits import MAX_MESSAGE_MIB, MAX_SOLVES, MAX_WATCHERS
 from gridfront.wire.services import EVALUATOR, OPTIMIZER, Evaluator, Optimizer
 from gridfront.wire.sockets import status
@@ -41,9 +40,7 @@ class Server:
         message_mib: int = MAX_MESSAGE_MIB,
     ) -> None:
         pool = ThreadPoolExecutor(2 * (MAX_WATCHERS + MAX_SOLVES), "gridfront-call")
-        guards: list[grpc.ServerInterceptor] = (
-            [_TokenGuard(secrets.tokens)] if secrets.tokens else []
-        )
+        guards: list[grpc.ServerInterceptor] = [_TokenGuard(secrets)] if secrets.tokens else []
         server = grpc.server(pool, interceptors=guards, options=server_options(message_mib))
         names = [EVALUATOR.full_name]
         evaluator_pb2_grpc.add_EvaluatorServicer_to_server(_handlers(EVALUATOR, evaluator), server)
@@ -101,21 +98,18 @@ class _Health(health.HealthServicer):  # type: ignore[misc]
 
 
 class _TokenGuard(grpc.ServerInterceptor):
-    def __init__(self, tokens: tuple[str, ...]) -> None:
-        self._tokens = [token.encode() for token in tokens]
+    def __init__(self, secrets: Secrets) -> None:
+        self._secrets = secrets
 
     def intercept_service(self, continuation: Any, handler_call_details: Any) -> Any:
         header = dict(handler_call_details.invocation_metadata).get("authorization", "")
-        scheme, _, token = header.partition(" ")
-        known = [hmac.compare_digest(token.strip().encode(), own) for own in self._tokens]
-        if handler_call_details.method.startswith(f"/{health.SERVICE_NAME}/") or (
-            scheme.lower() == "bearer" and any(known)
-        ):
+        refusal = self._secrets.refusal(header)
+        if refusal is None or handler_call_details.method.startswith(f"/{health.SERVICE_NAME}/"):
             return continuation(handler_call_details)
 
         def refuse(requests: Any, context: grpc.ServicerContext) -> Any:
             with _observed("refused", context):
-                raise DeniedError(f"the bearer token is {'wrong' if header else 'missing'}")
+                raise refusal
 
         # As a stream, so that the refusal comes before the request is read.
         return grpc.stream_stream_rpc_method_handler(refuse)
