@@ -1,5 +1,8 @@
-"""The services as processes on loopback: `Solve` under load, two hops, and Dask."""
+"""The services as processes on loopback: `Solve` under load and by HTTP, two hops, and Dask."""
 
+import contextlib
+import itertools
+import json
 import statistics
 import tempfile
 import threading
@@ -13,7 +16,10 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from benchmarks.measuring import example, interleaved, ratio, reference_data, table
 from gridfront.client import Client, load_study
+from gridfront.v1 import optimizer_pb2, optimizer_pb2_grpc
+from gridfront.wire.messages import results
 from tests import toys
+from tests.gateway.calling import Caller
 from tests.processes import Servers, metric
 
 
@@ -59,6 +65,59 @@ def solving(servers, path, store):
         "MB after",
     ]
     table(header, rows)
+
+
+def over_http(servers, path):
+    """Each way keeps its connection, and has its request ready before the clock starts."""
+    served, day = servers.start("--http", "127.0.0.1:0", lazy=False), load_study(path)
+    capacity, calls, answers = "parameters.storage.battery.capacity_kwh", 1000, {}
+    days = (day.replace({capacity: 2000 + n}) for n in itertools.count())
+
+    def by_grpc(name, without_front):
+        studies = [next(days)._message for _ in range(calls + 1)]
+
+        def call():
+            request = optimizer_pb2.SolveRequest(
+                study=studies.pop(), seconds=30, without_front=without_front
+            )
+            answers[name] = run = stub.Solve(request)
+            assert abs(results.chosen_metrics(run.result)["cost"] - 269.76) < 1e-4
+
+        return call
+
+    def by_http():
+        connection.request("POST", "/v1/solve?seconds=30", bodies.pop(), headers)
+        answers["HTTP"] = body = connection.getresponse().read()
+        assert abs(json.loads(body)["metrics"]["cost"] - 269.76) < 1e-4
+
+    bodies = [json.dumps(next(days).to_dict()).encode() for _ in range(calls + 1)]
+    headers = {"Content-Type": "application/json"}
+    with (
+        grpc.insecure_channel(served.address, [("grpc.enable_http_proxy", 0)]) as channel,
+        contextlib.closing(Caller(served.url).connect()) as connection,
+    ):
+        stub = optimizer_pb2_grpc.OptimizerStub(channel)
+        ways = {name: by_grpc(name, name != "gRPC") for name in ("gRPC", "gRPC, without the front")}
+        seconds = interleaved(ways | {"HTTP": by_http}, calls)
+    served.kill()
+    rows = []
+    for name, own in seconds.items():
+        median, late = np.percentile(own, [50, 99])
+        size = len(answers[name]) if name == "HTTP" else answers[name].ByteSize()
+        times = late / np.percentile(seconds["gRPC"], 99)
+        rows.append(
+            [name, f"{1e3 * median:.1f}", f"{1e3 * late:.1f}", f"{times:.2f}", f"{size / 1e3:.1f}"]
+        )
+    table(
+        [
+            "1,000 calls each, in turn",
+            "Median, ms",
+            "99th percentile",
+            "Times gRPC's",
+            "Answer, kB",
+        ],
+        rows,
+    )
 
 
 def probe(address, seconds, done):
@@ -110,5 +169,6 @@ def main():
     with tempfile.TemporaryDirectory() as name, Servers(folder := Path(name)) as servers:
         if path := reference_data("studies/classic_day.toml"):
             solving(servers, path, folder / "solving.db")
+            over_http(servers, path)
         two_hops(servers, folder / "runs.db")
         on_dask(servers)

@@ -35,10 +35,10 @@ PROFILE = {"profile": "H0", "annual_kwh": 1}
 
 def test_every_mistake_comes_with_its_place(caller):
     changes = {"parameters.storage.b.soc_min": 20, "parameters.load": [1, math.nan]}
-    changes |= {"search.secs": 1, "limits.price.max": 1, "parameters.grid.import_max_kw": None}
+    changes |= {"search.secs": 1, "choose.rule": "fuzy", "parameters.grid.import_max_kw": None}
     faults = caller.post("/v1/solve", changed(DAY, changes)).faults
     assert "20% is 0.2" in faults.pop("parameters.storage.b.soc_min")
-    places = ["limits.price", "parameters.grid.import_max_kw", "parameters.load", "search.secs"]
+    places = ["choose.rule", "parameters.grid.import_max_kw", "parameters.load", "search.secs"]
     assert sorted(place.partition("[")[0] for place in faults) == places
     faults = caller.post("/v1/solve?seconds=nan&frnot=1", DAY).faults
     assert faults.keys() == {"query.seconds", "query.frnot"}

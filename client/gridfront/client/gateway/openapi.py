@@ -19,9 +19,10 @@ Schema = dict[str, Any]
 
 _SCHEMAS = "#/components/schemas/"
 _SOURCES = (
-    "The keys of a study file. The schemas of the models' parameters show a series as the services "
-    "take it. It may also be a `profile`, a `sample` or `monthly` means, but no `file`."
+    "The keys of a study file. A series that is a table is a `day`, a `profile`, a `sample` or "
+    "`monthly` means, and never a `file`."
 )
+_WEATHER_SOURCE = {"type": "object", "anyOf": [{"required": ["sample"]}, {"required": ["monthly"]}]}
 _REFUSALS = {
     "400": "Bad input. `faults` has each mistake with its place.",
     "401": "The bearer token is missing or wrong.",
@@ -132,6 +133,9 @@ def _parameters(model: plugin_pb2.Plugin) -> dict[str, Schema]:
     prefix = _key(model.name)
     schema = json.loads(model.json_schema.replace('"#/$defs/', f'"{_SCHEMAS}{prefix}.') or "{}")
     parts = schema.pop("$defs", {}) | {"parameters": schema}
+    for keys in (part.get("properties", {}) for part in parts.values()):
+        if "weather" in keys:  # the model sees the columns that the gateway makes of a source
+            keys["weather"] = {"anyOf": [keys["weather"], _WEATHER_SOURCE]}
     return {f"{prefix}.{name}": part for name, part in parts.items()}
 
 
