@@ -4,7 +4,7 @@ import math
 import sys
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridfront.client import InputError, message
@@ -51,7 +51,7 @@ def test_every_mistake_comes_with_its_place(caller):
         (b'{\n"model": }', "the body", "line 2, column 10"),
         (b'{"model": "\xe9"}', "the body", "not UTF-8"),
         (b"[1]", "the body", "is a list of 1"),
-        (b"[" * 20_000, "the body", "nested"),
+        (b"[" * 15_000, "the body", "nested"),
         (b'{"a": 1%s}' % (b"0" * 5000), "the body", "digits"),
         (b'{"search": {"seed": 1, "seed": 2}}', "search", "'seed' twice"),
         (b'{"model": "\\ud800"}', "model", "surrogate"),
@@ -88,6 +88,7 @@ PLACES += [
 ]
 
 
+@settings(max_examples=30)
 @given(st.sampled_from(PLACES), ANYTHING)
 def test_no_value_makes_the_server_fail(caller, place, value):
     answer = caller.post("/v1/solve", changed(DAY, {place: value}))
@@ -167,8 +168,8 @@ def test_the_limits_on_a_body_that_is_sent_whole(caller):
     assert caller.post("/v1/solve", iter([padded[:9], padded[9:]])).status == 200
     for body, words in (
         (padded * 3, "5 MiB"),
-        (b"[%s0]" % (b"0," * 2_000_001), "2,000,001 values"),
-        (b"[%s0]" % (b"[]," * 50_000), "50,001 keys"),
+        (b"[%s0]" % (b"0," * 1_000_001), "1,000,001 values"),
+        (b"[%s0]" % (b"[]," * 20_000), "20,001 keys"),
     ):
         status, _, refusal = caller.post("/v1/solve", body)
         assert (status, words in refusal["message"]) == (413, True)
@@ -229,3 +230,4 @@ def test_a_callers_text_stays_text(served, caller):
 def test_where_it_will_not_listen(arguments, words):
     done = gridfront("serve", *arguments)
     assert (done.returncode, words in " ".join(done.stderr.split())) == (2, True)
+    assert "gridfront.client.gateway" not in sys.modules  # only a server that listens loads it

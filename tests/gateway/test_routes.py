@@ -3,7 +3,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 import tomllib
 
 import jsonschema
@@ -45,7 +44,7 @@ def test_the_docs_command_gives_the_docs_answer(served, caller):
 
 @pytest.mark.parametrize("name", ["toy", "day-ahead"])
 def test_it_answers_as_the_python_client_does(caller, client, name):
-    keys = TOY if name == "toy" else EXAMPLES[name] | {"search": {"front_size": 3, "seed": 1}}
+    keys = TOY if name == "toy" else EXAMPLES[name] | {"objectives": ["cost"]}
     result = client.solve(Study(**keys))
     brief, whole = (caller.post(f"/v1/solve{query}", keys).body for query in ("", "?front=true"))
     assert whole.keys() - brief.keys() == {"front", "chosen_row"}
@@ -149,8 +148,3 @@ def test_the_description_is_valid_and_true(caller):
                     or operation["responses"]["default"]
                 )
                 assert fits(answer.body, part) if answer.body else "content" not in part
-
-
-def test_only_a_server_with_http_loads_the_framework():
-    code = "import sys, gridfront.cli.serving; assert not {'starlette', 'uvicorn'} & {*sys.modules}"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

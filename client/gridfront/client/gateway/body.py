@@ -10,7 +10,7 @@ from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import item_place, join_place, show
 from gridfront.wire.limits import MAX_DEPTH
 
-MAX_VALUES, MAX_KEYS = 2_000_000, 50_000
+MAX_VALUES, MAX_KEYS = 1_000_000, 20_000
 MAX_SETTINGS = 1_000
 """Their checks compare each with all others."""
 MAX_KEY_CHARACTERS, MAX_TEXT_CHARACTERS = 200, 20_000
