@@ -59,6 +59,15 @@ def check(parameters, hours, table):
     return cost
 
 
+def given_way(parameters, table):
+    """The kWh by which the stores end below their default floors."""
+    return sum(
+        max(s["soc_start"] - table[f"{s['name']}_soc"].iloc[-1], 0) * s["capacity_kwh"]
+        for s in parameters.get("storage", [])
+        if "soc_end_min" not in s
+    )
+
+
 def _store(store, hours, powers, reported):
     soc, cost = store["soc_start"], 0
     for power, told in zip(powers, reported, strict=True):
@@ -69,7 +78,7 @@ def _store(store, hours, powers, reported):
         assert store.get("soc_min", 0) - EPS <= soc <= store.get("soc_max", 1) + EPS
         assert abs(soc - told) < EPS
         cost += abs(power) * hours * store.get(f"{way}_cost_per_kwh", 0)
-    assert soc >= store.get("soc_end_min", store["soc_start"]) - EPS
+    assert soc >= store.get("soc_end_min", 0) - EPS
     return cost
 
 

@@ -100,7 +100,7 @@ def test_the_way_back_to_the_band_respects_a_minimum_output(client):
     big = {"generators": [unit(min_kw=40)]}
     low, high = battery(soc_start=0.14, soc_min=0.15), battery(soc_start=0.99, soc_max=0.9)
     found = schedule(client, load=[0, 60, 60], storage=[low], **big)
-    assert found["battery_soc"].tolist() == approx([0.14, 0.15, 0.15])
+    assert found["battery_soc"].tolist() == approx([0.14, 0.34, 0.15])
     found = schedule(client, load=[45] * 3, storage=[high], shed_cost_per_kwh=100, **big)
     assert found["battery_kw"].tolist() == approx([5, 4, 0], abs=1e-5)
 
@@ -139,9 +139,13 @@ def test_a_battery_that_is_out_need_not_make_up_its_leak(client):
     assert plan["battery_soc"].iloc[-1] == approx(0.5)
 
 
-def test_shedding_beside_a_charged_battery_names_the_end_floor(client):
-    result = client.run(study(load=[10] * 2, storage=[battery()], shed_cost_per_kwh=9))
-    assert "A lower soc_end_min" in result.notices[-1]
+def test_load_is_shed_for_a_stated_end_floor_and_not_for_the_default(client):
+    keys = {"load": [10] * 2, "shed_cost_per_kwh": 9}
+    result = client.run(study(storage=[battery()], **keys))
+    assert result.chosen["unserved_kwh"] == approx(0)
+    assert "battery ends at a charge of 0.3, 20 kWh below its default floor" in result.notices[0]
+    result = client.run(study(storage=[battery(soc_end_min=0.45)], **keys))
+    assert result.chosen["unserved_kwh"] == approx(15)
 
 
 def test_the_end_floor_is_not_blamed_for_a_battery_at_full_power(client):

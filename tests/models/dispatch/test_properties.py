@@ -76,7 +76,8 @@ def plant(seed):
 
 
 def cost_by(client, seed, changes):
-    """The checked cost, or infinity if nothing feasible came back."""
+    """The checked cost and the kWh that default floors give, or infinity for both if nothing
+    feasible came back."""
     minutes, parameters = plant(seed)
     try:
         result = client.run(days.study(minutes, **parameters).replace(changes))
@@ -85,20 +86,23 @@ def cost_by(client, seed, changes):
     else:
         cost = checker.check(parameters, minutes / 60, result.tables["schedule"])
         assert result.chosen["cost"] == pytest.approx(cost, abs=1e-4)
-        return cost
+        given_way = checker.given_way(parameters, result.tables["schedule"])
+        assert given_way < 1e-4 or any("default floor" in notice for notice in result.notices)
+        return cost, given_way
     assert "step" in reason or "must end at" in reason
-    return np.inf
+    return np.inf, np.inf
 
 
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), st.sampled_from(SEARCHES))
 def test_schedules_keep_every_limit_and_none_beats_the_exact_one(client, seed, algorithm):
-    best = cost_by(client, seed, {"search.algorithm": "exact", "search.options.gap": 1e-7})
-    assert (
-        cost_by(client, seed, {"search.algorithm": algorithm, "search.evaluations": 600})
-        >= best - 1e-3
-    )
-    assert cost_by(client, seed, {"rolling.window_steps": 1 + seed % 3}) >= best - 1e-3
+    best, least = cost_by(client, seed, {"search.algorithm": "exact", "search.options.gap": 1e-7})
+    for changes in (
+        {"search.algorithm": algorithm, "search.evaluations": 600},
+        {"rolling.window_steps": 1 + seed % 3},
+    ):
+        cost, given_way = cost_by(client, seed, changes)
+        assert cost >= best - 1e-3 or given_way > least + 1e-6
 
 
 @settings(max_examples=25)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from gridfront.sdk import Fault, NonNegative, Parameters
-from gridfront.sdk.checks import Given
+from gridfront.sdk import Fault, NonNegative, Parameters, Positive
+from gridfront.sdk.checks import Efficiency, Given
 
 # Each point adds a column to every step of the linear form.
 _POINTS = Field(min_length=1, max_length=32)
@@ -23,6 +23,33 @@ class CostCurve(Parameters):
     @classmethod
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from _points(given, "cost_per_hour")
+
+
+class EfficiencyCurve(Parameters):
+    """The rate at which the stored energy changes is 0 at 0 kW, exact at each point and linear
+    between them."""
+
+    power_kw: Annotated[list[Positive], _POINTS]
+    """Rising, up to the store's most power or more."""
+    efficiency: Annotated[list[Efficiency], _POINTS]
+
+    @classmethod
+    def conflicts(cls, given: Given) -> Iterator[Fault]:
+        yield from _points(given, "efficiency")
+
+
+def rates_rise(given: Given, curve: str, exponent: int) -> Iterator[Fault]:
+    """More power must move more energy, at power x efficiency to that `exponent`."""
+    table = given[curve] if isinstance(given[curve], Mapping) else {}
+    powers, shares = (_numbers(table.get(key)) for key in ("power_kw", "efficiency"))
+    if len(powers) != len(shares) or min(shares, default=0) <= 0:
+        return
+    rates = [kw * share**exponent for kw, share in zip(powers, shares, strict=True)]
+    for i in range(1, len(rates)):
+        if rates[i] <= rates[i - 1] and powers[i] > powers[i - 1]:
+            found = f"is {shares[i]:g}, so the stored energy changes by {rates[i]:.4g} kW"
+            expected = f"expected more than the {rates[i - 1]:.4g} kW of the point before"
+            yield Fault(f"{curve}.efficiency[{i}]", f"{found}; {expected}")
 
 
 def spans(given: Given, curve: str, lowest: str | None, highest: str) -> Iterator[Fault]:

@@ -10,41 +10,55 @@ from gridfront.models.dispatch import scoring
 from gridfront.models.dispatch.infeasibility import breaches
 from gridfront.models.dispatch.storage import stored_kwh
 from gridfront.models.dispatch.system import System
-from gridfront.sdk import Chart, Explanation, Floats, Indices, Table
+from gridfront.sdk import Chart, Explanation, Floats, Table
 from gridfront.sdk.errors import listing
 
 _UNITS = {"kw": "kW", "soc": "fraction", "price": "currency/kWh", "kwh": "kWh", "kg": "kg"}
-_SPARE = 1e-5
 
 
 def explain(system: System, design: Floats) -> Explanation:
     schedule = design.reshape(-1, system.plant.width) + 0.0
     log = np.zeros((scoring.KINDS, *system.steps.lower.shape))
-    further = scoring.score(system.plant, system.steps, schedule[None], log)[2]
-    table, notices = _schedule(system, schedule), []
+    _, _, further, (credit,), _ = scoring.score(system.plant, system.steps, schedule[None], log)
+    for rule in system.rules:
+        for unit, cost in rule.costs(system.steps, schedule[None]):
+            further[unit] += cost[0]
+    table, notices = _schedule(system, schedule), list(_stores(system, schedule))
     if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
-        notices += _held_back(system, schedule, shed)
     totals = _totals(system, schedule, further)
     broken = breaches(system, schedule, log)
-    return Explanation(
-        [table, totals], notices=notices, violations=broken, summary=_summary(system, totals)
-    )
+    summary = _summary(system, totals)
+    if system.credit >= 0:
+        summary += f" What is stored at the end is worth {credit:,.6g}, which is not in the cost."
+    return Explanation([table, totals], notices=notices, violations=broken, summary=summary)
 
 
-def _held_back(system: System, schedule: Floats, shed: Indices) -> Iterator[str]:
-    """Advice on each store that had power and energy to spare while load was shed."""
-    plant = system.plant
+def _stores(system: System, schedule: Floats) -> Iterator[str]:
+    """A notice for each store that is outside its band, or whose default floor gives way."""
+    plant, near = system.plant, 10 * system.plant.tolerance
     levels = stored_kwh(plant, system.steps, schedule).T
-    for own, unit, level in zip(
-        system.parameters.storage, plant.stores["unit"], levels, strict=True
-    ):
-        spare_kw = system.steps.upper[shed, unit] - schedule[shed, unit]
-        spare_kwh = level[shed] - own.soc_min * own.capacity_kwh
-        could_help = (np.minimum(spare_kw, spare_kwh) > _SPARE * own.capacity_kwh).any()
-        is_held = own.soc_end_min is None and own.soc_start > own.soc_min
-        if could_help and is_held and own.control == "optimized":
-            yield f"{own.name} must end as full as it starts. A lower soc_end_min may shed less."
+    for given, store, kwh in zip(system.parameters.storage, plant.stores, levels, strict=True):
+        outside = (kwh < store["low_kwh"] - near) | (kwh > store["high_kwh"] + near)
+        band = f"its band of {given.soc_min:g} to {given.soc_max:g}"
+        if not store["low_kwh"] <= store["start_kwh"] <= store["high_kwh"]:
+            if store["is_ruled"]:
+                way = "Its rule moves it no further out."
+            elif outside.all():
+                way = "It does not get back within the plan, and comes as near as it can."
+            else:
+                way = f"It returns as soon as it can: in {system.when(int(outside.argmin()))}."
+            charge = store["start_kwh"] / given.capacity_kwh
+            yield f"{given.name} starts at a charge of {charge:g}, outside {band}. {way}"
+        elif (store["low_kwh"] - kwh > near).any() and not store["is_ruled"]:
+            yield f"{given.name} falls below {band} in {system.when(int(outside.argmax()))}."
+        if store["end_kwh"] > 0 and (short := store["end_kwh"] - kwh[-1]) > near:
+            yield (
+                f"{given.name} ends at a charge of {max(kwh[-1], 0) / given.capacity_kwh:.4g}, "
+                f"{short:,.4g} kWh below its default floor of "
+                f"{store['end_kwh'] / given.capacity_kwh:.4g}, which gives way before load is shed "
+                "or the plan is refused. Set soc_end_min for a floor that does not."
+            )
 
 
 def _summary(system: System, totals: Table) -> str:

@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.models.dispatch.commitment import commit, shifted
+from gridfront.models.dispatch.commitment import commit
 from gridfront.models.dispatch.plant import COST, PEAK_IMPORT
+from gridfront.models.dispatch.storage_form import Stores
 from gridfront.models.dispatch.system import System
-from gridfront.sdk import FormBuilder, Indices, LinearForm, NoFormError
+from gridfront.sdk import FormBuilder, LinearForm, NoFormError
 
-# When nothing is feasible, a floor of charge gives way before the load does, and later before
-# earlier.
-_FLOOR_WEIGHT, _FIRST_STEP_WEIGHT = 0.1, 1.01
-_WEAR = 0.01
+# When nothing is feasible, the load gives way later before earlier.
+_FIRST_STEP_WEIGHT = 1.01
 
 
 def formulate(system: System) -> LinearForm:
@@ -20,7 +19,7 @@ def formulate(system: System) -> LinearForm:
     if (valves := np.flatnonzero(plant.generators["valve_cost"])).size:
         raise NoFormError(f"the valve points of {system.names[valves[0]]} make its cost not convex")
     count, units, metrics = steps.forward.shape
-    form = FormBuilder(count * plant.width, metrics)
+    form = FormBuilder(count * plant.width, metrics + (system.credit >= 0))
     place = np.arange(count * plant.width).reshape(count, -1)
 
     # Each power is split into what flows into the bus and what flows out of it.
@@ -32,7 +31,8 @@ def formulate(system: System) -> LinearForm:
     form.metric(COST, steps.fixed_cost.sum(), form.columns([1], [1]))
     # Flowing both ways at once needs forbidding only where it could pay, or would waste energy.
     wasteful = (steps.forward + steps.backward < 0).any(axis=2) | (plant.loss > 0)
-    wasteful[:, plant.stores["unit"]] |= plant.stores["gain"] < plant.stores["drain"]
+    own = plant.stores
+    wasteful[:, own["unit"]] |= (own["gain"] < own["drain"]) | (own["points"] > 0)
     wasteful &= (steps.lower < 0) & (steps.upper > 0)
     form.exclude(into[wasteful], out[wasteful])
 
@@ -45,39 +45,28 @@ def formulate(system: System) -> LinearForm:
     for on, g in zip(running, plant.generators, strict=True):
         if g["switch"] >= 0:
             form.freeze(on)
+    stores = Stores(form, system, into, out)
+    for rule in system.rules:
+        rule.formulate(form, plant, steps, into, out)
     if steps.reserve.any():
         spare: list[Any] = [(steps.upper[:, unit], on) for unit, on in enumerate(running)]
         lacking = (1, form.breaches(weights / 2))
-        form.require([lacking, *spare, (-1, into[:, : len(running)])], ">=", steps.reserve)
+        form.require(
+            [lacking, *spare, (-1, into[:, : len(running)]), *stores.reserve], ">=", steps.reserve
+        )
     if plant.grid >= 0:
         peak = form.columns([0], [np.inf])
         form.require([(1, into[:, plant.grid]), (-1, np.repeat(peak, count))], "<=", 0)
         form.metric(PEAK_IMPORT, 1, peak)
+    shedding: list[Any] = [(steps.hours, into[:, plant.shed])] * (plant.shed >= 0)
     if plant.critical_premium:
         critical = form.columns(0, steps.demand)
         form.require([(1, into[:, plant.shed]), (-1, critical)], "<=", steps.ordinary)
         form.metric(COST, plant.critical_premium * steps.hours, critical)
+        price = system.parameters.shed_cost_per_kwh or plant.critical_premium
+        shedding.append((plant.critical_premium / price * steps.hours, critical))
 
-    # Among equally good schedules: the cheapest, and then the one that stores what is free to
-    # store.
-    form.prefer_metric(COST)
-    if len(plant.stores):
-        ends = [_store(form, system, s, into, out)[-1:] for s in range(len(plant.stores))]
-        own = plant.stores["unit"]
-        wear = _WEAR * plant.stores["gain"] * steps.hours[:, None]
-        form.prefer([(-1, np.concatenate(ends)), (wear, into[:, own]), (wear, out[:, own])])
+    # Among equally good schedules: the cheapest, and then the one that stores most.
+    form.prefer_metric(COST, less=system.credit)
+    stores.rank(shedding)
     return form.build()
-
-
-def _store(form: FormBuilder, system: System, s: int, into: Indices, out: Indices) -> Indices:
-    store, floor = system.plant.stores[s], system.steps.floor[:, s]
-    level = form.columns(0, system.steps.ceiling[:, s])
-    before = shifted(form, level, store["start_kwh"])
-    unit, hours = store["unit"], system.steps.hours
-    flows = [(store["drain"] * hours, into[:, unit]), (-store["gain"] * hours, out[:, unit])]
-    form.require([(1, level), (-system.steps.retained[:, s], before), *flows], "==", 0)
-    # Only the last floor may give way: energy from below the band would hide a lack of supply.
-    band = min(floor[-1], floor[-2] if len(floor) > 1 else store["start_kwh"])
-    form.require([(1, level)], ">=", np.append(floor[:-1], band))
-    form.require([(1, level[-1:]), (1, form.breaches([_FLOOR_WEIGHT]))], ">=", floor[-1:])
-    return level

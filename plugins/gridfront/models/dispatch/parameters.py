@@ -9,7 +9,11 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from gridfront.models.devices import generator, storage
 from gridfront.models.devices.grid import Connection
 from gridfront.models.devices.series import ONE, ZERO, Emissions, Power, Price, Switch, whole
-from gridfront.models.dispatch.curves import CostCurve, spans
+from gridfront.models.dispatch.curves import CostCurve, EfficiencyCurve, rates_rise, spans
+from gridfront.models.dispatch.noise import Charge, Output
+from gridfront.models.dispatch.rules.flexible import FlexibleLoad
+from gridfront.models.dispatch.rules.inverters import Inverter, unknown_units
+from gridfront.models.dispatch.rules.tariff import DemandCharge
 from gridfront.models.dispatch.starts import PreviousSchedule
 from gridfront.sdk import (
     Fault,
@@ -131,22 +135,37 @@ class Generator(generator.Generator, Connected):
 
 class Renewable(Connected):
     name: Name
-    available: Power
-    """The forecast output."""
+    available: Output
+    """The forecast output. Noise a little below 0 is read as 0."""
     cost_per_kwh: Price = ZERO
     curtailable: Flag = True
 
 
-class Storage(storage.Storage, Connected):
+class Storage(storage.GridRules, storage.Storage, Connected):
     name: Name
     capacity_kwh: Positive
     charge_max_kw: NonNegative
     discharge_max_kw: NonNegative
+    charge_min_kw: NonNegative = 0
+    """It charges at 0, or at this or more."""
+    charge_efficiency_curve: EfficiencyCurve | None = None
+    """In place of charge_efficiency."""
+    discharge_efficiency_curve: EfficiencyCurve | None = None
+    """In place of discharge_efficiency."""
     self_discharge_per_hour: Loss = 0
-    soc_start: Fraction
+    soc_start: Charge
     """As measured. From outside the band, the plan returns to it as soon as it can."""
     soc_end_min: Fraction | None = None
-    """A floor. By default soc_start, so that no energy is free."""
+    """A hard floor. Without it the floor is soc_start, which gives way before load is shed."""
+    end_value_per_kwh: Number | None = None
+    """The worth of each kWh in it at the end, for the metric end_credit. It drops the default
+    floor."""
+    soc_goal: Annotated[Floats, Series("", minimum=0, maximum=1)] = ZERO
+    """The least charge at each step's end."""
+    soc_goal_cost_per_kwh: NonNegative | None = None
+    """For each kWh short of a goal, in each step. Without it, goals are hard."""
+    provides_reserve: Flag = False
+    """Whether the power that it could add for a whole step counts as reserve."""
     discharge_cost_per_kwh: Number = 0
     charge_cost_per_kwh: Number = 0
     """Negative for a credit."""
@@ -159,6 +178,13 @@ class Storage(storage.Storage, Connected):
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from checks.ascending(given, "soc_min", "soc_max")
         yield from checks.ascending(given, "soc_end_min", "soc_max")
+        yield from checks.ascending(given, "charge_min_kw", "charge_max_kw")
+        for way, exponent in (("charge", 1), ("discharge", -1)):
+            constant, curve = f"{way}_efficiency", f"{way}_efficiency_curve"
+            yield from spans(given, curve, None, f"{way}_max_kw")
+            yield from rates_rise(given, curve, exponent)
+            if given[curve] is not None and given[constant] != cls.model_fields[constant].default:
+                yield Fault(curve, f"is given as well as {constant}; keep one")
 
 
 class Grid(Connection, Connected):
@@ -166,6 +192,9 @@ class Grid(Connection, Connected):
     export_max_kw: Power = ZERO
     buy_price: Price
     sell_price: Price = ZERO
+    import_excess_cost_per_kwh: NonNegative | None = None
+    """With it, import may exceed import_max_kw, and the excess pays this on top."""
+    demand_charges: list[DemandCharge] = []
 
 
 class DemandResponse(Parameters):
@@ -196,6 +225,8 @@ class DispatchParameters(Parameters):
     generators: list[Generator] = []
     renewables: list[Renewable] = []
     storage: list[Storage] = []
+    flexible_loads: list[FlexibleLoad] = []
+    inverters: list[Inverter] = []
     grid: Grid | None = None
     demand_response: DemandResponse | None = None
     shed_cost_per_kwh: NonNegative | None = None
@@ -205,7 +236,7 @@ class DispatchParameters(Parameters):
     critical_shed_cost_per_kwh: NonNegative | None = None
     """Without it, the critical part is never shed."""
     reserve_kw: Power = ZERO
-    """Spinning reserve: what the running generators could add."""
+    """Spinning reserve: what the running generators, and stores that provide it, could add."""
     reserve_share: Fraction = 0
     """More of it, as a share of the load."""
     emission_cost_per_kg: dict[Name, NonNegative] = {}
@@ -219,4 +250,6 @@ class DispatchParameters(Parameters):
     def conflicts(cls, given: Given) -> Iterator[Fault]:
         yield from checks.needs(given, "critical_shed_cost_per_kwh", "shed_cost_per_kwh")
         yield from checks.ascending(given, "shed_cost_per_kwh", "critical_shed_cost_per_kwh")
-        yield from checks.distinct_names(given, ("generators", "renewables", "storage"), _TAKEN)
+        named = ("generators", "renewables", "storage", "flexible_loads", "inverters")
+        yield from checks.distinct_names(given, named, _TAKEN)
+        yield from unknown_units(given)

@@ -1,8 +1,8 @@
 """The arrays that the kernels and the linear form read.
 
-A unit is anything with a power: generators first, then renewables, storage, the grid and the load
-that is shed. A design holds, step after step, each unit's kW into the bus and then whether each
-generator that has the choice is on.
+A unit is anything with a power: generators first, then renewables, storage, flexible loads, the
+grid and the load that is shed. A design holds, step after step, each unit's kW into the bus and
+then whether each generator that has the choice is on.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridfront.sdk import Floats
+from gridfront.sdk import Floats, Indices
 
 # numba's cache does not notice a change here. After one, delete the __pycache__ beside this file.
 GENERATOR = np.dtype(
@@ -30,11 +30,17 @@ GENERATOR = np.dtype(
 )  # fmt: skip
 STORE = np.dtype(
     [
-        ("unit", "i8"),
-        # kWh stored per kWh of charging, and drawn per kWh of discharging
-        *((name, "f8") for name in ("gain", "drain", "start_kwh", "capacity_kwh")),
+        *((name, "i8") for name in ("unit", "is_ruled", "from_grid", "to_grid")),
+        ("points", "i8"),  # of its curve of rates, which replaces gain and drain, or 0
+        *((name, "f8") for name in (
+            "gain", "drain",  # kWh stored per kWh of charging, and drawn per kWh of discharging
+            "start_kwh", "capacity_kwh", "low_kwh", "high_kwh", "charge_min_kw", "end_value",
+            "end_min_kwh", "end_kwh",  # the floor at the end that is hard, and that which gives way
+            "goal_cost",  # negative if its goals are hard
+            "reserve_efficiency",  # 0 if it provides none
+        )),
     ]
-)
+)  # fmt: skip
 
 # Hours in a state are sums of steps, and may be off by rounding.
 SLACK_HOURS = 1e-9
@@ -62,11 +68,19 @@ class Steps(NamedTuple):
     backward: Floats
     retained: Floats
     """By store: the share of its energy that self-discharge leaves."""
+    standby: Floats
+    """By store: its discharge_max_kw, or -1 while it adds nothing to the reserve."""
+    goal: Floats
+    """By store, in kWh at the step's end, as are all that follow."""
     floor: Floats
-    """By store: the kWh that it must hold at the step's end. `ceiling` is the most."""
+    """Its band, widened for a store that starts outside it. `ceiling` is the other edge."""
     ceiling: Floats
+    needed: Floats
+    """The least from which its later hard limits and the load that may not be shed can be met."""
     target: Floats
-    """By store: the least from which its later floors and the later load can still be met."""
+    """Likewise, with its default end floor and no shedding, if it has that floor."""
+    hoped: Floats
+    """The least from which its later priced goals can be met."""
 
 
 class Plant(NamedTuple):
@@ -78,6 +92,13 @@ class Plant(NamedTuple):
     cost_curves: Floats
     """By generator: powers from min_kw to max_kw and their costs per hour, in two padded rows."""
     stores: NDArray[Any]
+    rates: Floats
+    """By store: rising powers and the rates at which they empty it, in two padded rows."""
+    inverter_kw: Floats
+    behind: Floats
+    """By inverter and unit: 1 if the unit's power goes through it."""
+    flexible: Indices
+    """The flexible loads' units."""
     loss: Floats
     grid: int
     """Its unit, or -1. `shed` likewise."""

@@ -1,11 +1,14 @@
 """The dispatch problem: a set-point for every unit at every step."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gridfront.models.dispatch import repairing, scoring
 from gridfront.models.dispatch.explain import explain
 from gridfront.models.dispatch.form import formulate
 from gridfront.models.dispatch.infeasibility import impossibilities
+from gridfront.models.dispatch.plant import COST
 from gridfront.models.dispatch.starts import starting_designs
 from gridfront.models.dispatch.system import System, window
 from gridfront.sdk import Explanation, Floats, LinearForm, Metric, Problem, Scores, Space, Variable
@@ -22,7 +25,10 @@ _METRICS = (
         "peak_import_kw", "kW", "min", "The most that a step takes from the grid", "lowest peak"
     ),
 )
+_CREDIT = Metric("end_credit", "currency", "max", "The worth of what is stored at the end")
 _NO_LOG = np.zeros((0, 0, 0))
+# A kWh of strain costs a search this many times the dearest rate of the site.
+_STRAIN_FACTOR = 1e4
 
 
 class DispatchProblem(Problem):
@@ -30,24 +36,54 @@ class DispatchProblem(Problem):
         self._system = system
         self.space = Space(_variables(system))
         self.metrics = [*_METRICS, *(Metric(f"{name}_kg", "kg") for name in system.pollutants)]
+        if system.credit >= 0:
+            self.metrics = [replace(_METRICS[COST], less=_CREDIT.name), *self.metrics[1:], _CREDIT]
         self.notices = system.notices
         self.impossibilities = list(impossibilities(system))
         self._scale = max(float(system.steps.demand.max()), 1.0)
+        steps, own = system.steps, system.plant.stores
+        rates = np.abs(steps.forward).max(axis=(1, 2)) / steps.hours
+        self._strain_price = _STRAIN_FACTOR * max(float(rates.max()), 1.0)
+        self._must_return = bool(
+            ((steps.floor < own["low_kwh"]) | (steps.ceiling > own["high_kwh"]))
+            .any(axis=0)[own["is_ruled"] == 0]
+            .any()
+        )
 
     def evaluate(self, designs: Floats) -> Scores:
-        values, breach, _ = scoring.score(
-            self._system.plant, self._system.steps, self._by_step(designs), _NO_LOG
+        system, power = self._system, self._by_step(designs)
+        values, breach, _, credit, strain = scoring.score(
+            system.plant, system.steps, power, _NO_LOG
         )
-        return Scores(values, breach / self._scale)
+        for rule in system.rules:
+            for _, cost in rule.costs(system.steps, power):
+                values[:, COST] += cost
+            for amounts, *_ in rule.breaches(system.steps, power):
+                breach += np.where(amounts > system.plant.tolerance, amounts, 0).sum(axis=1)
+        if system.credit >= 0:
+            values = np.column_stack([values, credit])
+        return Scores(values, breach / self._scale, penalty=strain * self._strain_price)
 
     def repair(self, designs: Floats) -> Floats:
-        """A feasible schedule stays as it is."""
-        if (broken := np.flatnonzero(self.evaluate(designs).violation)).size:
-            schedules = self._by_step(designs[broken])
-            repairing.repair(self._system.plant, self._system.steps, schedules)
-            designs = designs.copy()
-            designs[broken] = self.space.snap(schedules.reshape(len(broken), -1))
-        return designs
+        """A feasible schedule stays as it is, unless a floor gives way in it or a store has to
+        return to its band. It then changes only if it stays feasible, with no more strain."""
+        system, before = self._system, self.evaluate(designs)
+        violation, penalty = np.asarray(before.violation), np.asarray(before.penalty)
+        if not (rows := np.flatnonzero((violation + penalty > 0) | self._must_return)).size:
+            return designs
+        schedules = self._by_step(designs[rows])
+        for rule in system.rules:
+            rule.repair(system.plant, system.steps, schedules)
+        repairing.repair(system.plant, system.steps, schedules)
+        repaired = designs.copy()
+        repaired[rows] = self.space.snap(schedules.reshape(len(rows), -1))
+        if (rows := rows[violation[rows] == 0]).size:
+            after = self.evaluate(repaired[rows])
+            is_worse = (np.asarray(after.violation) > 0) | (
+                after.penalty > penalty[rows] * 1.000001
+            )
+            repaired[rows[is_worse]] = designs[rows[is_worse]]
+        return repaired
 
     def explain(self, design: Floats) -> Explanation:
         return explain(self._system, design)

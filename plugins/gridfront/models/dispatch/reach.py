@@ -1,11 +1,9 @@
 """The most and the least that units can give at each step, whatever else happens."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from gridfront.models.dispatch.plant import SLACK_HOURS, Plant, Steps
-from gridfront.sdk import Floats, Mask
+from gridfront.sdk import Floats
 
 
 def at_bus(plant: Plant, power: Floats) -> Floats:
@@ -33,43 +31,3 @@ def extremes(plant: Plant, steps: Steps) -> tuple[Floats, Floats]:
             high = min(rises, g["max_kw"]) if may_run else 0.0
             least[t, unit], most[t, unit] = low, high
     return least, most
-
-
-class Supply:
-    """The powers that some units can give together at each step, which minimum outputs may leave
-    gaps in."""
-
-    def __init__(self, plant: Plant, steps: Steps, counted: Mask) -> None:
-        least, most = extremes(plant, steps)
-        lowest = least.copy()
-        for unit, g in enumerate(plant.generators):
-            lowest[:, unit] = np.clip(g["min_kw"], least[:, unit], most[:, unit])
-        self._ranges = np.stack([at_bus(plant, kw) for kw in (least, lowest, most)], 2)
-        self._ranges *= counted[..., None]
-        self._demand, self._reserve = steps.demand.copy(), steps.reserve
-
-    def take(self, t: int, wanted: float, limit: float, sign: int) -> float:
-        """As much of `wanted` kW as can be supplied beyond the demand or, with `sign` -1, done
-        without. Up to `limit` may be, where exactly that cannot. It then counts as demand."""
-        if wanted <= 0:
-            return 0.0
-        spans = [(0.0, 0.0)]
-        for least, lowest, most in self._ranges[t].tolist():
-            own = ((least, least), (lowest, most))
-            spans = _merged((low + a, high + b) for low, high in spans for a, b in own)
-        spans[-1] = spans[-1][0], max(spans[-1][1] - self._reserve[t], spans[-1][0])
-        beyond = np.sort(sign * (np.array(spans) - self._demand[t]))
-        taken = min(beyond[beyond[:, 0] <= limit, 1].max(initial=0), limit, wanted)
-        self._demand[t] += sign * taken
-        return float(taken)
-
-
-def _merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The same ranges, joined where they touch. Past a hundred, the last gaps are closed too."""
-    joined: list[tuple[float, float]] = []
-    for low, high in sorted(spans):
-        if joined and (low <= joined[-1][1] or len(joined) == 100):
-            joined[-1] = joined[-1][0], max(joined[-1][1], high)
-        else:
-            joined.append((low, high))
-    return joined

@@ -8,15 +8,22 @@ import math
 
 import numpy as np
 
+from gridfront.models.dispatch.energy import drawn_kw, power_kw, reserve_kw
 from gridfront.models.dispatch.plant import COST, SLACK_HOURS, Plant, Steps
 from gridfront.sdk import Floats, kernel
 
 # A generator this near a valve point, as a share of their distance, is put on it.
 _VALVE_PULL = 0.35
+_STORE_MARGIN = 1.5
 
 # The rows of the work array, which has a column a unit: this step's bounds, how unwilling the unit
-# is to move, a generator's state, and a store's energy.
-_LOW, _HIGH, _RELUCTANCE, _ON, _WAS_ON, _HOURS, _BEFORE, _LEVEL = range(8)
+# is to move, a generator's state, the wider bounds that no last resort may cross, the reserve that
+# the unit holds, and a store's energy.
+_LOW, _HIGH, _RELUCTANCE, _ON, _WAS_ON, _HOURS, _BEFORE, _LEAST, _MOST, _SPARE, _LEVEL = range(11)
+
+# What is asked of the stores, from most to least: that they return to their bands, keep their
+# default floors, keep their hard limits in later steps, and keep those of this step.
+_RETURN, _TARGET, _NEEDED, _NOW = range(4)
 
 
 @kernel(inner=True)
@@ -78,14 +85,55 @@ def _set_state(plant: Plant, hours: float, work: Floats, unit: int, on: bool) ->
 
 
 @kernel(inner=True)
-def _bound_stores(plant: Plant, steps: Steps, t: int, work: Floats, floors: Floats) -> None:
+def _bound_stores(plant: Plant, steps: Steps, t: int, work: Floats, asked: int) -> None:
     for s in range(len(plant.stores)):
         store = plant.stores[s]
-        unit = store["unit"]
-        for row, bound in ((_LOW, steps.ceiling[t, s]), (_HIGH, floors[t, s])):
-            above = work[_LEVEL, unit] - bound
-            kw = above / steps.hours[t] / (store["drain"] if above > 0 else store["gain"])
-            work[row, unit] = min(max(kw, steps.lower[t, unit]), steps.upper[t, unit])
+        unit, idle = store["unit"], work[_LEVEL, store["unit"]]
+        floor = max(steps.floor[t, s], min(idle, store["low_kwh"]))
+        ceiling = max(idle, store["high_kwh"])
+        if asked <= _NEEDED:
+            floor = max(floor, steps.needed[t, s])
+        if asked <= _TARGET:
+            floor = max(floor, steps.target[t, s])
+        if asked == _RETURN:
+            floor = max(floor, store["low_kwh"])
+            ceiling = min(ceiling, max(floor, store["high_kwh"]))
+        for row, bound in ((_LOW, ceiling), (_HIGH, min(floor, ceiling))):
+            kw = power_kw(plant, s, (idle - bound) / steps.hours[t])
+            work[row, unit] = min(max(kw, work[_LEAST, unit]), work[_MOST, unit])
+
+
+@kernel(inner=True)
+def _held(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> float:
+    """The reserve that the stores hold at those powers. It notes each one's as `_SPARE`."""
+    held = 0.0
+    for s in range(len(plant.stores)):
+        if plant.stores[s]["reserve_efficiency"] > 0:
+            unit = plant.stores[s]["unit"]
+            level = work[_LEVEL, unit] - steps.hours[t] * drawn_kw(plant, s, kw[unit])
+            work[_SPARE, unit] = reserve_kw(plant, steps, t, s, kw[unit], level)
+            held += work[_SPARE, unit]
+    return held
+
+
+@kernel(inner=True)
+def _through(plant: Plant, inverter: int, kw: Floats) -> float:
+    through = 0.0
+    for unit in range(len(plant.loss)):
+        through += plant.behind[inverter, unit] * kw[unit]
+    return through
+
+
+@kernel(inner=True)
+def _fit_inverters(plant: Plant, work: Floats, kw: Floats) -> None:
+    """Stores move before renewables do, so that what an inverter cannot carry is stored."""
+    for inverter in range(len(plant.inverter_kw)):
+        limit = plant.inverter_kw[inverter]
+        for unit in range(len(plant.loss) - 1, -1, -1):
+            if plant.behind[inverter, unit] > 0:
+                through = _through(plant, inverter, kw)
+                power = kw[unit] + min(max(through, -limit), limit) - through
+                kw[unit] = min(max(power, work[_LOW, unit]), work[_HIGH, unit])
 
 
 @kernel(inner=True)
@@ -99,7 +147,12 @@ def _commit(plant: Plant, steps: Steps, t: int, work: Floats) -> None:
         _set_state(plant, steps.hours[t], work, switched, False)
     while True:
         lacking, reserve = _lacking(plant, steps.demand[t], work[_HIGH]), steps.reserve[t]
-        above_least = reserve
+        for inverter in range(len(plant.inverter_kw)):
+            lacking += max(
+                _through(plant, inverter, work[_HIGH]) - plant.inverter_kw[inverter], 0.0
+            )
+        above_least = reserve - _held(plant, steps, t, work, work[_LOW])
+        reserve -= _held(plant, steps, t, work, work[_HIGH])
         for unit in range(len(plant.generators)):
             reserve -= (steps.upper[t, unit] - work[_HIGH, unit]) * work[_ON, unit]
             above_least -= (steps.upper[t, unit] - work[_LOW, unit]) * work[_ON, unit]
@@ -162,6 +215,11 @@ def _balance(
         floor, loss = least, plant.loss[best]
         wanted = _at_bus(kw[best], loss) + lacking
         power = wanted / (1 - loss if wanted > 0 else 1 + loss)
+        for inverter in range(len(plant.inverter_kw)):
+            if plant.behind[inverter, best] > 0:
+                others = _through(plant, inverter, kw) - kw[best]
+                limit = plant.inverter_kw[inverter]
+                power = min(max(power, -limit - others), limit - others)
         power = min(max(power, work[_LOW, best]), work[_HIGH, best])
         if best < len(plant.generators):
             power = _outside_zones(plant, best, power, lean * lacking)
@@ -171,60 +229,123 @@ def _balance(
 
 @kernel(inner=True)
 def _keep_reserve(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
-    """Lower the generators' upper bounds so that, together, they leave the reserve free."""
-    free, above, below = -steps.reserve[t], 0.0, 0.0
+    """Lower the upper bounds of the units that hold reserve so that, together, they leave it
+    free."""
+    free, above, below = _held(plant, steps, t, work, kw) - steps.reserve[t], 0.0, 0.0
     for unit in range(len(plant.generators)):
-        free += (steps.upper[t, unit] - kw[unit]) * work[_ON, unit]
-        above, below = above + work[_HIGH, unit] - kw[unit], below + kw[unit] - work[_LOW, unit]
-    for unit in range(len(plant.generators)):
+        work[_SPARE, unit] = (steps.upper[t, unit] - kw[unit]) * work[_ON, unit]
+        free += work[_SPARE, unit]
+    for unit in range(len(plant.loss)):
+        if work[_SPARE, unit] >= 0:
+            above, below = above + work[_MOST, unit] - kw[unit], below + kw[unit] - work[_LOW, unit]
+    for unit in range(len(plant.loss)):
+        if work[_SPARE, unit] < 0:
+            continue
         if 0 <= free < above:
-            high = kw[unit] + (work[_HIGH, unit] - kw[unit]) * (free / above)
+            high = kw[unit] + (work[_MOST, unit] - kw[unit]) * (free / above)
         elif free < 0 < below:
-            high = kw[unit] - (kw[unit] - work[_LOW, unit]) * min(-free / below, 1.0)
+            # A store that charges adds less than a kW of reserve for each kW, so it gives more.
+            share = -free / below * (1.0 if unit < len(plant.generators) else _STORE_MARGIN)
+            high = kw[unit] - (kw[unit] - work[_LOW, unit]) * min(share, 1.0)
         else:
             break
-        work[_HIGH, unit] = max(_outside_zones(plant, unit, high, -1.0), work[_LOW, unit])
-        kw[unit] = min(kw[unit], work[_HIGH, unit])
+        if unit < len(plant.generators):
+            high = _outside_zones(plant, unit, high, -1.0)
+        work[_MOST, unit] = max(high, work[_LOW, unit])
+        kw[unit] = min(kw[unit], work[_MOST, unit])
+
+
+@kernel(inner=True)
+def _serve(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> float:
+    """Balance the step, by ever worse resorts. Returns the kW that are then shed or amiss."""
+    units, demand = len(plant.loss), steps.demand[t]
+    serving, lacking = units - (plant.shed >= 0), 0.0
+    for unit in range(units):
+        work[_LOW, unit], work[_HIGH, unit] = work[_LEAST, unit], work[_MOST, unit]
+    if plant.shed >= 0:
+        kw[plant.shed], work[_RELUCTANCE, plant.shed] = 0.0, 2.0
+    for asked in range(_NOW + 1):
+        _bound_stores(plant, steps, t, work, asked)
+        for unit in range(serving):
+            kw[unit] = min(max(kw[unit], work[_LOW, unit]), work[_HIGH, unit])
+        _fit_inverters(plant, work, kw)
+        lacking = _balance(plant, demand, work, kw, serving, -1.0)
+        if abs(lacking) > plant.tolerance / 2 and plant.zones.size:
+            _balance(plant, demand, work, kw, serving, 1.0)
+            lacking = _balance(plant, demand, work, kw, serving, -1.0)
+        if lacking > plant.tolerance / 2 and asked == _NEEDED:
+            lacking = _balance(plant, demand, work, kw, units, -1.0)
+        is_over = False
+        for inverter in range(len(plant.inverter_kw)):
+            over = abs(_through(plant, inverter, kw)) - plant.inverter_kw[inverter]
+            is_over |= over > plant.tolerance / 2
+        if abs(lacking) <= plant.tolerance / 2 and not is_over:
+            break
+    return float(abs(lacking) + (kw[plant.shed] if plant.shed >= 0 else 0.0))
+
+
+@kernel(inner=True)
+def _choices(plant: Plant, work: Floats, kw: Floats) -> tuple[int, int, int, float]:
+    """The first store that runs as it may not, or -1. Then the unit, the row and the value of a
+    bound with which it may go on. Its other choice is to stop."""
+    near = plant.tolerance / 2
+    for s in range(len(plant.stores)):
+        store = plant.stores[s]
+        unit = store["unit"]
+        if kw[unit] < -near and not store["from_grid"] and kw[plant.grid] > near:
+            return unit, plant.grid, _MOST, 0.0
+        if kw[unit] > near and not store["to_grid"] and kw[plant.grid] < -near:
+            return unit, plant.grid, _LEAST, 0.0
+        if near < -kw[unit] < store["charge_min_kw"] - near:
+            is_wanted = -2 * kw[unit] > store["charge_min_kw"] or work[_HIGH, unit] < -near
+            if is_wanted and -work[_LOW, unit] >= store["charge_min_kw"]:
+                return unit, unit, _MOST, -store["charge_min_kw"]
+            return unit, unit, _LEAST, 0.0
+    return -1, -1, _LEAST, 0.0
 
 
 @kernel(inner=True)
 def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
-    units, demand = len(plant.loss), steps.demand[t]
-    serving = units - (plant.shed >= 0)
+    units = len(plant.loss)
     for unit in range(units):
         work[_LOW, unit], work[_HIGH, unit] = steps.lower[t, unit], steps.upper[t, unit]
+        work[_LEAST, unit], work[_MOST, unit] = steps.lower[t, unit], steps.upper[t, unit]
+        work[_SPARE, unit] = -1.0
+    for unit in plant.flexible:  # their own repair has come first
+        work[_LOW, unit] = work[_HIGH, unit] = work[_LEAST, unit] = work[_MOST, unit] = kw[unit]
     for unit in range(len(plant.generators)):
         switch = plant.generators[unit]["switch"]
         on = switch < 0 or kw[switch] > 0
-        _set_state(
-            plant,
-            steps.hours[t],
-            work,
-            unit,
-            on if _may_be(plant, steps, t, work, unit, on) else not on,
-        )
+        on = on if _may_be(plant, steps, t, work, unit, on) else not on
+        _set_state(plant, steps.hours[t], work, unit, on)
     if plant.shed >= 0:
         work[_HIGH, plant.shed] = 0.0
-    _bound_stores(plant, steps, t, work, steps.target)
+    # No generator starts or stops for the way back to a band.
+    _bound_stores(plant, steps, t, work, np.int64(_TARGET))
     _commit(plant, steps, t, work)
+    for unit in range(len(plant.generators)):
+        work[_LEAST, unit], work[_MOST, unit] = work[_LOW, unit], work[_HIGH, unit]
     for unit in range(units):
         _place(plant, work, kw, unit)
     if plant.grid >= 0:
         work[_RELUCTANCE, plant.grid] = -1.0
     if steps.reserve[t] > 0:
         _keep_reserve(plant, steps, t, work, kw)
-    lacking = _balance(plant, demand, work, kw, serving, -1.0)
+    amiss = _serve(plant, steps, t, work, kw)
 
-    # Then the last resorts, in turn: cross zones, shed load, and spend what stores keep for later.
-    if abs(lacking) > plant.tolerance / 2 and plant.zones.size:
-        _balance(plant, demand, work, kw, serving, 1.0)
-        lacking = _balance(plant, demand, work, kw, serving, -1.0)
-    if lacking > plant.tolerance / 2 and plant.shed >= 0:
-        work[_HIGH, plant.shed], work[_RELUCTANCE, plant.shed] = steps.upper[t, plant.shed], 2.0
-        lacking = _balance(plant, demand, work, kw, units, -1.0)
-    if lacking > plant.tolerance / 2:
-        _bound_stores(plant, steps, t, work, steps.floor)
-        _balance(plant, demand, work, kw, units, -1.0)
+    # Each round settles one of the three rules of one store.
+    for _ in range(3 * len(plant.stores)):
+        store, unit, row, bound = _choices(plant, work, kw)
+        if store < 0:
+            break
+        was, saved = kw[store], work[row, unit]
+        work[row, unit] = min(max(bound, work[_LEAST, unit]), work[_MOST, unit])
+        is_worse = _serve(plant, steps, t, work, kw) > amiss + plant.tolerance / 2
+        if is_worse or (unit != store and kw[store] * was <= 0):
+            work[row, unit], kw[store] = saved, 0.0
+            stop = min(max(0.0, work[_LEAST, store]), work[_MOST, store])
+            work[_LEAST if was < 0 else _MOST, store] = stop
+            amiss = _serve(plant, steps, t, work, kw)
 
 
 @kernel(inner=True)
@@ -266,11 +387,8 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
                 work[_LEVEL, plant.stores[s]["unit"]] *= steps.retained[t, s]
             _step(plant, steps, t, work, kw)
             for s in range(len(plant.stores)):
-                store = plant.stores[s]
-                power = kw[store["unit"]]
-                work[_LEVEL, store["unit"]] -= (
-                    power * steps.hours[t] * (store["drain"] if power > 0 else store["gain"])
-                )
+                unit = plant.stores[s]["unit"]
+                work[_LEVEL, unit] -= steps.hours[t] * drawn_kw(plant, s, kw[unit])
             for unit in range(len(plant.generators)):
                 on, switch = work[_ON, unit], plant.generators[unit]["switch"]
                 stayed = work[_HOURS, unit] if on == work[_WAS_ON, unit] else 0.0

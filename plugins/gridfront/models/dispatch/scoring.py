@@ -5,26 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from gridfront.models.dispatch.energy import along, drawn_kw, reserve_kw
 from gridfront.models.dispatch.plant import COST, PEAK_IMPORT, SLACK_HOURS, Plant, Steps
 from gridfront.sdk import Floats, kernel
 
 # The kinds of breach. Times are in hours, and all else in kW or kWh.
-KINDS = 13
+KINDS = 15
 (
     SHORT, SURPLUS, RESERVE, BELOW_MIN, WHILE_OFF, ZONE, RAMP_UP, RAMP_DOWN, MIN_UP, MIN_DOWN,
-    OUTAGE, TOO_EMPTY, TOO_FULL,
+    OUTAGE, TOO_EMPTY, TOO_FULL, GOAL, END,
 ) = range(KINDS)  # fmt: skip
 
-
-@kernel(inner=True)
-def along(xs: Floats, ys: Floats, points: int, x: float) -> float:
-    """Linear between the first `points`, and beyond them as the nearest piece is."""
-    if points == 1:
-        return float(ys[0])
-    i = 1
-    while i < points - 1 and xs[i] < x:
-        i += 1
-    return float(ys[i - 1] + (x - xs[i - 1]) * (ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1]))
+# A kWh that is shed for want of supply weighs as much as this many below a default end floor. It
+# must be more than a store gives up to serve it.
+_SHED_WEIGHT = 10.0
 
 
 @kernel(inner=True)
@@ -85,11 +79,50 @@ def _generator(
     return cost, breach
 
 
+@kernel(inner=True)
+def _store(
+    plant: Plant, steps: Steps, s: int, design: Floats, reserve: Floats, log: Floats
+) -> tuple[float, float, float]:
+    """The cost of its goals, its breaches and its energy at the end. It lowers `reserve`."""
+    store, tol, cost, breach = plant.stores[s], plant.tolerance, 0.0, 0.0
+    level, unit = store["start_kwh"], store["unit"]
+    for t in range(len(design)):
+        kw, idle = design[t, unit], level * steps.retained[t, s]
+        level = idle - steps.hours[t] * drawn_kw(plant, s, kw)
+        floor = max(steps.floor[t, s], min(idle, store["low_kwh"]))
+        ceiling = min(steps.ceiling[t, s], max(idle, store["high_kwh"]))
+        breach += _note(log, tol, TOO_EMPTY, t, unit, floor - level)
+        breach += _note(log, tol, TOO_FULL, t, unit, level - ceiling)
+        if steps.goal[t, s] > max(level, steps.floor[t, s]):
+            if store["goal_cost"] < 0:
+                breach += _note(log, tol, GOAL, t, unit, steps.goal[t, s] - level)
+            else:
+                cost += store["goal_cost"] * (steps.goal[t, s] - level)
+        if store["reserve_efficiency"] > 0:
+            reserve[t] -= reserve_kw(plant, steps, t, s, kw, level)
+    if store["end_min_kwh"] > 0:
+        breach += _note(log, tol, END, len(design) - 1, unit, store["end_min_kwh"] - level)
+    return cost, breach, level
+
+
+@kernel(inner=True)
+def _forced_kw(plant: Plant, steps: Steps, t: int, kw: Floats) -> float:
+    """The load that is shed beyond what generators, renewables and the grid have to spare. The rest
+    is shed by choice, which is a matter of money."""
+    forced = kw[plant.shed]
+    for unit in range(plant.stores[0]["unit"]):
+        forced -= steps.upper[t, unit] - kw[unit]
+    if plant.grid >= 0:
+        forced -= steps.upper[t, plant.grid] - kw[plant.grid]
+    return float(forced if forced > plant.tolerance else 0.0)
+
+
 @kernel()
 def score(
     plant: Plant, steps: Steps, designs: Floats, log: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The metrics, the summed breaches, and the last design's further costs by unit.
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The metrics, the summed breaches, the last design's further costs by unit, the end credits,
+    and the strain: the kWh by which default floors give way, or that are shed in their stead.
 
     `designs` is designs by steps by variables. Unless `log` is empty, it gets the breaches by kind,
     step and unit.
@@ -97,6 +130,9 @@ def score(
     count, units, metrics = steps.forward.shape
     values, breaches = np.zeros((len(designs), metrics)), np.zeros(len(designs))
     reserve, further, tol = np.empty(count), np.zeros(units), plant.tolerance
+    credits, strains, has_floor = np.zeros(len(designs)), np.zeros(len(designs)), False
+    for s in range(len(plant.stores)):
+        has_floor |= plant.stores[s]["end_kwh"] > 0
     for row in range(len(designs)):
         design, own, breach = designs[row], values[row], 0.0
         further[:] = 0.0
@@ -107,14 +143,11 @@ def score(
             breach += broken
         for s in range(len(plant.stores)):
             store = plant.stores[s]
-            level, unit = store["start_kwh"], store["unit"]
-            for t in range(count):
-                kw = design[t, unit]
-                level = level * steps.retained[t, s] - kw * steps.hours[t] * (
-                    store["drain"] if kw > 0 else store["gain"]
-                )
-                breach += _note(log, tol, TOO_EMPTY, t, unit, steps.floor[t, s] - level)
-                breach += _note(log, tol, TOO_FULL, t, unit, level - steps.ceiling[t, s])
+            further[store["unit"]], broken, level = _store(plant, steps, s, design, reserve, log)
+            breach += broken
+            credits[row] += store["end_value"] * level
+            if store["end_kwh"] > 0 and store["end_kwh"] - level > tol:
+                strains[row] += store["end_kwh"] - level
         for t in range(count):
             lacking = steps.demand[t]
             for unit in range(units):
@@ -127,7 +160,10 @@ def score(
             own[COST] += steps.fixed_cost[t]
             if plant.grid >= 0:
                 own[PEAK_IMPORT] = max(own[PEAK_IMPORT], design[t, plant.grid])
-            if plant.shed >= 0:
+            if plant.shed >= 0 and design[t, plant.shed] > 0:
+                if has_floor:
+                    forced = _forced_kw(plant, steps, t, design[t])
+                    strains[row] += _SHED_WEIGHT * forced * steps.hours[t]
                 critical = max(design[t, plant.shed] - steps.ordinary[t], 0.0)
                 further[plant.shed] += critical * plant.critical_premium * steps.hours[t]
             breach += _note(log, tol, SHORT, t, 0, lacking) + _note(
@@ -137,4 +173,4 @@ def score(
         for unit in range(units):
             own[COST] += further[unit]
         breaches[row] = breach
-    return values, breaches, further
+    return values, breaches, further, credits, strains

@@ -8,8 +8,12 @@ import numpy as np
 from gridfront.models.dispatch import plant as p
 from gridfront.models.dispatch import storage
 from gridfront.models.dispatch.demand import respond
+from gridfront.models.dispatch.noise import clipped
 from gridfront.models.dispatch.parameters import Connected, DispatchParameters, Generator
 from gridfront.models.dispatch.plant import Plant, Steps
+from gridfront.models.dispatch.reach import extremes
+from gridfront.models.dispatch.rules.rule import Rule
+from gridfront.models.dispatch.rules.site import rules_of
 from gridfront.sdk import Fault, Floats, InputError, TimeAxis, limits
 from gridfront.sdk.errors import way_out
 
@@ -28,7 +32,16 @@ class System:
     """Of the units."""
     pollutants: list[str]
     notices: list[str]
+    rules: tuple[Rule, ...]
+    reach: tuple[Floats, Floats]
+    """The least and the most that each unit can give at each step."""
     first: int = 0
+
+    @property
+    def credit(self) -> int:
+        """The place of the metric end_credit, which is the last, or -1 if no store has a value."""
+        has_value = any(s.end_value_per_kwh is not None for s in self.parameters.storage)
+        return int(self.steps.forward.shape[2]) if has_value else -1
 
     @property
     def span(self) -> slice:
@@ -39,11 +52,14 @@ class System:
 
 
 def build(parameters: DispatchParameters, time: TimeAxis) -> System:
+    parameters, notices = clipped(parameters)
     hours, grid = time.each_step_hours, parameters.grid
     demand, incentives = respond(parameters, time)
     critical = np.minimum(parameters.critical_load, demand)
     named: list[Any] = [*parameters.generators, *parameters.renewables, *parameters.storage]
-    parts: list[Connected] = [*named, *([grid] if grid else [])]
+    flexible = np.arange(len(parameters.flexible_loads)) + len(named)
+    parts: list[Connected] = [*named, *(Connected() for _ in flexible), *([grid] if grid else [])]
+    named += parameters.flexible_loads
     names = [part.name for part in named] + ["grid"] * bool(grid)
     pollutants = _pollutants(parameters, parts)
     width = len(parts) + len(parameters.generators) + 1
@@ -62,8 +78,14 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     for s in parameters.storage:
         costs = s.discharge_cost_per_kwh, s.charge_cost_per_kwh
         units.append((-s.charge_max_kw * s.available, s.discharge_max_kw * s.available, *costs))
+    units += [(-f.max_kw * f.available, 0, 0, 0) for f in parameters.flexible_loads]
     if grid:
-        bounds = -grid.export_max_kw * grid.available, grid.import_max_kw * grid.available
+        limit = grid.import_max_kw
+        if grid.import_excess_cost_per_kwh is not None:  # then it is all that the site can take
+            taken = sum(s.charge_max_kw * (1 + s.converter_loss) for s in parameters.storage)
+            taken += sum(f.max_kw for f in parameters.flexible_loads)
+            limit = np.maximum(limit, (demand + taken) / (1 - grid.converter_loss))
+        bounds = -grid.export_max_kw * grid.available, limit * grid.available
         units.append((*bounds, grid.buy_price, -grid.sell_price))
     dearer = parameters.critical_shed_cost_per_kwh
     sheds = parameters.shed_cost_per_kwh is not None
@@ -77,12 +99,18 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
 
     switches = np.cumsum([not g.must_run for g in parameters.generators]) + len(units) - 1
     rows = [_generator(g, s) for g, s in zip(parameters.generators, switches, strict=True)]
+    stores, rates = storage.stores(parameters)
+    behind = [[name in inverter.units for name in names] for inverter in parameters.inverters]
     plant = Plant(
         tolerance=max(_TOLERANCE_KW, _TOLERANCE_SHARE * float(demand.max())),
         generators=np.array(rows, dtype=p.GENERATOR),
         zones=_zones(parameters.generators),
-        cost_curves=_cost_curves(parameters.generators),
-        stores=storage.stores(parameters),
+        cost_curves=_padded([_cost_curve(g) for g in parameters.generators]),
+        stores=stores,
+        rates=_padded(rates),
+        inverter_kw=np.array([inverter.max_kw for inverter in parameters.inverters], np.float64),
+        behind=np.array(behind, np.float64).reshape(-1, len(names)),
+        flexible=flexible,
         loss=np.array([part.converter_loss for part in parts] + [0.0] * (len(units) - len(parts))),
         grid=len(named) if grid else -1,
         shed=len(parts) if len(units) > len(parts) else -1,
@@ -96,7 +124,10 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     )
     leaks = np.array([s.self_discharge_per_hour for s in parameters.storage])
     reserve = parameters.reserve_kw + parameters.reserve_share * demand
-    empty = np.empty((time.steps, 0))
+    standby, goal, *bands = np.zeros((7, time.steps, len(stores)))
+    for index, s in enumerate(parameters.storage):
+        standby[:, index] = np.where(s.available * s.provides_reserve, s.discharge_max_kw, -1)
+        goal[:, index] = s.soc_goal * s.capacity_kwh
     steps = Steps(
         hours,
         time.edge_minutes[:-1] / 60,
@@ -109,10 +140,16 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         forward,
         backward,
         (1 - leaks) ** hours[:, None],
-        *[empty] * 3,
+        standby,
+        goal,
+        *bands,
     )
-    steps, notices = storage.with_bands(parameters, plant, steps, time)
-    return System(parameters, time, plant, steps, names, pollutants, notices)
+    storage.follow_rules(plant, steps)
+    reach = extremes(plant, steps)
+    storage.lay_bands(plant, steps, reach[1])
+    rules = tuple(rules_of(parameters, plant, hours))
+    notices += [notice for rule in rules for notice in rule.notices()]
+    return System(parameters, time, plant, steps, names, pollutants, notices, rules, reach)
 
 
 def window(system: System, first: int, count: int, design: Floats) -> System:
@@ -131,11 +168,13 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
     plant = plant._replace(generators=generators, stores=stores)
     steps = Steps(*(array[first : first + count].copy() for array in system.steps))
     steps.begins[:] -= system.steps.begins[first]
-    # Beyond the window nothing is planned, so leave enough for what must come.
-    if first + count < system.time.steps:
-        reachable = storage.reachable_kwh(plant, steps)[-1]
-        steps.floor[-1] = np.maximum(steps.floor[-1], np.minimum(steps.target[-1], reachable))
-    return replace(system, plant=plant, steps=steps, first=first, notices=[])
+    storage.into_window(plant, steps, is_last=first + count == system.time.steps)
+    span = slice(first, first + count)
+    rules = tuple(rule.window(system.plant, system.steps, past, span) for rule in system.rules)
+    reach = extremes(plant, steps)
+    return replace(
+        system, plant=plant, steps=steps, notices=[], rules=rules, reach=reach, first=first
+    )
 
 
 def _available(given: Generator, hours: Floats) -> Floats:
@@ -195,8 +234,7 @@ def _cost_curve(given: Generator) -> Floats:
     return np.array([powers, np.interp(powers, curve.power_kw, curve.cost_per_hour)])
 
 
-def _cost_curves(generators: list[Generator]) -> Floats:
-    curves = [_cost_curve(g) for g in generators]
+def _padded(curves: list[Floats]) -> Floats:
     padded = np.zeros((len(curves), 2, max((curve.shape[1] for curve in curves), default=0)))
     for own, curve in zip(padded, curves, strict=True):
         own[:, : curve.shape[1]] = curve

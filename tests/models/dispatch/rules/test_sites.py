@@ -51,6 +51,15 @@ def audited(client, seed, **keys):
     return account
 
 
+def is_no_cheaper(seed, ours):
+    best, given_way = optimum(seed), sum(ours.given_way.values())
+    assert best is not None
+    if given_way > best.given_way + KWH:
+        # Neither a window nor a short search can prove how little the floors have to give.
+        best = second.solve(site(seed), give_way=given_way + KWH / 10)
+    assert ours.cost - ours.credit >= best.bound - MONEY
+
+
 def has_one_answer(plain):
     """The rules say neither which of several stores returns first, nor, of commitments that cost
     the same, whose generators "run anyway"."""
@@ -76,17 +85,11 @@ def test_exact_agrees_with_the_second_formulation(client, seed):
 def test_a_metaheuristic_keeps_the_rules_and_is_no_cheaper(client, seed):
     search = {"algorithm": "ensemble", "evaluations": 400, "seed": seed}
     if ours := audited(client, seed, search=search):
-        assert optimum(seed) is not None
-        assert ours.cost - ours.credit >= optimum(seed).bound - MONEY
+        is_no_cheaper(seed, ours)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_rolling_run_keeps_the_rules_and_is_no_cheaper(client, seed):
     rolling = {"window_steps": 2 + seed % 3, "advance_steps": 1 + seed % 2}
     if ours := audited(client, seed, search=EXACT, rolling=rolling):
-        best, given_way = optimum(seed), sum(ours.given_way.values())
-        assert best is not None
-        if given_way > best.given_way + KWH:
-            # A window cannot see all that is to come, so its floors may have to give more.
-            best = second.solve(site(seed), give_way=given_way + KWH / 10)
-        assert ours.cost - ours.credit >= best.bound - MONEY
+        is_no_cheaper(seed, ours)
