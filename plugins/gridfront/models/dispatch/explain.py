@@ -24,7 +24,8 @@ def explain(system: System, design: Floats) -> Explanation:
         for unit, cost in rule.costs(system.steps, schedule[None]):
             further[unit] += cost[0]
     table, notices = _schedule(system, schedule), list(_stores(system, schedule))
-    if (shed := np.flatnonzero(table.columns.get("unserved_kw", np.zeros(0)))).size:
+    unserved = table.columns.get("unserved_kw", np.zeros(0))
+    if (shed := np.flatnonzero(unserved > 10 * system.plant.tolerance)).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
     totals = _totals(system, schedule, further)
     broken = breaches(system, schedule, log)
@@ -78,6 +79,7 @@ def _schedule(system: System, schedule: Floats) -> Table:
     """At each step: the units' kW + unserved_kw = load_kw + loss_kw."""
     parameters, plant, steps = system.parameters, system.plant, system.steps
     power, grid = schedule[:, : len(system.names)], parameters.grid
+    power = np.where(np.abs(power) < plant.tolerance / 10, 0.0, power)  # a solver's rounding
     columns: dict[str, Any] = {"load_kw": steps.demand}
     if parameters.demand_response:
         columns["base_load_kw"] = parameters.load[system.span]

@@ -8,7 +8,7 @@ from gridfront.models.dispatch import repairing, scoring
 from gridfront.models.dispatch.explain import explain
 from gridfront.models.dispatch.form import formulate
 from gridfront.models.dispatch.infeasibility import impossibilities
-from gridfront.models.dispatch.plant import COST
+from gridfront.models.dispatch.plant import COST, UNSERVED
 from gridfront.models.dispatch.starts import starting_designs
 from gridfront.models.dispatch.system import System, window
 from gridfront.sdk import Explanation, Floats, LinearForm, Metric, Problem, Scores, Space, Variable
@@ -60,6 +60,8 @@ class DispatchProblem(Problem):
                 values[:, COST] += cost
             for amounts, *_ in rule.breaches(system.steps, power):
                 breach += np.where(amounts > system.plant.tolerance, amounts, 0).sum(axis=1)
+        if system.plant.shed >= 0:  # so that a solver's rounding does not read as shedding
+            values[values[:, UNSERVED] < system.plant.tolerance, UNSERVED] = 0
         if system.credit >= 0:
             values = np.column_stack([values, credit])
         return Scores(values, breach / self._scale, penalty=strain * self._strain_price)
