@@ -165,6 +165,8 @@ class ExactFront:
         finished = self._priorities.finish(solution, self._costs[0], self._offsets[0])
         if finished is None:  # no time is left, so the model's repair must do it
             scored = self._search.submit(self._design(solution), repair=True)
+            if self._priorities.is_kept(solution) and (self._search.task.evaluations or 8) >= 8:
+                scored = self._search.submit(scored.designs)  # for its objectives without penalty
             objectives = np.where(scored.violation[0] > 0, np.inf, scored.objectives[0])
         else:
             objectives = self._submit(finished)

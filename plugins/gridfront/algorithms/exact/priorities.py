@@ -55,10 +55,14 @@ class Priorities:
             return self._granted > 0
         return False
 
+    def is_kept(self, solution: Floats) -> bool:
+        """Whether the last priority is known to give way no less than it should."""
+        return self._is_settled or not self._suffers(solution)
+
     def finish(self, solution: Floats, costs: Floats, offset: float) -> Floats | None:
         """The solution once the pursuits are met, with the first of `costs` as low as that allows.
         None if time ran out before all was settled. The solver stays held to it until `release`."""
-        if not self._is_settled and self._suffers(solution):
+        if not self.is_kept(solution):
             return None
         if self._is_pursued:
             return solution

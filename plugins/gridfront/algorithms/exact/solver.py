@@ -24,8 +24,9 @@ _MOST_ROUNDS = 40
 # Tangents are added until squares are this exact, as a share of their largest value.
 _ROUGH, _FINE = 2e-4, 1e-9
 _ZERO = 1e-7
-# A search among equally good solutions ends at this gap, or after this many nodes.
-_TIE_GAP, _TIE_NODES, _ALL_NODES = 1e-8, 100, 2**31 - 1
+# A search among equally good solutions ends at this gap, after this many nodes, or after this
+# share of the time that is left.
+_TIE_GAP, _TIE_NODES, _TIE_SHARE, _ALL_NODES = 1e-7, 100, 0.2, 2**31 - 1
 _TOLERANCE = "primal_feasibility_tolerance"
 
 
@@ -174,12 +175,16 @@ class Solver:
         start, bounds = solution if best is None else best, (self._lower[held], self._upper[held])
         self.bound_columns(held, *[np.rint(solution[held])] * 2)
         self._highs.setOptionValue("mip_max_nodes", _TIE_NODES)
-        found = self.minimize(cost, _TIE_GAP, start=start, rounds=1).solution
-        if found is None and len(start) < len(self._lower):  # it has just had to keep the pairs
-            found = self.minimize(cost, _TIE_GAP, start=self._completed(start), rounds=1).solution
+        with self.within(_TIE_SHARE):
+            found = self.minimize(cost, _TIE_GAP, start=start, rounds=1).solution
+            if found is None and len(start) < len(self._lower):  # it has just had to keep the pairs
+                start = self._completed(start)
+                found = self.minimize(cost, _TIE_GAP, start=start, rounds=1).solution
         self._highs.setOptionValue("mip_max_nodes", _ALL_NODES)
         self.bound_columns(held, *bounds)
-        return found if found is not None and self._value(found) < self._value(start) else best
+        if found is not None and self._value(found) < self._value(start):
+            return found
+        return self.polish(solution, cost) if best is None and self._pairs_are_kept else best
 
     def polish(self, solution: Floats, cost: Floats | None = None) -> Floats | None:
         """The optimum with the solution's integers fixed, and its squares exact. It runs even

@@ -14,14 +14,18 @@ def at_bus(plant: Plant, power: Floats) -> Floats:
 def extremes(plant: Plant, steps: Steps) -> tuple[Floats, Floats]:
     """By step and unit, with each generator held by its present state and its ramps."""
     least, most = steps.lower.copy(), steps.upper.copy()
-    for unit, g in enumerate(plant.generators):
+    # Python's own numbers are ten times as quick in this loop as numpy's.
+    times = list(zip(steps.begins.tolist(), steps.hours.tolist(), strict=True))
+    for unit, row in enumerate(plant.generators.tolist()):
+        g = dict(zip(plant.generators.dtype.names or (), row, strict=True))
         on, known = bool(g["initially_on"]), g["initial_kw"] >= 0
         low, high = (g["initial_kw"],) * 2 if known else (g["min_kw"], g["max_kw"])
         held = g["min_up_hours" if on else "min_down_hours"] - g["hours_in_state"] - SLACK_HOURS
         may_run = surely_on = on
-        for t, available in enumerate(steps.upper[:, unit] > 0):
-            waits = steps.begins[t] < held
-            up, down = g["ramp_up"] * steps.hours[t], g["ramp_down"] * steps.hours[t]
+        ranges = []
+        for (begins, hours), available in zip(times, (most[:, unit] > 0).tolist(), strict=True):
+            waits = begins < held
+            up, down = g["ramp_up"] * hours, g["ramp_down"] * hours
             start_kw = max(up, g["min_kw"])
             stays = surely_on and ((on and waits) or low > max(down, g["min_kw"]))
             surely_on = available and (g["switch"] < 0 or stays)
@@ -29,5 +33,6 @@ def extremes(plant: Plant, steps: Steps) -> tuple[Floats, Floats]:
             rises = max(high + up, start_kw) if may_run else start_kw
             may_run = available and (on or not waits)
             high = min(rises, g["max_kw"]) if may_run else 0.0
-            least[t, unit], most[t, unit] = low, high
+            ranges.append((low, high))
+        least[:, unit], most[:, unit] = np.array(ranges).T
     return least, most

@@ -6,7 +6,8 @@ import numpy as np
 
 from gridfront.models.dispatch.commitment import shifted
 from gridfront.models.dispatch.plant import COST
-from gridfront.models.dispatch.storage import reachable_kwh
+from gridfront.models.dispatch.reach import at_bus
+from gridfront.models.dispatch.storage import reachable_kwh, stored_kwh
 from gridfront.models.dispatch.system import System
 from gridfront.sdk import Floats, FormBuilder, Indices
 from gridfront.sdk.linear import Term
@@ -134,12 +135,26 @@ class Stores:
             form.require([(1, level), (-1, above)], "<=", high)
             form.require([(1, above), (-1, shifted(form, above, start - high))], "<=", 0)
             self._idle(above, self._out[:, store["unit"]], -steps.lower[:, store["unit"]])
+            # Else the relaxation hurries back by charging and discharging at once, which wastes
+            # energy, and it takes integers to forbid that.
+            surely = _least_kwh(self._system, s) > high
+            form.require([(1, self._out[surely, store["unit"]])], "<=", 0)
             distances.append(above)
         self._outside += [] if store["is_ruled"] else distances
         return list(usable)
 
     def _idle(self, distance: Indices, kw: Indices, most: Floats) -> None:
         self._form.exclude(distance[most > 0], kw[most > 0])
+
+
+def _least_kwh(system: System, s: int) -> Floats:
+    """What a store still holds at each step's end if it gives all that the site can take."""
+    plant, steps, unit = system.plant, system.steps, system.plant.stores["unit"][s]
+    others = np.delete(at_bus(plant, system.reach[0]), unit, axis=1).sum(axis=1)
+    power = np.clip((steps.demand - others) / (1 - plant.loss[unit]), 0, steps.upper[:, unit])
+    schedule = np.zeros_like(steps.upper)
+    schedule[:, unit] = power
+    return stored_kwh(plant, steps, schedule)[:, s]
 
 
 def _is_strained(system: System) -> bool:
