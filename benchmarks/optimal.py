@@ -32,15 +32,17 @@ SELL_PRICE = 0.04
 
 
 def main():
+    *others, timed = TARIFFS
+    cases = [*((name, *design) for name in others for design in DESIGNS), (timed, *DESIGNS[1])]
     with Client(threads=1) as client:
-        rows = [row(client, name, *design) for name in TARIFFS for design in DESIGNS]
+        rows = [row(client, *case) for case in cases]
     table(["Tariff", "PV, kW", "Battery, kWh", "ms", "HiGHS, ms", "Times", "Bill above"], rows)
 
 
 def row(client, name, pv_kw, kwh):
     study, program = office(pv_kw, kwh, **TARIFFS[name])
     designs = pd.DataFrame({"pv": [1] * BATCH, "battery": 1})
-    bill = client.evaluate(study, designs)["bill"][0]
+    bill = client.evaluate(study, designs[:1])["bill"][0]
     ours, theirs = [], []
     for _ in range(ROUNDS):
         began = time.process_time()
@@ -55,7 +57,7 @@ def row(client, name, pv_kw, kwh):
         f"{1e3 * median(ours):.2f}",
         f"{1e3 * median(theirs):,.0f}",
         f"{ratio(theirs, ours):,.0f}",
-        f"{bill / solved.cost - 1:.0e}",
+        f"{bill / solved.cost - 1:.1g}",
     ]
 
 
