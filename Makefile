@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(abspath $(VENV))/bin
 STUBS := protos
 
-.PHONY: demo install test test-deploy test-docs docs record lint stubs check-stubs check-wheel check-floors bench constraints clean
+.PHONY: demo install test test-slow test-deploy test-docs docs record lint stubs check-stubs check-wheel check-floors bench constraints clean
 
 demo: install ## Size the example island
 	@mkdir -p build/demo
@@ -14,7 +14,10 @@ demo: install ## Size the example island
 install: $(VENV)/.has-gridfront
 
 test: $(VENV)/.has-test $(VENV)/pandapower/.done
-	"$(BIN)/pytest" --numprocesses 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.has-test $(VENV)/pandapower/.done
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile -m slow $(ARGS)
 
 test-deploy: $(VENV)/.has-test ## It needs Node.js and openssl
 	npm install --prefix examples/node --no-package-lock --no-audit --no-fund --silent

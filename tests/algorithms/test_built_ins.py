@@ -70,6 +70,7 @@ def shortfall(client, tmp_path_factory):
     return functools.cache(lambda algorithm, evaluations: 1 - volume(algorithm, evaluations) / best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PARETO)
 def test_it_halves_random_searchs_shortfall_on_sizing(shortfall, name):
     budget = 60_000 if name == "weighted-sum" else 8000  # it has 150 runs to feed

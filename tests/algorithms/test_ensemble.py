@@ -79,6 +79,7 @@ def test_four_objectives_reach_the_unit_sphere_and_cover_it(solve):
     assert front.max(axis=0).min() > 0.95
 
 
+@pytest.mark.slow
 def test_it_finds_ouessants_true_front_in_5000_evaluations(client, shared):
     study = load_study(shared / "studies/ouessant.toml")
     # The true front lies in this part of the space, which is quicker to enumerate.

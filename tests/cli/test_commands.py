@@ -140,6 +140,7 @@ def test_help_imports_nothing_heavy():
     assert imported.isdisjoint({"numba", "pandas", "numpy", "grpc"})
 
 
+@pytest.mark.slow
 def test_only_the_first_run_says_that_it_compiles(here):
     gridfront("example", "island")
     command = [*COMMAND, "run", "island.toml", "--evaluations", "200"]

@@ -14,6 +14,7 @@ def apart(servers):
     return evaluator, servers.start("optimizer", "--evaluator", evaluator.address)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ouessant", "island"])
 def test_the_front_is_the_same_embedded_and_through_one_or_two_servers(
     request, here, server, apart, name

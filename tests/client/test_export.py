@@ -38,6 +38,7 @@ nodes = [
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not PANDAPOWER.is_dir(), reason="`make test` installs pandapower apart")
 def test_pandapower_finds_our_ac_results_in_the_exported_network(client, tmp_path):
     rng = np.random.default_rng(1)

@@ -41,6 +41,7 @@ def test_the_runs_on_threads_are_cancelled(either):
     assert [run.state for run in own_runs()] == ["cancelled", "done"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGKILL", -9)])
 def test_workers_end_with_their_command(tmp_path, name, status):

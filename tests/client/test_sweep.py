@@ -10,6 +10,7 @@ from tests import toys
 from tests.processes import gridfront
 
 
+@pytest.mark.slow
 def test_the_island_with_and_without_tidal_turbines_at_equal_reliability(here):
     gridfront("example", "island")
     done = gridfront(

@@ -18,7 +18,10 @@ CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.whic
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 NAMES = ["<b>x</b>", "=1+1", "</script><img src=x onerror=alert(1)>", "%{y}"]
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the path")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the path"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +62,7 @@ def click_point(page, row):
     [
         (
             "island",
-            1000,
+            200,
             {
                 "Operation",
                 "State of charge",

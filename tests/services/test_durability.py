@@ -13,6 +13,8 @@ from tests import toys
 from tests.models.dispatch import days
 from tests.processes import free_port, gridfront, metric, until
 
+pytestmark = pytest.mark.slow
+
 
 def progress(client, run_id):
     with contextlib.suppress(ServiceError):

@@ -9,6 +9,8 @@ from tests import toys
 from tests.models.network import grids
 from tests.processes import gridfront, metric, until
 
+pytestmark = pytest.mark.slow
+
 
 def test_one_of_two_evaluators_dying_costs_nothing(own, client, undisturbed):
     first, second = (own.start("evaluator", "--threads", 1) for _ in range(2))

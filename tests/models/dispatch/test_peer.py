@@ -5,6 +5,8 @@ from pytest import approx
 from benchmarks.peers import pypsa_dispatch
 from tests.models.dispatch import days
 
+pytestmark = pytest.mark.slow
+
 
 def random_day(rng, steps, step_hours):
     """Exports are ample and never paid for, so PyPSA gains nothing by charging and discharging at

@@ -1,5 +1,6 @@
 """Variables, metrics, time axes and plugins as messages."""
 
+import functools
 import json
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -109,6 +110,7 @@ def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:
     return plugins
 
 
+@functools.lru_cache(maxsize=256)  # a refused study asks for them all, which takes 0.1 s
 def _schema(settings: type[Parameters]) -> str:
     try:
         return json.dumps(settings.model_json_schema())
