@@ -70,3 +70,10 @@ def test_only_a_model_that_asks_for_unequal_steps_gets_them(client):
     assert client.explain(study([5, 5]), design).scores["cost"] == 2
     with pytest.raises(InputError, match="the model toy takes only equal steps"):
         client.explain(study([5, 10]), design)
+
+
+def test_only_the_first_hundred_mistakes_of_a_list_are_worded(client):
+    with pytest.raises(InputError) as raised:
+        laid(client, {"durations_minutes": [0] * 5000}, a=1)
+    *worded, rest = (str(own) for own in raised.value.faults)
+    assert (len(worded), rest) == (100, "time.durations_minutes has 4,900 more mistakes")

@@ -49,7 +49,7 @@ class Durations:
     def means(self, values: Floats) -> Floats:
         firsts = np.cumsum(self._counts) - self._counts
         least, most = np.minimum.reduceat(values, firsts), np.maximum.reduceat(values, firsts)
-        return np.clip(np.add.reduceat(values, firsts) / self._counts, least, most)
+        return np.asarray(np.clip(np.add.reduceat(values, firsts) / self._counts, least, most))
 
     def restored(self, time: TimeSettings) -> TimeSettings:
         own = {"durations_minutes": self._minutes, "step_minutes": None, "steps": None}

@@ -1,5 +1,6 @@
 """Pydantic classes that report every mistake at once, each with its place and the way out."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
@@ -92,6 +93,8 @@ class Parameters(BaseModel):
 
 
 P = TypeVar("P", bound=BaseModel)
+_MOST_WORDED = 100
+"""Mistakes under one key. Wording one takes far longer than finding it."""
 
 
 def validate(cls: type[P], data: object, place: str = "", context: object = None) -> P:
@@ -107,7 +110,14 @@ def _translate(error: ValidationError, data: object, keys: list[str]) -> Iterato
     details = error.errors(include_url=False)
     unknown = [str(d["loc"][-1]) for d in details if d["type"] == "extra_forbidden"]
     meant = {nearest(key, keys) for key in unknown}
+    counts, worded = Counter(d["loc"][:1] for d in details), Counter[object]()
     for detail in details:
+        worded[key := detail["loc"][:1]] += 1
+        if worded[key] > _MOST_WORDED:
+            if worded[key] == counts[key]:
+                more = f"has {counts[key] - _MOST_WORDED:,} more mistakes"
+                yield Fault(_place(detail | {"loc": key}, data), more)
+            continue
         place = _place(detail, data)
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, InputError):

@@ -116,7 +116,8 @@ class TimeAxis:
 
     @property
     def each_step_hours(self) -> Floats:
-        return np.array(self.durations_minutes or np.full(self.steps, self.step_minutes)) / 60
+        minutes = self.durations_minutes or np.full(self.steps, self.step_minutes)
+        return np.asarray(np.divide(minutes, 60))
 
     @cached_property
     def edge_minutes(self) -> Floats:
