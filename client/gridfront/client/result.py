@@ -79,7 +79,7 @@ def from_message(message: pb.Result) -> Result:
         summary=message.summary,
         tables=frames(message.tables),
         notices=tuple(message.notices),
-        variables=descriptions.unpack_space(message.variables).variables,
+        variables=descriptions.unpack_variables(message.variables),
         metrics=descriptions.unpack_metrics(message.metrics),
         study=structs.unpack(message.study),
         problem_id=message.problem_id,

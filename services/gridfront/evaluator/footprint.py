@@ -5,11 +5,14 @@ import types
 
 import numpy as np
 
+from gridfront.sdk import Variable
+
 # These lead to the whole program.
 _SHARED = (type, types.ModuleType, types.BuiltinFunctionType, types.CodeType, types.FrameType)
 _BUFFERS = (bytes, bytearray)
 _SMALL = {str, float, int, bool, type(None)}
 _OBJECT_BYTES = 64  # about what a number or a name takes, with the reference to it
+_VARIABLE_BYTES = 10 * _OBJECT_BYTES
 
 
 def footprint(problem: object) -> int:
@@ -19,6 +22,9 @@ def footprint(problem: object) -> int:
         total += _OBJECT_BYTES * len(level)
         hidden, containers = list[object](), []
         for own in [own for own in level if type(own) not in _SMALL]:
+            if type(own) is Variable and not own.values:  # a schedule has thousands
+                total += _VARIABLE_BYTES
+                continue
             if id(own) in seen or isinstance(own, _SHARED):
                 continue
             seen.add(id(own))

@@ -39,7 +39,10 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
 
     def resolve(value: Any, place: str) -> Any:
         if isinstance(value, list):
-            return [resolve(v, join_place(place, item_place(i, v))) for i, v in enumerate(value)]
+            return [
+                resolve(v, join_place(place, item_place(i, v))) if isinstance(v, list | dict) else v
+                for i, v in enumerate(value)
+            ]
         if not isinstance(value, dict):
             return value
         if value.keys() - {"offset_minutes"} == {"table", "column"}:

@@ -28,6 +28,7 @@ from gridfront.wire.telemetry import log
 _WATCH_SECONDS = 0.1
 _PAGE = 50
 _RESERVE_SHARE, _RESERVE_SECONDS, _LEAST_SECONDS = 0.15, 0.05, 0.005
+_ANSWERING = 0.7  # the time that it takes, in that of loading
 _SHARE_BEFORE_CHECKS = 0.4
 
 
@@ -90,7 +91,7 @@ class OptimizerService:
             planned = plan(request.study, self._registry, self._evaluator)
             spent = time.monotonic() - began
             if own := planned.seconds:  # the caller waits, so loading and answering count too
-                planned = replace(planned, seconds=max(own - 2 * spent, own / 2))
+                planned = replace(planned, seconds=max(own - (1 + _ANSWERING) * spent, own / 2))
             if seconds < math.inf:
                 planned = _in_time(planned, seconds, spent)
             planned = replace(planned, shows_variables=not request.without_front)
@@ -152,8 +153,8 @@ class OptimizerService:
 
 
 def _in_time(planned: Plan, seconds: float, spent: float) -> Plan:
-    """The search ends a batch late, and answering takes less long than loading did."""
-    left = seconds - spent - max(seconds * _RESERVE_SHARE + _RESERVE_SECONDS, spent)
+    """The search ends a batch late, and answering takes time too."""
+    left = seconds - spent - max(seconds * _RESERVE_SHARE + _RESERVE_SECONDS, _ANSWERING * spent)
     deadline = time.monotonic() + left
     if planned.checker or planned.problem.loaded.verifies_front:
         left *= _SHARE_BEFORE_CHECKS

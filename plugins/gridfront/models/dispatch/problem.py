@@ -1,5 +1,6 @@
 """The dispatch problem: a set-point for every unit at every step."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,9 @@ _CREDIT = Metric("end_credit", "currency", "max", "The worth of what is stored a
 _NO_LOG = np.zeros((0, 0, 0))
 # A kWh of strain costs a search this many times the dearest rate of the site.
 _STRAIN_FACTOR = 1e4
+# Most are the same in a controller's next call. New ones by the thousand would take time, and bring
+# on the garbage collector's long pauses.
+_variable = functools.lru_cache(maxsize=2**15)(Variable)
 
 
 class DispatchProblem(Problem):
@@ -112,8 +116,8 @@ def _variables(system: System) -> list[Variable]:
     bounds = zip(lower.tolist(), system.steps.upper.tolist(), strict=True)
     for t, (least, most) in enumerate(bounds, system.first):
         for name, low, high in zip(system.names, least, most, strict=True):
-            variables.append(Variable(f"{name}_kw[{t}]", "real", low, high, unit="kW", step=t))
+            variables.append(_variable(f"{name}_kw[{t}]", "real", low, high, (), "kW", t))
         for unit in switched:
             name = f"{system.names[unit]}_on[{t}]"
-            variables.append(Variable(name, "integer", 0, int(most[unit] > 0), step=t))
+            variables.append(_variable(name, "integer", 0, int(most[unit] > 0), (), "", t))
     return variables

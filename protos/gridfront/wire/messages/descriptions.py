@@ -15,19 +15,20 @@ _KINDS: dict[int, Literal["real", "integer", "listed"]] = {
     pb.Variable.KIND_INTEGER: "integer",
     pb.Variable.KIND_LISTED: "listed",
 }
+_KIND_NUMBERS: dict[str, Any] = {kind: number for number, kind in _KINDS.items()}
 
 
 def pack_space(space: Space) -> list[pb.Variable]:
     return [
         pb.Variable(
             name=v.name,
-            kind=f"KIND_{v.kind.upper()}",
+            kind=_KIND_NUMBERS[v.kind],
             lower=v.lower,
             upper=v.upper,
-            values=v.values,
+            values=v.values or None,  # an empty list takes as long as all the rest
             unit=v.unit,
             step=v.step,
-            nodes=v.nodes,
+            nodes=v.nodes or None,
             pool=v.pool,
         )
         for v in space.variables
@@ -35,8 +36,12 @@ def pack_space(space: Space) -> list[pb.Variable]:
 
 
 def unpack_space(variables: Iterable[pb.Variable]) -> Space:
+    return Space(unpack_variables(variables))
+
+
+def unpack_variables(variables: Iterable[pb.Variable]) -> tuple[Variable, ...]:
     serialized = (v.SerializeToString() for v in variables)
-    return Space([(_kept if len(own) < _KEPT_BYTES else _variable)(own) for own in serialized])
+    return tuple((_kept if len(own) < _KEPT_BYTES else _variable)(own) for own in serialized)
 
 
 def _variable(serialized: bytes) -> Variable:
