@@ -7,7 +7,11 @@ import numpy as np
 
 from gridfront.models.dispatch.plant import COST, SLACK_HOURS
 from gridfront.models.dispatch.system import System
-from gridfront.sdk import Floats, FormBuilder, Indices
+from gridfront.sdk import Floats, FormBuilder, Indices, Mask
+from gridfront.sdk.linear import Term
+
+# A start or a stop is followed for this many steps, while it takes this share of the capacity.
+_RAMP_STEPS, _SLIGHT = 8, 1e-3
 
 
 def commit(form: FormBuilder, system: System, into: Indices, place: Indices) -> list[Indices]:
@@ -40,7 +44,6 @@ def _generator(
     on = form.columns(least, most, integer=g["switch"] >= 0)
     if g["switch"] >= 0:
         form.design(place[:, g["switch"]], 1, on)
-    _output(form, plant.zones[unit], g, kw, on)
     form.metric(COST, g["cost_per_hour"] * hours, on)
     if g["cost_per_kw2_hour"]:
         form.metric(COST, g["cost_per_kw2_hour"] * hours, form.square(kw, on))
@@ -59,27 +62,62 @@ def _generator(
     form.metric(COST, g["stop_cost"], stop)
     _start_cost(form, system, g, on, was_on, start, stop)
 
+    has_ramps = min(g["ramp_up"], g["ramp_down"]) * hours.min() < g["max_kw"]
+    unreached = _unreached(system, g, available, start, stop) if has_ramps else []
+    _output(form, plant.zones[unit], g, kw, on, unreached)
+
+    # These are the tightest for two steps: what a start or a stop moves is at least min_kw.
     before = shifted(form, kw, max(g["initial_kw"], 0))
     known = np.arange(len(kw)) >= (g["initial_kw"] < 0)
-    up, down = g["ramp_up"] * hours, g["ramp_down"] * hours
+    up, down, least = g["ramp_up"] * hours, g["ramp_down"] * hours, g["min_kw"]
     if (t := np.flatnonzero(known & (up < g["max_kw"]))).size:
-        terms = [(-up[t], was_on[t]), (-np.maximum(up[t], g["min_kw"]), start[t])]
+        left = np.where(t > 0, least, min(least, g["initial_kw"]))
+        terms = [(-up[t], on[t]), (-np.maximum(least - up[t], 0), start[t]), (left, stop[t])]
         form.require([(1, kw[t]), (-1, before[t]), *terms], "<=", 0)
     if (t := np.flatnonzero(known & (down < g["max_kw"]))).size:
-        terms = [(-down[t], on[t]), (-np.maximum(down[t], g["min_kw"]), stop[t])]
-        form.require([(1, before[t]), (-1, kw[t]), *terms], "<=", g["max_kw"] * ~available[t])
+        terms = [(-down[t], was_on[t]), (-np.maximum(least - down[t], 0), stop[t])]
+        terms += [(1, before[t]), (-1, kw[t]), (least, start[t])]
+        form.require(terms, "<=", g["max_kw"] * ~available[t])
     return on
 
 
-def _output(form: FormBuilder, zones: Floats, g: Any, kw: Indices, on: Indices) -> None:
+def _unreached(
+    system: System, g: Any, available: Mask, start: Indices, stop: Indices
+) -> list[Term]:
+    """For each step, the capacity that a recent start or a coming stop puts beyond its ramps.
+    They must lie within one least up time and no outage, so that at most one of them happens."""
+    hours, begins, most = system.steps.hours, system.steps.begins, g["max_kw"]
+    up, down = (np.minimum(g[key] * hours, most) for key in ("ramp_up", "ramp_down"))
+    outages, span = np.cumsum(~available), g["min_up_hours"] - SLACK_HOURS
+    own, apart = np.arange(len(hours))[:, None], np.arange(_RAMP_STEPS)
+
+    later = np.minimum(own + 1 + apart, len(hours) - 1)
+    fallen = np.cumsum(down)
+    ahead = most - np.maximum(down, g["min_kw"])[later] - (fallen[later - 1] - fallen[own])
+    stops = (own + 1 + apart < len(hours)) & (ahead > _SLIGHT * most)
+    stops &= (begins[later] - begins[own] < span) & (outages[later] == outages[own])
+
+    earlier, last = np.maximum(own - apart, 0), np.where(stops, later, own).max(1, keepdims=True)
+    risen = np.cumsum(up)
+    behind = most - np.maximum(up, g["min_kw"])[earlier] - (risen[own] - risen[earlier])
+    starts = (own >= apart) & (behind > _SLIGHT * most) & (outages[earlier] == outages[own])
+    starts &= (begins[last] - begins[earlier] < span) | (apart == 0)
+    terms = [(ahead * stops, stop[later]), (behind * starts, start[earlier])]
+    return [(kw[:, used], columns[:, used]) for kw, columns in terms if (used := kw.any(0)).any()]
+
+
+def _output(
+    form: FormBuilder, zones: Floats, g: Any, kw: Indices, on: Indices, unreached: list[Term]
+) -> None:
     """While it is on, its power lies in one of the ranges between its zones."""
     edges = np.concatenate([[g["min_kw"]], zones[zones[:, 0] < zones[:, 1]].ravel(), [g["max_kw"]]])
     within = on[:, None]
     if len(edges) > 2:
         within = form.columns(np.zeros((len(on), len(edges) // 2)), 1, integer=True)
         form.require([(1, within), (-1, on)], "==", 0)
+        form.require([(1, kw), (-edges[1::2], within)], "<=", 0)
     form.require([(1, kw), (-edges[::2], within)], ">=", 0)
-    form.require([(1, kw), (-edges[1::2], within)], "<=", 0)
+    form.require([(1, kw), (-g["max_kw"], on), *unreached], "<=", 0)
 
 
 def _cost_curve(form: FormBuilder, hours: Floats, curve: Floats, kw: Indices, on: Indices) -> None:

@@ -11,10 +11,10 @@ from gridfront.models.devices.grid import Connection
 from gridfront.models.devices.series import ONE, ZERO, Emissions, Power, Price, Switch, whole
 from gridfront.models.dispatch.curves import CostCurve, EfficiencyCurve, rates_rise, spans
 from gridfront.models.dispatch.noise import Charge, Output
+from gridfront.models.dispatch.previous import PreviousSchedule
 from gridfront.models.dispatch.rules.flexible import FlexibleLoad
 from gridfront.models.dispatch.rules.inverters import Inverter, unknown_units
 from gridfront.models.dispatch.rules.tariff import DemandCharge
-from gridfront.models.dispatch.starts import PreviousSchedule
 from gridfront.sdk import (
     Fault,
     Floats,
