@@ -79,6 +79,10 @@ class Search(Protocol):
     def report(self, share: float) -> None:
         """For solvers, whose evaluations say nothing of it: how far the run has come."""
 
+    @property
+    def starting_designs(self) -> Floats:
+        """For solvers: the problem's own, of which there may be none. They may be infeasible."""
+
     def initial(self, count: int) -> Floats:
         """`count` designs to begin with: the problem's own starting designs, then random ones."""
 

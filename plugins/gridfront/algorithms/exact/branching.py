@@ -39,6 +39,7 @@ def branch(
     highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
     if start is not None:
         known = whole[whole < len(start)]
+        known = known[~np.isnan(start[known])]
         highs.setSolution(len(known), known, np.rint(start[known]))
     solution, bound, abandoned = None, -np.inf, False
 

@@ -7,10 +7,12 @@ from concurrent import futures
 import numpy as np
 
 from gridfront.algorithms.exact.branching import Outcome
+from gridfront.algorithms.exact.head_start import HeadStart, head_start, integer_starts
 from gridfront.algorithms.exact.highs import SolverError, apart
 from gridfront.algorithms.exact.priorities import Priorities
-from gridfront.algorithms.exact.solver import Solver, in_solver_units
+from gridfront.algorithms.exact.solver import Solver
 from gridfront.algorithms.exact.spacing import even_targets
+from gridfront.algorithms.exact.squares import in_solver_units
 from gridfront.sdk import Floats, GridfrontError, Population, Search
 
 # How much of an objective a later solve may give up, so that rounding does not make it infeasible.
@@ -30,7 +32,10 @@ class ExactFront:
         self._program = program = in_solver_units(search.task.program())
         self._form = form = program.form
         self._caller_left = left = threading.Event()
-        self._solver = solver = Solver(form, lambda: 0.0 if left.is_set() else search.seconds_left)
+        self._seconds_left = lambda: 0.0 if left.is_set() else search.seconds_left
+        self._solver = solver = Solver(form, self._seconds_left)
+        self._starts = integer_starts(form, search.space.decode(search.starting_designs))
+        self._early: HeadStart | None = None
         self._width = width = len(form.lower)
         self._costs, self._offsets = program.objectives.dense(width), program.objectives.constants
         self._preferences = form.preferences.dense(width)
@@ -63,6 +68,8 @@ class ExactFront:
 
     def _find(self) -> None:
         ends = []
+        if len(self._costs) == 1 and self._is_solved_early():
+            return
         self._priorities.begin(self._costs[0])
         for k in range(len(self._costs)):
             if (end := self._end(k)) is None:
@@ -71,26 +78,45 @@ class ExactFront:
         if len(ends) > 1:
             self._between(np.array(ends))
 
+    def _is_solved_early(self) -> bool:
+        steps = np.array([-1 if v.step is None else v.step for v in self._search.space.variables])
+        early = head_start(self._program, steps, self._starts, self._gap, self._seconds_left)
+        self._early = early
+        if not (early and early.is_final):
+            return False
+        if (value := self._score_early(early)) > early.value + _SLIGHT * abs(early.value):
+            return False
+        self._prove(value, early.bound)
+        return True
+
     def _end(self, k: int) -> Floats | None:
         """The objectives of the best design in one of them, with the others as good as that
         allows."""
         solver, cost, offset = self._solver, self._costs[k], self._offsets[k]
         rough, bound, is_alone = None, -np.inf, len(self._costs) == 1
+        early, start, known = self._early, next(iter(self._starts), None), np.inf
         may_hurry = (
             self._search.seconds_left is not None and (self._search.task.evaluations or 4) >= 4
         )
-        if k == 0 and may_hurry:
-            rough, bound = self._rough(cost, offset)
-        found = solver.minimize(cost, self._gap, offset)
+        if early:
+            start, bound = early.solution, early.bound
+            known = early.value if early.is_unstrained else np.inf
+        if k == 0 and may_hurry and not (early and early.is_finished):
+            rough, relaxed = self._rough(cost, offset)
+            bound = max(bound, relaxed)
+        found = solver.minimize(cost, self._gap, offset, start=start, known=known)
         if self._priorities.give_way(found):
             return self._end(k)
         if found.bound == np.inf:
+            early = None
             self._nearest_miss()
         bound, fallback, solution = max(bound, found.bound), np.inf, found.solution
+        if early and (solver.out_of_time or (solution is None and early.is_finished)):
+            fallback = self._score_early(early)
         # Beside proven points of a front, unproven ones would share a gap that is not theirs.
         if rough is not None and (solution is None or (is_alone and solver.out_of_time)):
             scored = self._search.submit(rough, repair=True)
-            fallback = scored.objectives[scored.violation == 0, 0].min(initial=np.inf)
+            fallback = scored.objectives[scored.violation == 0, 0].min(initial=fallback)
         if solution is None:
             if is_alone and np.isfinite([fallback, bound]).all():
                 self._prove(fallback, bound)
@@ -223,6 +249,15 @@ class ExactFront:
         return self._search.submit(
             self._design(solution if strict is None else strict), repair=True
         )
+
+    def _score_early(self, early: HeadStart) -> float:
+        """Submits it, and gives the objective that its bound is for."""
+        design = self._design(early.solution)
+        if not early.is_finished or (scored := self._search.submit(design)).violation[0] > 0:
+            scored = self._search.submit(design, repair=True)
+        elif len(self._form.pursuits.constants):
+            return early.value
+        return np.inf if scored.violation[0] > 0 else float(scored.objectives[0, 0])
 
     def _rough(self, cost: Floats, offset: float) -> tuple[Floats, float]:
         """In case time runs out first: a few designs for the model to repair, and a bound. They are

@@ -9,17 +9,16 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from gridfront.algorithms.exact.branching import Outcome, branch
 from gridfront.algorithms.exact.highs import Highs, SolverError, Status
-from gridfront.sdk import Floats, Indices, LinearForm, Program
+from gridfront.algorithms.exact.squares import Squares
+from gridfront.sdk import Floats, Indices, LinearForm
 from gridfront.sdk.linear import Expressions
 
-_FIRST_TANGENTS = 4
 _MOST_ROUNDS = 40
 # Tangents are added until squares are this exact, as a share of their largest value.
 _ROUGH, _FINE = 2e-4, 1e-9
@@ -28,27 +27,6 @@ _ZERO = 1e-7
 # share of the time that is left.
 _TIE_GAP, _TIE_NODES, _TIE_SHARE, _ALL_NODES = 1e-7, 100, 0.2, 2**31 - 1
 _TOLERANCE = "primal_feasibility_tolerance"
-
-
-def in_solver_units(program: Program) -> Program:
-    """With each square's column holding x^2 over x's range. In kW^2, a unit of 100 MW has tangents
-    of 1e10 beside costs of 1e-7, and HiGHS then proves wrong optima."""
-    form, factors = program.form, np.ones(len(program.form.lower))
-    factors[form.squares[:, 0]] = _ranges(form)
-
-    def scaled(own: Expressions) -> Expressions:
-        return own._replace(values=own.values * factors[own.columns])
-
-    names = ("constraints", "design", "metrics", "preferences", "priorities", "pursuits")
-    changes: dict[str, Any] = {name: scaled(getattr(form, name)) for name in names}
-    form = replace(form, lower=form.lower / factors, upper=form.upper / factors, **changes)
-    return Program(form, scaled(program.objectives), scaled(program.limits))
-
-
-def _ranges(form: LinearForm) -> Floats:
-    x = form.squares[:, 1]
-    sizes = np.maximum(np.abs(form.lower[x]), np.abs(form.upper[x]))
-    return np.where(sizes > 0, sizes, 1.0)
 
 
 class Solver:
@@ -69,10 +47,9 @@ class Solver:
         self._add_rows(rows.rows, rows.columns, rows.values, -rows.constants, upper)
         self._has_branched, self._switches = False, np.empty(0, np.intp)
         self._pairs_are_kept = not len(form.exclusive)
-        least, most = form.lower[form.squares[:, 1]], form.upper[form.squares[:, 1]]
-        self._ranges = _ranges(form)
-        for share in np.linspace(0, 1, _FIRST_TANGENTS + 1)[1:]:
-            self._add_tangents(np.arange(len(least)), least + share * (most - least))
+        self._squares = Squares(form)
+        for tangents in self._squares.first_tangents():
+            self._add_tangents(tangents)
 
     @property
     def out_of_time(self) -> bool:
@@ -128,8 +105,10 @@ class Solver:
         scale: float = 0.0,
         start: Floats | None = None,
         rounds: int = _MOST_ROUNDS,
+        known: float = np.inf,
     ) -> Outcome:
-        """To within `gap` times `scale` or, without one, times the optimum's size."""
+        """To within `gap` times `scale` or, without one, times the optimum's size. `start` may have
+        NaN. If the caller has a solution of the value `known`, no time is lost on a worse one."""
         self._aim(cost, offset)
         best, value, bound, trouble = None, np.inf, -np.inf, ""
         share = 0.8 if len(self._form.squares) else 1.0  # the tangents need the rest
@@ -143,11 +122,15 @@ class Solver:
             bound = max(bound, found.bound)
             if found.solution is None:
                 break
+            if (
+                self.out_of_time
+                and (own := self._value(found.solution)) + _ZERO * abs(own) >= known
+            ):
+                break
             solution = self.polish(found.solution)
             if solution is not None and self._breaks_a_pair(solution):
                 self._keep_pairs()
-                start = best = None
-                value = np.inf
+                start, best, value = start if known < np.inf else None, None, np.inf
                 continue
             if solution is not None and (own := self._value(solution)) < value:
                 best, value = solution, own
@@ -197,8 +180,7 @@ class Solver:
         late = self.out_of_time
         polished = self._linear(_FINE, timed=False, rounds=1 if late else _MOST_ROUNDS).solution
         if late and polished is not None:  # no time for tangents, so raise the squares themselves
-            z, x, _ = self._form.squares.T
-            polished[z] = np.maximum(polished[z], polished[x] ** 2 / self._ranges)
+            self._squares.raised(polished)
         self._highs.changeColsBounds(len(whole), whole, self._lower[whole], self._upper[whole])
         return (
             None
@@ -262,10 +244,11 @@ class Solver:
             found = Outcome(solution, self._value(solution))
             z, x, on = solution[self._form.squares].T
             at = x / np.maximum(on, 1e-6)
-            wrong = (at * x / self._ranges - z > precision * self._ranges + _ZERO) & (on > 1e-6)
+            ranges = self._squares.ranges
+            wrong = (at * x / ranges - z > precision * ranges + _ZERO) & (on > 1e-6)
             if not wrong.any():
                 break
-            self._add_tangents(np.flatnonzero(wrong), at[wrong])
+            self._add_tangents(self._squares.tangents(np.flatnonzero(wrong), at[wrong]))
         return found
 
     def _mixed(self, start: Floats | None) -> Outcome:
@@ -297,14 +280,9 @@ class Solver:
             self._add_rows(rows, columns, values, -np.inf * ones, side * bounds[:, side])
         self._pairs_are_kept = True
 
-    def _add_tangents(self, which: Indices, at: Floats) -> None:
-        """z >= 2 a x - a^2 u: the tangent at a while u is 1, and 0 while it is not."""
-        squares, share = self._form.squares[which], at / self._ranges[which]
-        values = np.column_stack([np.ones(len(at)), -2 * share, share * at])
-        rows = np.repeat(np.arange(len(at)), 3)
-        self._add_rows(
-            rows, squares.ravel(), values.ravel(), np.zeros(len(at)), np.full(len(at), np.inf)
-        )
+    def _add_tangents(self, tangents: Expressions) -> None:
+        rows, columns, values, zeros = tangents
+        self._add_rows(rows, columns, values, zeros, zeros + np.inf)
 
     def _add_rows(
         self, rows: Indices, columns: Indices, values: Floats, lower: Floats, upper: Floats

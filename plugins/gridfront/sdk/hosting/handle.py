@@ -80,6 +80,10 @@ class Handle:
     def report(self, share: float) -> None:
         self._host.reported = share
 
+    @property
+    def starting_designs(self) -> Floats:
+        return _read_only(self._host.starts)
+
     def initial(self, count: int) -> Floats:
         limits.check("the population", count * len(self.space), "values", limits.MAX_VALUES)
         starts = self._host.starts[:count]
