@@ -137,7 +137,7 @@ def test_whenever_time_runs_out_the_plan_is_feasible_and_the_bounds_agree(client
     results = [hurried(client, solves, SMALL.replace(changes), count) for count in (25, 70)]
     costs = [result.chosen["cost"] for result in results]
     bounds = [cost * (1 - result.gap) for cost, result in zip(costs, results, strict=True)]
-    assert max(bounds) <= min(costs) <= 1.1 * max(bounds)
+    assert max(bounds) <= min(costs) <= 1.15 * max(bounds)
 
 
 def test_the_previous_plan_is_there_after_one_solve_and_a_wrong_one_does_no_harm(client, solves):

@@ -178,10 +178,9 @@ class _Race:
             return None
         start = np.where(self._guided, solution[coarse.columns], np.nan)
         found = self._search.mend(self._search.complete(start), start, self._length)
-        if found and self._is_strained(found.solution) > self._is_strained(
-            solution[coarse.columns]
-        ):
-            return self._search.relieve(found, self._priorities.any(axis=0), self._length) or found
+        is_needless = not self._is_strained(solution[coarse.columns])
+        if found and is_needless and self._is_strained(found.solution):
+            return self._search.relieve(found, self._priorities.sum(axis=0) > 0, self._length)
         return found
 
     def _improvements(self, took: float) -> Iterator[None]:

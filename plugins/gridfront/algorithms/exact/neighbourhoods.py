@@ -66,9 +66,12 @@ class Neighbourhoods:
             found = self._solve(free, at) or found
         return found
 
-    def relieve(self, found: Found, unwanted: Mask, reach: int) -> Found | None:
-        """Frees the integers around the steps in which such a column is above 0."""
-        return self._solve(self._near_any(found.solution, unwanted, reach), found.solution)
+    def relieve(self, found: Found, unwanted: Mask, reach: int) -> Found:
+        """Frees ever more integers around the steps in which such a column is above 0."""
+        for attempt in range(_MENDINGS):
+            if (free := self._near_any(found.solution, unwanted, reach << attempt)).any():
+                found = self._solve(free, found.solution) or found
+        return found
 
     def shift(self, found: Found, reach: int, by_branching: bool = False) -> None:
         """Lets each change of an integer come up to `reach` steps earlier or later."""
@@ -103,7 +106,7 @@ class Neighbourhoods:
             for side in (smaller, 1 - smaller):
                 columns = np.unique(place[pairs[both, side]])
                 if columns[0] >= 0 and (parted := dive.without(columns)) is not None:
-                    solution, count = parted, 2 * len(both)
+                    solution, count = parted, 4 * len(both)
                     break
             else:
                 solution, count = solution if len(both) > 1 else None, len(both) // 2
