@@ -6,7 +6,9 @@ from gridfront.algorithms.exact.branching import Outcome
 from gridfront.algorithms.exact.solver import Solver
 from gridfront.sdk import Floats, LinearForm
 
-_ZERO, _GIVE = 1e-7, 1e-9
+_ZERO = 1e-7
+# An aim above 0 is held with this much play. With less, HiGHS calls a chain of them infeasible.
+_PLAY, _PLAY_SHARE = 5e-7, 1e-8
 # Of the time that is left, for each solve that comes before the objectives.
 _TIME_SHARE = 0.25
 # An aim that cares for few columns leaves the rest anywhere, and so both of an exclusive pair above
@@ -126,6 +128,8 @@ class Priorities:
 
     def _least(self, aim: int, start: Floats | None) -> Outcome:
         own = self._aims[aim]
+        if start is not None and self._solver.relax(own).bound >= self._value(aim, start) - _PLAY:
+            return Outcome(start, self._value(aim, start))
         nudged = own / (_NUDGE * np.abs(own[own != 0]).min())
         nudged[self._form.exclusive] += _NUDGE
         relaxed = self._solver.relax(nudged)
@@ -141,4 +145,4 @@ class Priorities:
         return value if value > _ZERO else 0.0
 
     def _hold(self, aim: int, value: float) -> None:
-        self._solver.cap(self._rows[aim], value * (1 + _GIVE))
+        self._solver.cap(self._rows[aim], value * (1 + _PLAY_SHARE) + _PLAY * (value > 0))
