@@ -24,7 +24,7 @@ def explain(system: System, design: Floats) -> Explanation:
         for unit, cost in rule.costs(system.steps, schedule[None]):
             further[unit] += cost[0]
     table, notices = _schedule(system, schedule), list(_stores(system, schedule))
-    unserved = table.columns.get("unserved_kw", np.zeros(0))
+    unserved = np.asarray(table.columns.get("unserved_kw", ()))
     if (shed := np.flatnonzero(unserved > 10 * system.plant.tolerance)).size:
         notices.append(f"Load is shed in {len(shed):,} of the steps, from {system.when(shed[0])}.")
     totals = _totals(system, schedule, further)

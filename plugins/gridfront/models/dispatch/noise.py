@@ -1,14 +1,11 @@
-"""Measurements a little out of range are read as the nearest that is in it."""
+"""The keys that hold measurements, which may lie a little out of range."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
 from gridfront.sdk import Fault, Floats, InputError, Number, Series
-
-if TYPE_CHECKING:  # the parameters import this file
-    from gridfront.models.dispatch.parameters import DispatchParameters
 
 _CHARGE = 0.01
 _KW, _SHARE = 0.05, 0.01
@@ -40,23 +37,3 @@ Charge = Annotated[
     Field(json_schema_extra={"minimum": -_CHARGE, "maximum": 1 + _CHARGE}),
 ]
 Output = Annotated[Floats, Series("kW"), AfterValidator(_output)]
-
-
-def clipped(parameters: "DispatchParameters") -> tuple["DispatchParameters", list[str]]:
-    """The parameters without their noise, and a notice for each unit that had any."""
-    sources, stores, notices = list(parameters.renewables), list(parameters.storage), []
-    for index, source in enumerate(sources):
-        if count := np.count_nonzero(source.available < 0):
-            sources[index] = source.model_copy(update={"available": source.available.clip(0)})
-            notices.append(
-                f"{source.name} has an available below 0 in {count:,} of the steps, down to "
-                f"{source.available.min():g} kW. That is taken for noise, and read as 0."
-            )
-    for index, store in enumerate(stores):
-        if (charge := min(max(store.soc_start, 0.0), 1.0)) != store.soc_start:
-            stores[index] = store.model_copy(update={"soc_start": charge})
-            notices.append(
-                f"{store.name} has a soc_start of {store.soc_start:g}. That is taken for noise, "
-                f"and read as {charge:g}."
-            )
-    return parameters.model_copy(update={"renewables": sources, "storage": stores}), notices

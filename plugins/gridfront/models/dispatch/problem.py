@@ -48,11 +48,8 @@ class DispatchProblem(Problem):
         steps, own = system.steps, system.plant.stores
         rates = np.abs(steps.forward).max(axis=(1, 2)) / steps.hours
         self._strain_price = _STRAIN_FACTOR * max(float(rates.max()), 1.0)
-        self._must_return = bool(
-            ((steps.floor < own["low_kwh"]) | (steps.ceiling > own["high_kwh"]))
-            .any(axis=0)[own["is_ruled"] == 0]
-            .any()
-        )
+        is_outside = (steps.floor < own["low_kwh"]) | (steps.ceiling > own["high_kwh"])
+        self._must_return = bool(is_outside[:, own["is_ruled"] == 0].any())
 
     def evaluate(self, designs: Floats) -> Scores:
         system, power = self._system, self._by_step(designs)

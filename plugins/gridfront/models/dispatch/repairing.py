@@ -321,7 +321,8 @@ def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
     if plant.shed >= 0:
         work[_HIGH, plant.shed] = 0.0
     # No generator starts or stops for the way back to a band.
-    _bound_stores(plant, steps, t, work, np.int64(_TARGET))
+    # A bare constant would have numba compile the kernel a second time.
+    _bound_stores(plant, steps, t, work, np.int64(_TARGET))  # type: ignore[arg-type]
     _commit(plant, steps, t, work)
     for unit in range(len(plant.generators)):
         work[_LEAST, unit], work[_MOST, unit] = work[_LOW, unit], work[_HIGH, unit]

@@ -8,12 +8,11 @@ import numpy as np
 from gridfront.models.dispatch import plant as p
 from gridfront.models.dispatch import storage
 from gridfront.models.dispatch.demand import respond
-from gridfront.models.dispatch.noise import clipped
-from gridfront.models.dispatch.parameters import Connected, DispatchParameters, Generator
+from gridfront.models.dispatch.parameters import Connected, DispatchParameters, Generator, clipped
 from gridfront.models.dispatch.plant import Plant, Steps
 from gridfront.models.dispatch.reach import extremes
 from gridfront.models.dispatch.rules.rule import Rule
-from gridfront.models.dispatch.rules.site import rules_of
+from gridfront.models.dispatch.site_rules import rules_of
 from gridfront.sdk import Fault, Floats, InputError, TimeAxis, limits
 from gridfront.sdk.errors import way_out
 
