@@ -65,15 +65,21 @@ class Dive:
         self._bound(whole, np.rint(solution[whole]), np.rint(solution[whole]))
         return self.solve()
 
-    def without(self, columns: Indices) -> Floats | None:
-        """The optimum with those at 0. If there is none, they stay as free as they were."""
-        lower, upper = self._lower[columns], self._upper[columns]
-        if (lower > _ZERO).any():
+    def without(self, choices: list[Indices]) -> Floats | None:
+        """The optimum with the columns of one choice at 0: whichever costs least. If none is
+        feasible, they stay as free as they were."""
+        best, least = None, np.inf
+        for columns in choices:
+            lower, upper = self._lower[columns], self._upper[columns]
+            if not (lower > _ZERO).any():
+                self._bound(columns, lower, lower)
+                if self.solve() is not None and (own := self._highs.getObjectiveValue()) < least:
+                    best, least = columns, own
+                self._bound(columns, lower, upper)
+        if best is None:
             return None
-        self._bound(columns, lower, lower)
-        if (solution := self.solve()) is None:
-            self._bound(columns, lower, upper)
-        return solution
+        self._bound(best, self._lower[best], self._lower[best])
+        return self.solve()
 
     def hold(self, aim: Floats, solution: Floats) -> None:
         """From now on, that aim is no worse than in the solution."""

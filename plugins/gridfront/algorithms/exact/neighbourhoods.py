@@ -92,8 +92,8 @@ class Neighbourhoods:
             return None
 
     def parted(self, part: Part, dive: Dive, solution: Floats | None) -> Floats | None:
-        """With one of each exclusive pair at 0: the smaller, unless it cannot be. Parting one pair
-        often parts those after it, so it takes the earliest first, and then ever more at once."""
+        """With one of each exclusive pair at 0. Parting one pair often parts those after it, so it
+        takes the earliest first, and then ever more at once."""
         pairs, place = self._form.exclusive, np.full(len(part.fixed), -1)
         pairs = pairs[np.argsort(self._columns.steps[pairs[:, 0]], kind="stable")]
         place[part.columns] = np.arange(len(part.columns))
@@ -103,13 +103,13 @@ class Neighbourhoods:
             if not len(both := np.flatnonzero(values.min(axis=1) > _ZERO)[:count]):
                 break
             smaller = values[both].argmin(axis=1)
-            for side in (smaller, 1 - smaller):
-                columns = np.unique(place[pairs[both, side]])
-                if columns[0] >= 0 and (parted := dive.without(columns)) is not None:
-                    solution, count = parted, 4 * len(both)
-                    break
+            sides = [np.unique(place[pairs[both, side]]) for side in (smaller, 1 - smaller)]
+            if (parted := dive.without([own for own in sides if own[0] >= 0])) is not None:
+                solution, count = parted, 4 * len(both)
+            elif len(both) == 1:
+                return None
             else:
-                solution, count = solution if len(both) > 1 else None, len(both) // 2
+                count = 1
         return solution
 
     def _near_any(self, solution: Floats, columns: Mask, reach: int) -> Mask:
