@@ -8,8 +8,7 @@ from gridfront.client import Client, load_study
 
 # By seed: the least cost that any run has found, and the highest bound that one has proven.
 # `python -m benchmarks.deadline SECONDS` runs `exact` that long on each day, and prints both.
-KNOWN = {
-}
+KNOWN = {}
 # As its file states them, from a separate MILP.
 REFERENCE = "cases/dispatch/commitment_day.toml", (5850.22, 5845.87)
 MINUTES = 5

@@ -140,6 +140,16 @@ def test_whenever_time_runs_out_the_plan_is_feasible_and_the_bounds_agree(client
     assert max(bounds) <= min(costs) <= 1.15 * max(bounds)
 
 
+def test_a_store_below_its_band_returns_in_a_hurry_too_with_no_load_shed(client, solves):
+    store = SMALL.to_dict()["parameters"]["storage"][0] | {"soc_start": 0.02, "soc_end_min": None}
+    study = SMALL.replace({"parameters.storage": [store], "parameters.shed_cost_per_kwh": 5})
+    result = hurried(client, solves, study, 70)
+    charge = result.tables["schedule"]["battery_soc"]
+    assert (charge >= 0.1 - 1e-7).all()  # a step at full power gives 0.095
+    assert result.chosen["unserved_kwh"] == 0
+    assert result.gap < 0.1
+
+
 def test_the_previous_plan_is_there_after_one_solve_and_a_wrong_one_does_no_harm(client, solves):
     first = hurried(client, solves, SMALL, 70)
     table = first.tables["schedule"].to_dict("list") | {"shift_minutes": 0}
