@@ -8,7 +8,12 @@ from gridfront.client import Client, load_study
 
 # By seed: the least cost that any run has found, and the highest bound that one has proven.
 # `python -m benchmarks.deadline SECONDS` runs `exact` that long on each day, and prints both.
-KNOWN = {}
+KNOWN = {
+    20: (5477.97, 5471.92),
+    21: (7849.75, 7844.23),
+    22: (6184.87, 6180.24),
+    23: (5964.14, 5959.86),
+}
 # As its file states them, from a separate MILP.
 REFERENCE = "cases/dispatch/commitment_day.toml", (5850.22, 5845.87)
 MINUTES = 5
@@ -35,7 +40,6 @@ def timed(client, study, seconds):
 
 
 def rows(name, study, known):
-    # A client for each day, and a study for each call, so that no call finds its problem loaded.
     with Client(threads=1) as client:
         before = client.solve(a_step_earlier(study), seconds=3).tables["schedule"]
     previous = before.to_dict("list") | {"shift_minutes": MINUTES}
@@ -43,7 +47,7 @@ def rows(name, study, known):
     runs = {}
     for seconds in (1, 10):
         for start, own in studies.items():
-            with Client(threads=1) as client:
+            with Client(threads=1) as client:  # a new one, which has not loaded the problem
                 client.solve(commitment_day(0, generators=2, minutes=60))
                 runs[start, seconds] = timed(client, own, seconds)
     best = min(known[0], *(cost for _, cost, _ in runs.values()))

@@ -9,11 +9,12 @@ from scipy import optimize, sparse
 from benchmarks.commitment_days import commitment_day
 from gridfront.algorithms.exact import bounding, front, solver
 from gridfront.algorithms.exact import head_start as module
+from gridfront.algorithms.exact.branching import Outcome
 from gridfront.algorithms.exact.coarsening import coarsen, timelines
 from gridfront.algorithms.exact.diving import Dive
 from gridfront.algorithms.exact.highs import apart
 from gridfront.algorithms.exact.matrix import Matrix
-from gridfront.client import load_study
+from gridfront.client import RunError, load_study
 from gridfront.sdk.hosting.host import Host
 from tests.models.dispatch import days
 
@@ -70,7 +71,9 @@ def test_merged_steps_are_the_study_with_longer_steps(client, monkeypatch):
     seen = []
     monkeypatch.setattr(front, "head_start", lambda *given: seen.append(given))
     expected = client.solve(site(1)).chosen["cost"]
-    client.solve(site(4))
+    monkeypatch.setattr(front.ExactFront, "_end", lambda *_: None)
+    with pytest.raises(RunError, match="before it scored any design"):
+        client.solve(site(4))
     program, steps, *_ = seen[-1]
     matrix, known = module._matrix(program), np.full(len(program.form.lower), -1)
     known[program.form.design.columns] = steps[program.form.design.rows]
@@ -124,6 +127,7 @@ def test_the_shared_day_gets_a_good_plan_and_a_true_gap_from_few_solves(client, 
 SMALL = commitment_day(1, generators=4, minutes=15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -144,10 +148,29 @@ def test_a_store_below_its_band_returns_in_a_hurry_too_with_no_load_shed(client,
     store = SMALL.to_dict()["parameters"]["storage"][0] | {"soc_start": 0.02, "soc_end_min": None}
     study = SMALL.replace({"parameters.storage": [store], "parameters.shed_cost_per_kwh": 5})
     result = hurried(client, solves, study, 70)
-    charge = result.tables["schedule"]["battery_soc"]
-    assert (charge >= 0.1 - 1e-7).all()  # a step at full power gives 0.095
+    plan, parameters = result.tables["schedule"], study.to_dict()["parameters"]
+    assert (plan["battery_soc"][1:] >= 0.1 - 1e-7).all()
+    # In the first step it takes all that the grid and the running generators can give.
+    units, first = parameters["generators"], plan.iloc[0]
+    spare = sum(g["max_kw"] * first[f"{g['name']}_on"] - first[f"{g['name']}_kw"] for g in units)
+    assert spare == approx(0.1 * first["load_kw"])
+    assert first["grid_kw"] == approx(parameters["grid"]["import_max_kw"])
     assert result.chosen["unserved_kwh"] == 0
     assert result.gap < 0.1
+
+
+def test_a_floor_that_gives_way_is_not_held_to_the_bound_of_one_that_does_not(
+    client, solves, monkeypatch
+):
+    store = days.battery(soc_start=1, capacity_kwh=500, discharge_max_kw=50)
+    units = [days.unit(min_kw=10, max_kw=20)]
+    study = days.study(5, load=[40] * 120, generators=units, storage=[store], shed_cost_per_kwh=9)
+    with_floor_kept = Outcome(None, 200 + 9 * 200)
+    monkeypatch.setattr(solver.Solver, "minimize", lambda *_, **__: with_floor_kept)
+    monkeypatch.setattr(front.Priorities, "begin", lambda *_: setattr(solves, "made", 10**6))
+    result = hurried(client, solves, study, 1000)
+    assert (result.chosen["cost"], result.chosen["unserved_kwh"]) == (approx(200), 0)
+    assert result.gap > 0
 
 
 def test_the_previous_plan_is_there_after_one_solve_and_a_wrong_one_does_no_harm(client, solves):
@@ -160,6 +183,7 @@ def test_the_previous_plan_is_there_after_one_solve_and_a_wrong_one_does_no_harm
     assert wrong.chosen["cost"] <= first.chosen["cost"] * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_highs_starts_from_it_and_without_a_time_limit_the_result_repeats(client, monkeypatch):
     starts, branch = [], solver.branch
     monkeypatch.setattr(module, "_COARSE_ROWS", 400)

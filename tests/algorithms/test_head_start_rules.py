@@ -8,6 +8,7 @@ from gridfront.sdk.hosting.host import Host
 from tests.models.dispatch.rules.test_sites import MONEY, SEEDS, audited, is_no_cheaper, optimum
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[1::3] if len(SEEDS) < 20 else SEEDS)
 def test_its_plan_passes_the_audit_and_its_bound_is_true(client, monkeypatch, seed):
     found = []

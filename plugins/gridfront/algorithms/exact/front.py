@@ -111,8 +111,12 @@ class ExactFront:
             early = None
             self._nearest_miss()
         bound, fallback, solution = max(bound, found.bound), np.inf, found.solution
+        pick = min
         if early and (solver.out_of_time or (solution is None and early.is_finished)):
             fallback = self._score_early(early)
+            # HiGHS's bound is for solutions that give way less, and either may be the one chosen.
+            if early.is_finished and not early.is_unstrained and np.isfinite(fallback):
+                bound, pick = early.bound, max
         # Beside proven points of a front, unproven ones would share a gap that is not theirs.
         if rough is not None and (solution is None or (is_alone and solver.out_of_time)):
             scored = self._search.submit(rough, repair=True)
@@ -132,8 +136,8 @@ class ExactFront:
         objectives = self._deliver(solution)
         if rough is not None and np.isinf(min(objectives[k], fallback)):
             self._search.submit(rough, repair=True)
-        if np.isfinite(value := min(objectives[k], fallback)):
-            self._prove(value, bound)
+        if values := [value for value in (objectives[k], fallback) if np.isfinite(value)]:
+            self._prove(pick(values), bound)
         return objectives if np.isfinite(objectives).all() else None
 
     def _between(self, ends: Floats) -> None:
