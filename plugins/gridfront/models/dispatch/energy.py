@@ -1,5 +1,7 @@
 """A store's energy and reserve within one step, as numba kernels that scoring and repair share."""
 
+from typing import Any
+
 from gridfront.models.dispatch.plant import Plant, Steps
 from gridfront.sdk import Floats, kernel
 
@@ -16,20 +18,18 @@ def along(xs: Floats, ys: Floats, points: int, x: float) -> float:
 
 
 @kernel(inner=True)
-def drawn_kw(plant: Plant, s: int, kw: float) -> float:
+def drawn_kw(store: Any, rates: Floats, s: int, kw: float) -> float:
     """The rate at which the store empties at that power."""
-    store = plant.stores[s]
     if store["points"]:
-        return along(plant.rates[s, 0], plant.rates[s, 1], store["points"], kw)
+        return along(rates[s, 0], rates[s, 1], store["points"], kw)
     return float(kw * (store["drain"] if kw > 0 else store["gain"]))
 
 
 @kernel(inner=True)
-def power_kw(plant: Plant, s: int, drawn: float) -> float:
+def power_kw(store: Any, rates: Floats, s: int, drawn: float) -> float:
     """The inverse of `drawn_kw`."""
-    store = plant.stores[s]
     if store["points"]:
-        return along(plant.rates[s, 1], plant.rates[s, 0], store["points"], drawn)
+        return along(rates[s, 1], rates[s, 0], store["points"], drawn)
     return float(drawn / (store["drain"] if drawn > 0 else store["gain"]))
 
 

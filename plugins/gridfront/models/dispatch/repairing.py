@@ -99,7 +99,7 @@ def _bound_stores(plant: Plant, steps: Steps, t: int, work: Floats, asked: int) 
             floor = max(floor, store["low_kwh"])
             ceiling = min(ceiling, max(floor, store["high_kwh"]))
         for row, bound in ((_LOW, ceiling), (_HIGH, min(floor, ceiling))):
-            kw = power_kw(plant, s, (idle - bound) / steps.hours[t])
+            kw = power_kw(store, plant.rates, s, (idle - bound) / steps.hours[t])
             work[row, unit] = min(max(kw, work[_LEAST, unit]), work[_MOST, unit])
 
 
@@ -110,7 +110,9 @@ def _held(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> float
     for s in range(len(plant.stores)):
         if plant.stores[s]["reserve_efficiency"] > 0:
             unit = plant.stores[s]["unit"]
-            level = work[_LEVEL, unit] - steps.hours[t] * drawn_kw(plant, s, kw[unit])
+            level = work[_LEVEL, unit] - steps.hours[t] * drawn_kw(
+                plant.stores[s], plant.rates, s, kw[unit]
+            )
             work[_SPARE, unit] = reserve_kw(plant, steps, t, s, kw[unit], level)
             held += work[_SPARE, unit]
     return held
@@ -151,8 +153,10 @@ def _commit(plant: Plant, steps: Steps, t: int, work: Floats) -> None:
             lacking += max(
                 _through(plant, inverter, work[_HIGH]) - plant.inverter_kw[inverter], 0.0
             )
-        above_least = reserve - _held(plant, steps, t, work, work[_LOW])
-        reserve -= _held(plant, steps, t, work, work[_HIGH])
+        above_least = reserve
+        if reserve > 0:
+            above_least -= _held(plant, steps, t, work, work[_LOW])
+            reserve -= _held(plant, steps, t, work, work[_HIGH])
         for unit in range(len(plant.generators)):
             reserve -= (steps.upper[t, unit] - work[_HIGH, unit]) * work[_ON, unit]
             above_least -= (steps.upper[t, unit] - work[_LOW, unit]) * work[_ON, unit]
@@ -268,7 +272,8 @@ def _serve(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> floa
         _bound_stores(plant, steps, t, work, asked)
         for unit in range(serving):
             kw[unit] = min(max(kw[unit], work[_LOW, unit]), work[_HIGH, unit])
-        _fit_inverters(plant, work, kw)
+        if len(plant.inverter_kw):
+            _fit_inverters(plant, work, kw)
         lacking = _balance(plant, demand, work, kw, serving, -1.0)
         if abs(lacking) > plant.tolerance / 2 and plant.zones.size:
             _balance(plant, demand, work, kw, serving, 1.0)
@@ -334,8 +339,12 @@ def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
         _keep_reserve(plant, steps, t, work, kw)
     amiss = _serve(plant, steps, t, work, kw)
 
-    # Each round settles one of the three rules of one store.
-    for _ in range(3 * len(plant.stores)):
+    # Each round settles one rule of one store.
+    rules = 0
+    for s in range(len(plant.stores)):
+        own = plant.stores[s]
+        rules += 2 - own["from_grid"] - own["to_grid"] + (own["charge_min_kw"] > 0)
+    for _ in range(rules):
         store, unit, row, bound = _choices(plant, work, kw)
         if store < 0:
             break
@@ -389,7 +398,9 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
             _step(plant, steps, t, work, kw)
             for s in range(len(plant.stores)):
                 unit = plant.stores[s]["unit"]
-                work[_LEVEL, unit] -= steps.hours[t] * drawn_kw(plant, s, kw[unit])
+                work[_LEVEL, unit] -= steps.hours[t] * drawn_kw(
+                    plant.stores[s], plant.rates, s, kw[unit]
+                )
             for unit in range(len(plant.generators)):
                 on, switch = work[_ON, unit], plant.generators[unit]["switch"]
                 stayed = work[_HOURS, unit] if on == work[_WAS_ON, unit] else 0.0

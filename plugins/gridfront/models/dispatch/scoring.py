@@ -88,7 +88,7 @@ def _store(
     level, unit = store["start_kwh"], store["unit"]
     for t in range(len(design)):
         kw, idle = design[t, unit], level * steps.retained[t, s]
-        level = idle - steps.hours[t] * drawn_kw(plant, s, kw)
+        level = idle - steps.hours[t] * drawn_kw(store, plant.rates, s, kw)
         floor = max(steps.floor[t, s], min(idle, store["low_kwh"]))
         ceiling = min(steps.ceiling[t, s], max(idle, store["high_kwh"]))
         breach += _note(log, tol, TOO_EMPTY, t, unit, floor - level)
