@@ -24,7 +24,8 @@ def test_the_times_follow_the_durations(either):
         "03:00:00",
         "05:30:00",
     ]
-    assert laid(either, {"durations_minutes": [6, 54, 60]}, a=1)["hour"].tolist() == [0, 0.1, 1]
+    undated = laid(either, {"durations_minutes": [6, 54, 60]}, a=1)
+    assert undated[["hour", "end_hour"]].to_numpy().tolist() == [[0, 0.1], [0.1, 1], [1, 2]]
 
 
 def test_a_dated_series_and_a_day_are_averaged_over_each_step(client):

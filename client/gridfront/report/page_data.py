@@ -68,7 +68,9 @@ def _time(frame: pd.DataFrame) -> dict[str, Any] | None:
         return {"edges": minutes.tolist(), "dated": True, "zone": zone}
     if list(frame.columns[:1]) == ["hour"]:
         hours = frame["hour"].tolist()
-        return {"edges": [*hours, hours[-1] + (hours[1:2] or [1])[0]], "dated": False, "zone": ""}
+        is_unequal = list(frame.columns[1:2]) == ["end_hour"]
+        end = frame["end_hour"].iloc[-1] if is_unequal else hours[-1] + (hours[1:2] or [1])[0]
+        return {"edges": [*hours, float(end)], "dated": False, "zone": ""}
     return None
 
 

@@ -46,12 +46,11 @@ def _fill(column: pb.Column, content: NDArray[Any] | Sequence[Any]) -> None:
 
 
 def _when(time: TimeAxis) -> list[pb.Column]:
+    if time.start is None and time.durations_minutes:
+        hours = time.edge_minutes / 60
+        return [_column("hour", hours[:-1], "h"), _column("end_hour", hours[1:], "h")]
     if time.start is None:
-        is_unequal = bool(time.durations_minutes)
-        hours = (
-            time.edge_minutes[:-1] / 60 if is_unequal else np.arange(time.steps) * time.step_hours
-        )
-        return [pb.Column(name="hour", unit="h", numbers={"values": hours.tolist()})]
+        return [_column("hour", np.arange(time.steps) * time.step_hours, "h")]
     edges = np.datetime_as_string(time.edges(), timezone="UTC" if time.timezone else "naive")
     return [
         pb.Column(name=name, times=pb.Column.Times(values=part.tolist(), timezone=time.timezone))
