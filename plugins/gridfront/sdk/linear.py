@@ -81,6 +81,9 @@ class LinearForm:
     held to what it reached. The others only settle how far it has to give way."""
     strained: Mask = field(default_factory=lambda: np.zeros(0, bool))
     """For each priority, whether it is likely to be above 0. A hint, which saves a solve."""
+    last_resorts: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    """For each priority before the last, whether a lone objective may raise it only as far as it
+    would with no last priority and no pursuits. It is then never what pays for those."""
     pursuits: Expressions = field(default_factory=_none)
     """Each is at least 0. They are minimised in turn after the objectives and at their expense, but
     without raising a priority or changing a `frozen` column."""
@@ -110,6 +113,7 @@ class FormBuilder:
         self._priorities, self._pursuits = _Sums(0), _Sums(0)
         self._equal: list[bool] = []
         self._strained: list[bool] = []
+        self._last_resorts: list[bool] = []
         self._frozen = [np.empty(0, np.intp)]
         self._squares, self._exclusive = [np.empty((0, 3), np.intp)], [np.empty((0, 2), np.intp)]
 
@@ -149,10 +153,13 @@ class FormBuilder:
         signs = 1.0 * (terms.rows == metric) - (terms.rows == less)
         self.prefer([(signs * terms.values, terms.columns)])
 
-    def prioritize(self, terms: Sequence[Term], strained: bool = False) -> None:
+    def prioritize(
+        self, terms: Sequence[Term], strained: bool = False, last_resort: bool = False
+    ) -> None:
         """Add to `LinearForm.priorities`."""
         self._priorities.append(terms)
         self._strained.append(strained)
+        self._last_resorts.append(last_resort)
 
     def pursue(self, terms: Sequence[Term]) -> None:
         """Add to `LinearForm.pursuits`."""
@@ -189,6 +196,7 @@ class FormBuilder:
             breach_weights=weights,
             priorities=self._priorities.build(),
             strained=np.array(self._strained, dtype=bool),
+            last_resorts=np.array(self._last_resorts, dtype=bool),
             pursuits=self._pursuits.build(),
             frozen=np.concatenate(self._frozen),
         )

@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class LinearForm(_message.Message):
-    __slots__ = ("lower", "upper", "integer", "constraints", "equal", "design", "metrics", "preferences", "squares", "exclusive", "breach_weights", "priorities", "strained", "pursuits", "frozen")
+    __slots__ = ("lower", "upper", "integer", "constraints", "equal", "design", "metrics", "preferences", "squares", "exclusive", "breach_weights", "priorities", "strained", "pursuits", "frozen", "last_resorts")
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
     INTEGER_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +23,7 @@ class LinearForm(_message.Message):
     STRAINED_FIELD_NUMBER: _ClassVar[int]
     PURSUITS_FIELD_NUMBER: _ClassVar[int]
     FROZEN_FIELD_NUMBER: _ClassVar[int]
+    LAST_RESORTS_FIELD_NUMBER: _ClassVar[int]
     lower: _containers.RepeatedScalarFieldContainer[float]
     upper: _containers.RepeatedScalarFieldContainer[float]
     integer: _containers.RepeatedScalarFieldContainer[bool]
@@ -38,7 +39,8 @@ class LinearForm(_message.Message):
     strained: _containers.RepeatedScalarFieldContainer[bool]
     pursuits: Expressions
     frozen: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., constraints: _Optional[_Union[Expressions, _Mapping]] = ..., equal: _Optional[_Iterable[bool]] = ..., design: _Optional[_Union[Expressions, _Mapping]] = ..., metrics: _Optional[_Union[Expressions, _Mapping]] = ..., preferences: _Optional[_Union[Expressions, _Mapping]] = ..., squares: _Optional[_Iterable[int]] = ..., exclusive: _Optional[_Iterable[int]] = ..., breach_weights: _Optional[_Iterable[float]] = ..., priorities: _Optional[_Union[Expressions, _Mapping]] = ..., strained: _Optional[_Iterable[bool]] = ..., pursuits: _Optional[_Union[Expressions, _Mapping]] = ..., frozen: _Optional[_Iterable[int]] = ...) -> None: ...
+    last_resorts: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., constraints: _Optional[_Union[Expressions, _Mapping]] = ..., equal: _Optional[_Iterable[bool]] = ..., design: _Optional[_Union[Expressions, _Mapping]] = ..., metrics: _Optional[_Union[Expressions, _Mapping]] = ..., preferences: _Optional[_Union[Expressions, _Mapping]] = ..., squares: _Optional[_Iterable[int]] = ..., exclusive: _Optional[_Iterable[int]] = ..., breach_weights: _Optional[_Iterable[float]] = ..., priorities: _Optional[_Union[Expressions, _Mapping]] = ..., strained: _Optional[_Iterable[bool]] = ..., pursuits: _Optional[_Union[Expressions, _Mapping]] = ..., frozen: _Optional[_Iterable[int]] = ..., last_resorts: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class Expressions(_message.Message):
     __slots__ = ("rows", "columns", "values", "constants")

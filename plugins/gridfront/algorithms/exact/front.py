@@ -107,6 +107,9 @@ class ExactFront:
         found = solver.minimize(cost, self._gap, offset, start=start, known=known)
         if self._priorities.give_way(found):
             return self._end(k)
+        if is_alone and self._priorities.ration(found.solution, cost, offset):
+            self._early = None  # its value is no longer one to beat
+            return self._end(k)
         if found.bound == np.inf:
             early = None
             self._nearest_miss()
@@ -293,8 +296,9 @@ class ExactFront:
         return self._search.space.encode(self._form.design.at(solution)[None])
 
     def _prove(self, value: float, bound: float) -> None:
-        # A repaired design may save money by falling behind in the pursuits.
-        if bound - value > _AGREEMENT * (1 + abs(value)) and not len(self._form.pursuits.constants):
+        # A repaired design may save money by falling behind in the pursuits, or by a last resort.
+        may_save = len(self._form.pursuits.constants) or self._priorities.is_rationing
+        if bound - value > _AGREEMENT * (1 + abs(value)) and not may_save:
             raise GridfrontError(
                 f"the model and its linear form disagree: a design scores {value:.10g}, and the "
                 f"form allows no less than {bound:.10g}"

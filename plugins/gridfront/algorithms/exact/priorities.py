@@ -6,7 +6,7 @@ from gridfront.algorithms.exact.branching import Outcome
 from gridfront.algorithms.exact.solver import Solver
 from gridfront.sdk import Floats, LinearForm
 
-_ZERO = 1e-7
+_ZERO, _ROUNDING = 1e-7, 1e-5
 # An aim above 0 is held with this much play. With less, HiGHS calls a chain of them infeasible.
 _PLAY, _PLAY_SHARE = 5e-7, 1e-8
 # Of the time that is left, for each solve that comes before the objectives.
@@ -30,7 +30,14 @@ class Priorities:
         self._is_settled = not (count and self._aims[count - 1].any())
         self._is_pursued = not self._pursuits
         self._granted = 0.0
+        self._held, self._reached = np.full(len(self._aims), np.inf), np.zeros(len(self._aims))
+        self._rations: dict[int, float] = {}
         self._lift()
+
+    @property
+    def is_rationing(self) -> bool:
+        """Whether bounds are only for solutions that keep the last resorts down."""
+        return bool(self._rations)
 
     def begin(self, cost: Floats) -> None:
         """Before the first objective, which is `cost`."""
@@ -57,6 +64,33 @@ class Priorities:
             return self._granted > 0
         return False
 
+    def ration(self, solution: Floats | None, cost: Floats, offset: float) -> bool:
+        """Whether `solution` takes more of a last resort than `cost` alone would have it take. They
+        are then held to that from here on, and it is void."""
+        resorts = np.flatnonzero(self._form.last_resorts).tolist()
+        if solution is None or self._rations or self._solver.out_of_time or not resorts:
+            return False
+        duties = [aim for aim in (self._first[-1], *self._pursuits) if self._aims[aim].any()]
+        duties = [aim for aim in duties if self._held[aim] < np.inf]
+        if not (
+            duties and any(self._exceeds(aim, solution, self._reached[aim]) for aim in resorts)
+        ):
+            return False
+        held = self._held.copy()
+        for aim in duties:
+            self._hold(aim, np.inf)
+        with self._solver.within(_TIME_SHARE):
+            free = self._solver.minimize(cost, self._gap, offset, start=solution).solution
+        for aim in duties:
+            self._hold(aim, held[aim])
+        if free is None:
+            return False
+        rations = {aim: max(self._value(aim, free), self._reached[aim]) for aim in resorts}
+        if any(self._exceeds(aim, solution, most) for aim, most in rations.items()):
+            self._rations = rations
+            self._lift()
+        return self.is_rationing
+
     def is_kept(self, solution: Floats) -> bool:
         """Whether the last priority is known to give way no less than it should."""
         return self._is_settled or not self._suffers(solution)
@@ -82,7 +116,7 @@ class Priorities:
 
     def _lift(self) -> None:
         for aim in (*self._first[:-1], *(() if self._is_pursued else self._pursuits)):
-            self._hold(aim, np.inf)
+            self._hold(aim, self._rations.get(aim, np.inf))
         if self._first:
             self._hold(self._first[-1], self._granted)
 
@@ -100,7 +134,8 @@ class Priorities:
                 break
             self._hold(aim, self._value(aim, solution))
         if solution is not None:
-            self._granted = self._value(self._first[-1], solution)
+            self._reached[self._first] = [self._value(aim, solution) for aim in self._first]
+            self._granted = self._reached[self._first[-1]]
         elif not is_feasible:  # so that the nearest miss is not blamed on it
             self._granted = np.inf
         self._is_settled = solution is not None or not is_feasible
@@ -140,9 +175,13 @@ class Priorities:
     def _suffers(self, solution: Floats) -> bool:
         return any(self._value(aim, solution) > 0 for aim in self._first[:-1])
 
+    def _exceeds(self, aim: int, solution: Floats, most: float) -> bool:
+        return self._value(aim, solution) > most * (1 + _ROUNDING) + _ROUNDING
+
     def _value(self, aim: int, solution: Floats) -> float:
         value = float(self._aims[aim] @ solution[: self._width])
         return value if value > _ZERO else 0.0
 
     def _hold(self, aim: int, value: float) -> None:
+        self._held[aim] = value
         self._solver.cap(self._rows[aim], value * (1 + _PLAY_SHARE) + _PLAY * (value > 0))

@@ -181,6 +181,10 @@ def _out_of_reach(system: System) -> Iterator[str]:
         if least[t] == goal[t]:
             aim = f"must reach a charge of {least[t] / full:.4g} (soc_goal) in {system.when(t)}"
         limit = f"its charge_max_kw of {given.charge_max_kw:g} and the supply there is"
+        if store["is_ruled"]:
+            limit = "its control by the rule self_consumption"
+        elif away := int((given.available[system.span][: t + 1] == 0).sum()):
+            limit = f"{away:,} step{'s' * (away > 1)} in which it is not available, {limit}"
         if least[t] > store["high_kwh"]:
             limit = f"its soc_max of {given.soc_max:g}"
         yield f"{given.name} {aim}, but with {limit}, it can reach only {level[t] / full:.4g}"

@@ -120,8 +120,9 @@ def _through_inverters(plant: Plant, steps: Steps, unit: int) -> tuple[Floats, F
     return least, most
 
 
-def lay_bands(plant: Plant, steps: Steps, most: Floats) -> None:
-    """Fills the floors, the ceilings and what later steps need. `most` is from `extremes`."""
+def lay_bands(plant: Plant, steps: Steps, most: Floats, plain_import_kw: Floats | None) -> None:
+    """Fills the floors, the ceilings and what later steps need. `most` is from `extremes`, and
+    `plain_import_kw` is what the grid gives at its energy price alone, if that is less."""
     own = plant.stores
     if not len(own):
         return
@@ -144,7 +145,17 @@ def lay_bands(plant: Plant, steps: Steps, most: Floats) -> None:
     steps.needed[:] = steps.target[:] = _backwards(steps, least, sparing)
     if (has_default := own["end_kwh"] > 0).any():
         least[-1] = np.maximum(least[-1], own["end_kwh"])
-        steps.target[:, has_default] = _backwards(steps, least, serving)[:, has_default]
+        # What is spent is to come back without a penalty, or a generator in place of the grid.
+        plain, changes = most.copy(), serving
+        if plain_import_kw is not None:
+            plain[:, plant.grid] = np.minimum(plain[:, plant.grid], plain_import_kw)
+        if not own["from_grid"].all():
+            plain[:, np.flatnonzero(plant.generators["switch"] >= 0)] = 0
+        if (plain < most).any():
+            changes = np.minimum(
+                serving, np.maximum(_best_changes(plant, steps, plain, "never"), 0)
+            )
+        steps.target[:, has_default] = _backwards(steps, least, changes)[:, has_default]
     if not is_hard.all():
         steps.hoped[:] = _backwards(steps, steps.goal, np.maximum(serving, 0)) * ~is_hard
 

@@ -38,7 +38,7 @@ class Stores:
         if self._given_way or self._outside:
             is_strained = bool(self._given_way) and _is_strained(self._system)
             if shedding:
-                form.prioritize(shedding, is_strained)
+                form.prioritize(shedding, is_strained, _is_shedding_dearest(self._system))
             form.prioritize(self._given_way, is_strained)
         first = 0
         while self._outside and first < len(steps.hours):
@@ -155,6 +155,13 @@ def _least_kwh(system: System, s: int) -> Floats:
     schedule = np.zeros_like(steps.upper)
     schedule[:, unit] = power
     return stored_kwh(plant, steps, schedule)[:, s]
+
+
+def _is_shedding_dearest(system: System) -> bool:
+    """If some energy costs more, the study offers shedding as a way to save money."""
+    prices = system.steps.forward[..., COST] / system.steps.hours[:, None]
+    others = np.delete(np.where(system.steps.upper > 0, prices, 0), system.plant.shed, axis=1)
+    return bool(prices[0, system.plant.shed] > others.max())
 
 
 def _is_strained(system: System) -> bool:

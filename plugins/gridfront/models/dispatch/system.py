@@ -145,7 +145,7 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     )
     storage.follow_rules(plant, steps)
     reach = extremes(plant, steps)
-    storage.lay_bands(plant, steps, reach[1])
+    storage.lay_bands(plant, steps, reach[1], _plain_import_kw(parameters, demand))
     rules = tuple(rules_of(parameters, plant, hours))
     notices += [notice for rule in rules for notice in rule.notices()]
     return System(parameters, time, plant, steps, names, pollutants, notices, rules, reach)
@@ -174,6 +174,18 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
     return replace(
         system, plant=plant, steps=steps, notices=[], rules=rules, reach=reach, first=first
     )
+
+
+def _plain_import_kw(parameters: DispatchParameters, demand: Floats) -> Floats | None:
+    """The import that pays no excess, and sets no peak above what the load would alone."""
+    grid = parameters.grid
+    if not (grid and (grid.demand_charges or grid.import_excess_cost_per_kwh)):
+        return None
+    most = grid.import_max_kw
+    for charge in grid.demand_charges:
+        peak = max(charge.peak_so_far_kw, (demand * charge.applies).max())
+        most = np.where(charge.applies, np.minimum(most, peak), most)
+    return most
 
 
 def _available(given: Generator, hours: Floats) -> Floats:

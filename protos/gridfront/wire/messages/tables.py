@@ -46,11 +46,13 @@ def _fill(column: pb.Column, content: NDArray[Any] | Sequence[Any]) -> None:
 
 
 def _when(time: TimeAxis) -> list[pb.Column]:
-    if time.start is None and time.durations_minutes:
-        hours = time.edge_minutes / 60
-        return [_column("hour", hours[:-1], "h"), _column("end_hour", hours[1:], "h")]
     if time.start is None:
-        return [_column("hour", np.arange(time.steps) * time.step_hours, "h")]
+        hours = {"hour": np.arange(time.steps) * time.step_hours}
+        if time.durations_minutes:
+            hours = {"hour": time.edge_minutes[:-1] / 60, "end_hour": time.edge_minutes[1:] / 60}
+        return [
+            pb.Column(name=n, unit="h", numbers={"values": h.tolist()}) for n, h in hours.items()
+        ]
     edges = np.datetime_as_string(time.edges(), timezone="UTC" if time.timezone else "naive")
     return [
         pb.Column(name=name, times=pb.Column.Times(values=part.tolist(), timezone=time.timezone))

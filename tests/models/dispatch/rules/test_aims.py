@@ -109,3 +109,33 @@ def test_it_stays_a_linear_program(client, monkeypatch, stored, keys):
 @pytest.mark.parametrize("seed", [5, 30, 35])
 def test_it_passes_the_kit(seed):
     testing.check_model(MODEL, site(seed)["parameters"], site(seed)["time"])
+
+
+STANDBY = [unit(min_kw=30, cost_per_kwh=0.5, start_cost=40)]
+PEAK = {"buy_price": 0.2, "demand_charges": [{"price_per_kw": 15, "peak_so_far_kw": 10}]}
+BELOW = {"soc_min": 0.2, "soc_start": 0.19}
+
+
+@pytest.mark.parametrize(
+    ("keys", "store", "cost"),
+    [
+        ({"load": [10] * 3, "generators": STANDBY}, {}, 40 + 15),
+        ({"load": [20] * 3, "grid": grid(**PEAK)}, {}, 150 + 12),
+        ({"load": [10] * 3, "grid": grid(**PEAK)}, BELOW, 15 + 6.2),
+        ({"load": [10] * 3, "grid": grid(**PEAK)}, BELOW | {"end_value_per_kwh": 0}, 15 + 6.2),
+    ],
+)
+def test_no_load_is_shed_to_keep_a_default_floor_or_to_reach_the_band(either, keys, store, cost):
+    chosen = either.run(study(storage=[battery(**store)], shed_cost_per_kwh=1, **keys)).chosen
+    assert (chosen["cost"], chosen["unserved_kwh"]) == approx((cost, 0), abs=1e-4)
+
+
+def test_load_that_would_be_shed_with_no_floor_still_is(client):
+    keys = {"load": [40] * 3, "grid": grid(**PEAK), "shed_cost_per_kwh": 1}
+    # With no floor, 30 kWh come from the grid, 50 from the battery, and 40 are shed.
+    assert client.run(study(storage=[battery()], **keys)).chosen["unserved_kwh"] == approx(40)
+
+
+def test_shedding_that_is_cheaper_than_energy_is_a_matter_of_money(client):
+    keys = {"load": [10] * 3, "grid": grid(buy_price=2), "shed_cost_per_kwh": 1}
+    assert client.run(study(storage=[battery()], **keys)).chosen["cost"] == approx(30)

@@ -128,3 +128,15 @@ def test_a_default_floor_is_never_blamed(client):
     with pytest.raises(InfeasibleError, match="10 kW of the load is not served") as caught:
         client.run(study(load=[20] * 3, **store()))
     assert "soc_end_min" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"available": 0}, "2 steps in which it is not available"),
+        ({"control": "self_consumption"}, "its control"),
+    ],
+)
+def test_a_floor_out_of_reach_is_not_blamed_on_power_alone(client, keys, words):
+    with pytest.raises(InfeasibleError, match=words):
+        client.run(study(load=[5, 5], grid=grid(), **store(soc_end_min=0.8, **keys)))

@@ -62,3 +62,18 @@ def test_a_store_that_is_back_in_its_band_stays_there(client):
     low = battery(soc_min=0.2, soc_start=0.1, soc_end_min=0, charge_max_kw=6)
     _, plan = rolled(client, load=[10] * 4, grid=grid(buy_price=[1, 1, 9, 9]), storage=[low])
     assert plan["battery_soc"].tolist() == approx([0.16, 0.2, 0.2, 0.2], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("tariff", "store"),
+    [
+        ({"demand_charges": [{"price_per_kw": 20, "peak_so_far_kw": 10}]}, {}),
+        ({"import_max_kw": 10, "import_excess_cost_per_kwh": 5}, {}),
+        ({}, {"charge_from_grid": False}),
+    ],
+)
+def test_a_window_does_not_spend_what_only_a_penalty_could_bring_back(client, tariff, store):
+    keys = {"grid": grid(buy_price=0.2, **tariff), "storage": [battery(**store)]}
+    diesel = {"name": "diesel", "max_kw": 60, "cost_per_kwh": 2}
+    keys["generators"] = [diesel] * bool(store)
+    assert rolled(client, 2, load=[10] * 6, **keys)[0].chosen["cost"] == approx(12)
