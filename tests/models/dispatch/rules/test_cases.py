@@ -11,7 +11,7 @@ from gridfront.client import InfeasibleError, Study
 from tests.models.dispatch.rules import second
 from tests.models.dispatch.rules.audit import audit
 
-CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text())
+CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text(encoding="utf-8"))
 WITHOUT = [
     (name, key, cost)
     for name, keys in CASES.items()
