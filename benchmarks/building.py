@@ -33,6 +33,7 @@ def main():
     cheapest = front.loc[front["annual_cost"].idxmin()]
     built = cheapest[list(sizes)] * np.array(highs_sizing.unit_sizes(study))
     searching = statistics.median(json.loads(own.output)["timings"]["search"] for own in runs)
+    megabytes = max(own.megabytes for own in runs)
     whole = statistics.median(own.seconds for own in runs)
 
     def row(title, seconds, sizes, cost):
@@ -45,7 +46,7 @@ def main():
         row("That design, operated by gridfront", "", sizes.values(), ours),
         row(
             f"The cheapest of a front of {len(front)}",
-            f"{searching:.1f}; the whole command {whole:.1f}",
+            f"{searching:.1f}; the whole command {whole:.1f}, in {megabytes:.0f} MB",
             built,
             cheapest["annual_cost"],
         ),

@@ -93,6 +93,7 @@ def cost_by(client, seed, changes):
     return np.inf, np.inf
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), st.sampled_from(SEARCHES))
 def test_schedules_keep_every_limit_and_none_beats_the_exact_one(client, seed, algorithm):

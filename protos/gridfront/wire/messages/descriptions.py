@@ -109,7 +109,10 @@ def pack_time(time: TimeAxis) -> pb.TimeAxis:
 
 def given(message: Any) -> dict[str, Any]:
     """The fields that are set in a message, under their own names."""
-    return {f.name: list(value) if f.is_repeated else value for f, value in message.ListFields()}
+    return {
+        field.name: list(value) if field.is_repeated and not field.message_type else value
+        for field, value in message.ListFields()
+    }
 
 
 def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:
