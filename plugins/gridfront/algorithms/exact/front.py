@@ -9,6 +9,7 @@ import numpy as np
 from gridfront.algorithms.exact.branching import Outcome
 from gridfront.algorithms.exact.head_start import HeadStart, head_start, integer_starts
 from gridfront.algorithms.exact.highs import SolverError, apart
+from gridfront.algorithms.exact.matrix import cheapest
 from gridfront.algorithms.exact.priorities import Priorities
 from gridfront.algorithms.exact.solver import Solver
 from gridfront.algorithms.exact.spacing import even_targets
@@ -275,8 +276,8 @@ class ExactFront:
         if relaxed.solution is not None:
             design = self._design(relaxed.solution)[0]
             designs.append(np.where(space.discrete, np.ceil(design - 1e-6), design))
-        cheapest = np.where(cost > 0, form.lower, form.upper)[cost != 0] @ cost[cost != 0] + offset
-        return np.array(designs), max(relaxed.bound, float(cheapest))
+        least = cheapest(cost, form.lower, form.upper) + float(offset)
+        return np.array(designs), max(relaxed.bound, least)
 
     def _nearest_miss(self) -> None:
         """Nothing is feasible. Break the model's limits as little as can be, then the study's."""

@@ -20,7 +20,7 @@ from gridfront.algorithms.exact import bounding
 from gridfront.algorithms.exact.coarsening import Coarse, cautious, coarsen, sums, timelines
 from gridfront.algorithms.exact.diving import Dive
 from gridfront.algorithms.exact.highs import SolverError
-from gridfront.algorithms.exact.matrix import Matrix, dot
+from gridfront.algorithms.exact.matrix import Matrix, cheapest, dot
 from gridfront.algorithms.exact.neighbourhoods import Found, Neighbourhoods
 from gridfront.algorithms.exact.squares import Squares
 from gridfront.sdk import Floats, Indices, LinearForm, Program
@@ -110,7 +110,7 @@ class _Race:
         if len(form.frozen):
             self._guided &= np.isin(np.arange(len(known)), form.frozen)
         self._bounds: Iterator[float] = iter(())
-        self._bound = strict.cheapest
+        self._bound = cheapest(strict.cost, strict.lower, strict.upper) + strict.offset
 
     def run(self, starts: list[Floats]) -> HeadStart | None:
         search, length = self._search, self._length

@@ -21,6 +21,12 @@ def dot(first: Floats, second: Floats) -> float:
     return float((first * second).sum())
 
 
+def cheapest(cost: Floats, lower: Floats, upper: Floats) -> float:
+    """The bound that the columns' own bounds give."""
+    own = cost != 0
+    return dot(cost[own], np.where(cost > 0, lower, upper)[own])
+
+
 @dataclass(frozen=True)
 class Matrix:
     """Least `cost` x + `offset`, where `entries` x is at least `least`, and no more where
@@ -38,13 +44,6 @@ class Matrix:
 
     def value(self, solution: Floats) -> float:
         return dot(self.cost, solution) + self.offset
-
-    @property
-    def cheapest(self) -> float:
-        """The bound that the columns' own bounds give."""
-        own = self.cost != 0
-        ends = np.where(self.cost > 0, self.lower, self.upper)
-        return dot(self.cost[own], ends[own]) + self.offset
 
     def load(self) -> Highs:
         """Its relaxation. HiGHS's presolve would take longer than it saves after `part`."""
