@@ -31,7 +31,7 @@ def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
 
 def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     """Metrics are ignored, so a front can be scored again. Fixed variables may be left out, and
-    so may those of a network, which are then at their least."""
+    so may those with a default, and those of a network, which are then at their least."""
     space, columns = problem.space, designs.columns.tolist()
     known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
     unknown = [str(name) for name in columns if name not in known]
@@ -58,6 +58,8 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
                 faults.append(Fault(name, f"is {show(wrong.iloc[0])}; {expected}"))
             else:
                 matrix[:, column] = numbers
+        elif variable.default is not None:
+            matrix[:, column] = variable.default
         elif variable.lower < variable.upper and not variable.nodes and name not in meant:
             faults.append(Fault(name, f"is missing; {expected}"))
     if not faults:

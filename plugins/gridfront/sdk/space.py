@@ -28,12 +28,16 @@ class Variable:
     """In a network: the node at which it stands, or the two that it joins while it is above 0."""
     pool: str = ""
     """Variables of one pool share out a fixed total."""
+    default: float | None = None
+    """Its value in a user's design that leaves it out, such as a switch's present state."""
 
     def __post_init__(self) -> None:
         if not -math.inf < self.lower <= self.upper < math.inf:
             raise ValueError(f"variable {self.name!r} needs finite bounds, the lower first")
         if self.kind == "integer" and (self.lower % 1 or self.upper % 1):
             raise ValueError(f"integer variable {self.name!r} needs whole bounds")
+        if self.default is not None and not self.lower <= self.default <= self.upper:
+            raise ValueError(f"variable {self.name!r} needs a default within its bounds")
 
     @classmethod
     def real(cls, name: str, lower: float, upper: float, unit: str = "") -> "Variable":

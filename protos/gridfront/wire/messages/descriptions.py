@@ -30,6 +30,7 @@ def pack_space(space: Space) -> list[pb.Variable]:
             step=v.step,
             nodes=v.nodes or None,
             pool=v.pool,
+            default_value=v.default,
         )
         for v in space.variables
     ]
@@ -56,6 +57,7 @@ def _variable(serialized: bytes) -> Variable:
         v.step if v.HasField("step") else None,
         tuple(v.nodes),
         v.pool,
+        v.default_value if v.HasField("default_value") else None,
     )
 
 
