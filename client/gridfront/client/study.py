@@ -12,6 +12,7 @@ import pandas as pd
 
 from gridfront.client import message
 from gridfront.inputs.cells.text import decode, problem, read_bytes
+from gridfront.inputs.sources import network
 from gridfront.inputs.sources.reader import is_source
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import item_place, show, way_out
@@ -142,7 +143,7 @@ def as_given(resolved: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str,
 
 def with_sources(resolved: Any, given: Any, key: str = "") -> Any:
     """Parameters as a service settled them, with their series put back as the study gave them."""
-    if isinstance(given, pd.Series | pd.DataFrame | np.ndarray):
+    if isinstance(given, pd.Series | pd.DataFrame | np.ndarray) or network.is_foreign(given, key):
         return resolved
     if resolved is None or is_source(given, key):
         return given

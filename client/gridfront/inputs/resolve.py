@@ -59,8 +59,8 @@ class _Resolver:
 
     def _walk(self, value: Any, place: str, depth: int, in_day: bool = False) -> Any:
         try:
-            if (rate := self._reader.rate(value, key := place.rpartition(".")[2])) is not None:
-                return rate
+            if (whole := self._reader.whole(value, key := place.rpartition(".")[2])) is not None:
+                return whole
             if is_source(value, key) and not is_by_step(value, self._time):
                 return self._source(value, key, place, depth, in_day)
             if depth > MAX_DEPTH:

@@ -80,6 +80,8 @@ def _faults(value: Any, place: str, depth: int) -> Iterator[Fault]:
             refused = [*_text_faults(key, place or "the body", "has the key", MAX_KEY_CHARACTERS)]
             if key == "name" and isinstance(item, str):  # it is part of many places
                 refused += _text_faults(item, join_place(place, key), "is", MAX_KEY_CHARACTERS * 5)
+            if key == "_object" and isinstance(item, str) and not refused:
+                continue  # a whole table of pandapower's, which its reader bounds
             yield from refused or _faults(item, join_place(place, key), depth + 1)
         for key in value.repeated if isinstance(value, _Ambiguous) else ():
             yield Fault(place or "the body", f"has the key {show(key)} twice; keep one")

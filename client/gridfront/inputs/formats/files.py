@@ -16,6 +16,7 @@ from gridfront.inputs.formats import by_rule, known, rate, reading, records, sum
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.reading import Reading
+from gridfront.inputs.grids import marks
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 
@@ -31,6 +32,8 @@ class DataFile:
             self._document = Document(text.decode(data), dialect)
         if self._document.is_json and rate.is_mine(self._document.beginning):
             raise text.problem(f"is a URDB rate and no series; {rate.WAY}")
+        if marks.is_grid(self._document.beginning):
+            raise text.problem(f"is a grid and no series; {marks.WAY}")
         self._dialect = dialect
         self._format = None if dialect.header_line else known.format_of(self._document)
 

@@ -3,7 +3,6 @@
 What its fields mean is the model's business. The client only tells it from a series.
 """
 
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gridfront.inputs.cells import text
+from gridfront.inputs.cells import json_text, text
 from gridfront.inputs.cells.text import problem
 from gridfront.sdk.errors import show
 
@@ -43,23 +42,8 @@ def read(path: Path) -> dict[str, Any]:
     """The database's own download is a list of rates, which the API calls ``items``."""
     if len(data := text.read_head(path, MAX_BYTES + 1)) > MAX_BYTES:
         raise problem(f"is larger than the limit of {MAX_BYTES // 2**20} MiB; expected one rate")
-    written = text.decode(data)
-    try:
-        found = json.loads(written, object_pairs_hook=_once_each, parse_int=_whole, strict=False)
-    except RecursionError:
-        raise problem("is nested too deeply") from None
-    except json.JSONDecodeError as error:
-        way = "save the rate as JSON from OpenEI's Utility Rate Database"
-        if not written.lstrip().startswith(("{", "[")):
-            first = written.lstrip()[:30].split("\n")[0]
-            kind = "a web page" if first.startswith("<") else f"not JSON: it begins {show(first)}"
-            raise problem(f"is {kind if first else 'empty'}; {way}") from None
-        near = show(written[error.pos : error.pos + 30].split("\n")[0])
-        where = f"line {error.lineno}, column {error.colno}"
-        at = f"at {near}" if written[error.pos :].strip() else "where it ends too early"
-        raise problem(
-            f"is not valid JSON in {where}, {at}: {error.msg}; mend it, or {way}"
-        ) from None
+    way = "save the rate as JSON from OpenEI's Utility Rate Database"
+    found = json_text.parse(text.decode(data), way)
     if not isinstance(found, dict | list):
         raise problem(f"holds {show(found)}; expected a rate, in braces")
     rate: dict[str, Any] = plain(found if isinstance(found, dict) else {"items": found})
@@ -79,7 +63,7 @@ def plain(value: Any, depth: int = 0) -> Any:
         raise problem("has too long a number")
     if value is None or isinstance(value, int | float):
         return value
-    return str(value).encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+    return json_text.sendable(value)
 
 
 def describe(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -108,17 +92,3 @@ def describe(data: Mapping[str, Any]) -> dict[str, Any]:
         "flat_demand_periods": periods("flatdemand"),
         "notices": notices,
     }
-
-
-def _whole(digits: str) -> int | float:
-    """Python refuses an integer of thousands of digits, and a message holds only doubles."""
-    return int(digits) if len(digits) < 16 else float(digits)
-
-
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table and table[key] != value:
-            raise problem(f"has the key {show(key)} twice, with different values; keep one")
-        table[key] = value
-    return table

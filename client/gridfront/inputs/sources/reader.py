@@ -11,7 +11,7 @@ from gridfront.inputs.formats import indexed
 from gridfront.inputs.formats.files import DataFile
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources import file as file_source
-from gridfront.inputs.sources import joined, monthly, tariff
+from gridfront.inputs.sources import joined, monthly, network, tariff
 from gridfront.inputs.sources.file import FileSource, naming
 from gridfront.inputs.sources.profile import ProfileSource
 from gridfront.inputs.sources.sample import SampleSource, sample_file
@@ -28,6 +28,7 @@ KINDS: dict[str, type[Parameters]] = {
     "profile": ProfileSource,
     "sample": SampleSource,
 }
+_WHOLE = {tariff.KEY: tariff.read, network.KEY: network.read}
 
 _MADE_UP = (
     "The hours of {} are synthetic, drawn with seed {} to fit the monthly means. Check a design "
@@ -65,11 +66,11 @@ class Reader:
         self._files: dict[tuple[str, Dialect], DataFile] = {}
         self.notices: list[str] = []
 
-    def rate(self, value: object, key: str) -> Any | None:
-        """As plain data, if `value` is a tariff's rate or names its file."""
-        if key != tariff.KEY or not isinstance(value, Mapping):
+    def whole(self, value: object, key: str) -> Any | None:
+        """As plain data, if `value` is a tariff's rate or a grid, or names the file of one."""
+        if key not in _WHOLE or not isinstance(value, Mapping):
             return None
-        return tariff.read(value, self._path, lambda: self.read(value, key))
+        return _WHOLE[key](value, self._path, lambda: self.read(value, key))
 
     def read(self, source: Any, key: str) -> Found:
         if isinstance(source, pd.Series):

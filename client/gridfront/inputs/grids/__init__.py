@@ -1,0 +1,1 @@
+"""Existing grids, as pandapower's tables in columns of plain cells."""

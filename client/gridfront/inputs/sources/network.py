@@ -1,0 +1,48 @@
+"""``network = { file = "grid.json" }``, or the same grid written out, or a pandapower net."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gridfront.inputs.grids import files, pandapower, written
+from gridfront.inputs.sources.file import naming
+from gridfront.sdk import Fault, InputError
+
+KEY = "network"
+
+
+def read(
+    value: Mapping[str, Any], find: Callable[[str], Path], as_series: Callable[[], object]
+) -> Any | None:
+    """The grid as plain data. None for anything else, since a model may have a series or a table
+    of its own by this name. `as_series` raises if a file cannot be that."""
+    if not isinstance(name := value.get("file"), str):
+        if is_foreign(value, KEY):
+            return pandapower.read(value)
+        return written.read(value) if written.is_mine(value) else None
+    path, others = find(name), sorted(map(str, value.keys() - {"file"}))
+    with naming(name):
+        is_grid = files.is_file(path)
+    if not is_grid:
+        if others or not name.lower().endswith((".json", ".geojson", ".m", ".mat")):
+            return None
+        try:
+            as_series()
+            return None
+        except InputError:
+            pass
+    if others:
+        way = "a grid's file takes no other key, so remove it or move it out of the network"
+        raise InputError(Fault(key, f"is given beside a grid's file; {way}") for key in others)
+    with naming(name):
+        return files.read(path)
+
+
+def is_foreign(value: object, key: str) -> bool:
+    """Whether it is a grid in pandapower's own form, in memory or as its file holds it."""
+    if key != KEY or not isinstance(value, Mapping):
+        return False
+    bus = value.get("bus")
+    return "vn_kv" in bus if isinstance(bus, pd.DataFrame) else pandapower.is_saved(value)
