@@ -44,7 +44,8 @@ def figures(circuit: Circuit, steps: Indices) -> Floats:
     powers = {"p_specified": _WATTS * drawn.real, "q_specified": _WATTS * drawn.imag}
     has_branches = len(circuit.branches.ends) > 0
     fields = {"generic_branch": ["i_from", "i_to", "p_from", "p_to"]} if has_branches else {}
-    found = pgm.PowerGridModel(_data(circuit)).calculate_power_flow(
+    model: Any = pgm.PowerGridModel(_data(circuit))
+    found = model.calculate_power_flow(
         update_data={"sym_load": powers},
         error_tolerance=1e-9,
         max_iterations=50,
