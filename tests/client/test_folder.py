@@ -64,7 +64,7 @@ def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [({"format": 2}, "needs a newer gridfront"), ({"tables": {"../x": {}}}, "no file may have")],
+    [({"format": 3}, "needs a newer gridfront"), ({"tables": {"../x": {}}}, "no file may have")],
 )
 def test_a_folder_that_is_not_ours_to_read_is_refused(autumn, tmp_path, change, words):
     save_result(autumn, tmp_path)

@@ -107,7 +107,7 @@ class Client:
         """One call that answers within `seconds`, with the best found by then. It raises as `wait`
         does. The run is not queued, cannot be cancelled, and is not kept."""
         with _naming_source(study):
-            request = pb.SolveRequest(study=study._message, seconds=seconds)
+            request = pb.SolveRequest(study=study._message, seconds=seconds, with_multiples=True)
             return outcome(self._services.optimizer.Solve(request), study._data)
 
     def check(self, study: Study) -> None:

@@ -1,5 +1,7 @@
 """Frames as CSV files that a spreadsheet opens safely and that read back exactly."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -40,14 +42,24 @@ def read(path: Path, description: dict[str, Any]) -> pd.DataFrame:
     columns = description["columns"]
     cells = pd.DataFrame()
     if columns:
-        cells = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)
+        with _naming(path):
+            cells = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)
     names = [_escape(column["name"]) for column in columns]
     if list(cells.columns) != names or len(cells) != description["rows"]:
         raise ValueError(f"{path.name} no longer has the rows and columns that were saved")
-    frame = pd.DataFrame({c["name"]: _parse(cells[_escape(c["name"])], c) for c in columns})
+    with _naming(path):
+        frame = pd.DataFrame({c["name"]: _parse(cells[_escape(c["name"])], c) for c in columns})
     frame.attrs["units"] = frames.Units({c["name"]: c["unit"] for c in columns if "unit" in c})
     frame.attrs["charts"] = description["charts"]
     return frame
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{path.name} is no longer what was saved: {error}") from None
 
 
 def _parse(texts: "pd.Series[str]", column: dict[str, Any]) -> Any:

@@ -6,20 +6,21 @@ import functools
 import json
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gridfront.client import csv_tables, placing
+from gridfront.client import csv_multiples, csv_tables, placing
 from gridfront.client.result import Result
 from gridfront.client.study import StrPath
 from gridfront.sdk import Fault, InputError, Metric, Variable
 from gridfront.sdk.errors import show
 from gridfront.sdk.tables import TABLE_NAME
 
-FORMAT = 1
+# The newest. Only a folder that has a table of multiples needs it, and any other has format 1.
+FORMAT = 2
 
 REPORT = "report.html"
 INDEX = "result.json"
@@ -33,7 +34,7 @@ def summary(result: Result) -> dict[str, Any]:
     """All of a result but its tables, as plain data."""
     row = int(str(result.chosen.name))
     return {
-        "format": FORMAT,
+        "format": 1,
         "chosen_row": row,
         "chosen": result.front.iloc[[row]].to_dict("records")[0],
         "notices": list(result.notices),
@@ -69,8 +70,12 @@ def save_in(result: Result, folder: Path, report: str | None, must_be_new: bool)
     tables = {"front": result.front, **result.tables}
 
     def write(aside: Path) -> list[str]:
-        described, names = _write(tables, report, aside)
+        described, names = _write(
+            tables, report, aside, may_factor=result.tables.keys() - {"front"}
+        )
         index = summary(result) | {"tables": described, "has_report": bool(report)}
+        if any("factors" in description for description in described.values()):
+            index["format"] = FORMAT
         (aside / INDEX).write_text(json.dumps(index, indent=2, default=str) + "\n", "utf-8")
         return [*names, INDEX]
 
@@ -116,21 +121,36 @@ def load_result(folder: StrPath) -> Result:
 
 
 def _write(
-    tables: dict[str, pd.DataFrame], report: str | None, folder: Path
+    tables: dict[str, pd.DataFrame],
+    report: str | None,
+    folder: Path,
+    may_factor: Container[str] = (),
 ) -> tuple[dict[str, Any], list[str]]:
     """What `csv_tables` says of each table, and the names of the files."""
     _check_names(tables)
-    described = {
-        name: csv_tables.write(own, folder / f"{name}.csv") for name, own in tables.items()
-    }
+    described = {}
+    for name, own in tables.items():
+        if name in may_factor and (found := csv_multiples.find(own)):
+            described[name] = csv_multiples.write(own, found, folder, name)
+        else:
+            described[name] = csv_tables.write(own, folder / f"{name}.csv")
     if report:
         (folder / REPORT).write_text(report, "utf-8")
-    return described, [*(f"{name}.csv" for name in tables), *[REPORT] * bool(report)]
+    return described, [*_files(described), *[REPORT] * bool(report)]
+
+
+def _files(described: dict[str, Any]) -> list[str]:
+    names = []
+    for name, own in described.items():
+        names += csv_multiples.files(name, own) if "factors" in own else [f"{name}.csv"]
+    return names
 
 
 def _read(folder: Path, index: dict[str, Any]) -> Result:
     tables = {
-        name: csv_tables.read(folder / f"{name}.csv", description)
+        name: csv_multiples.read(folder, name, description)
+        if "factors" in description
+        else csv_tables.read(folder / f"{name}.csv", description)
         for name, description in index["tables"].items()
     }
     front = tables.pop("front")
@@ -168,7 +188,7 @@ def _earlier_files(folder: Path, names: Sequence[str]) -> list[str]:
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         index = _read_index(folder)
         if "problem_id" in index:
-            own = [INDEX, *(f"{name}.csv" for name in index["tables"])]
+            own = [INDEX, *_files(dict(index["tables"]))]
             own += [REPORT] * bool(index["has_report"])
     own = [name for name in own if not (folder / name).is_dir()]
     if taken := [name for name in names if name not in own and os.path.lexists(folder / name)]:

@@ -22,11 +22,12 @@ class Units(dict[str, str]):
 
 def frame(table: pb.Table) -> pd.DataFrame:
     columns: dict[str, Any] = {}
+    multiplied = tables.multiplied(table)
     for column in table.columns:
-        values = tables.values(column)
+        values = multiplied[column.name] if column.HasField("multiple") else tables.values(column)
         is_times = column.HasField("times")
         columns[column.name] = times(values, column.times.timezone) if is_times else values
-    result = _wide(columns) if len(columns) > _WIDE else pd.DataFrame(columns)
+    result = of_columns(columns)
     result.attrs["units"] = Units({c.name: c.unit for c in table.columns if c.unit})
     result.attrs["charts"] = [
         {"kind": c.kind, "title": c.title, "x": c.x, "y": list(c.y), "lines": list(c.lines)}
@@ -35,13 +36,15 @@ def frame(table: pb.Table) -> pd.DataFrame:
     return result
 
 
-def _wide(columns: dict[str, Any]) -> pd.DataFrame:
-    """pandas takes long over each column, so those of one type go in as one block."""
+def of_columns(columns: dict[str, Any]) -> pd.DataFrame:
+    """pandas takes long over each column, so many of one type go in as one block."""
+    if len(columns) <= _WIDE:
+        return pd.DataFrame(columns)
     kinds: dict[Any, list[str]] = {}
     for name, values in columns.items():
         kinds.setdefault(values.dtype, []).append(name)
     blocks = [
-        pd.DataFrame(np.array([columns[name] for name in names]).T, columns=names)
+        pd.DataFrame(np.array([columns[name] for name in names]).T, columns=names, copy=False)
         if kind in (np.float64, np.int64)
         else pd.DataFrame({name: columns[name] for name in names})
         for kind, names in kinds.items()

@@ -68,7 +68,7 @@ def build(
                 **resolved.time.model_dump(exclude={"start", "years"}),
                 start=start.isoformat() if start else "",
             ),
-            tables=[tables.pack(table) for table in resolved.tables],
+            tables=[tables.pack(table, with_multiples=True) for table in resolved.tables],
         )
     )
     if 0 < len(faults) <= _ENOUGH_FAULTS:

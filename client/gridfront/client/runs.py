@@ -74,10 +74,10 @@ def watch(optimizer: Optimizer, run_id: str) -> Iterator[pb.Run]:
     """The run's messages up to its end. While the server has its fill of watchers, it polls."""
     while True:
         try:
-            yield from optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id))
+            yield from optimizer.WatchRun(pb.WatchRunRequest(run_id=run_id, with_multiples=True))
             return
         except ExhaustedError:
-            yield (run := optimizer.GetRun(pb.GetRunRequest(run_id=run_id)))
+            yield (run := optimizer.GetRun(pb.GetRunRequest(run_id=run_id, with_multiples=True)))
             if run.state >= run.STATE_DONE:
                 return
             time.sleep(_POLL_SECONDS)

@@ -14,9 +14,10 @@ from gridfront.inputs.series.align import align, hides_nights
 from gridfront.inputs.series.axis import Axis
 from gridfront.inputs.series.signal import Signal
 from gridfront.inputs.sources import day
-from gridfront.inputs.sources.profile import ProfileSource, on_axis
+from gridfront.inputs.sources.profile import ProfileSource, Scaled, on_axis
 from gridfront.sdk import Fault, Floats, InputError, Table, limits
 from gridfront.sdk.time_axis import TimeSettings, whole_year_step
+from gridfront.wire import multiples
 
 _TABLE = "series"
 # How far from 12:00 a zone puts noon. Western China's comes at 15:00.
@@ -58,6 +59,7 @@ class Columns:
         time = self._durations.parts if self._durations else time
         self._out, self._period = Laid(time), Period(time, functools.cache(is_yearly))
         self._entries: dict[str, _Entry] = {}
+        self._scaled = Scaled()
         self._years = years.Years(time, time.years) if time.years else None
 
     def add(
@@ -182,7 +184,8 @@ class Columns:
         found = entry.found
         if isinstance(found, ProfileSource):
             assert axis is not None
-            return on_axis(found, axis)
+            is_large = multiples.is_large(axis.steps, len(self._entries))
+            return self._scaled.on_axis(found, axis) if is_large else on_axis(found, axis)
         try:
             if axis is None or (
                 day.may_be_one(found) and (entry.in_day or day.is_repeated(found, axis))

@@ -125,14 +125,16 @@ class VerifyResponse(_message.Message):
     def __init__(self, scores: _Optional[_Union[EvaluateResponse, _Mapping]] = ..., details: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ...) -> None: ...
 
 class ExplainRequest(_message.Message):
-    __slots__ = ("problem_id", "design", "max_rows")
+    __slots__ = ("problem_id", "design", "max_rows", "with_multiples")
     PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
     DESIGN_FIELD_NUMBER: _ClassVar[int]
     MAX_ROWS_FIELD_NUMBER: _ClassVar[int]
+    WITH_MULTIPLES_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     design: _containers.RepeatedScalarFieldContainer[float]
     max_rows: int
-    def __init__(self, problem_id: _Optional[str] = ..., design: _Optional[_Iterable[float]] = ..., max_rows: _Optional[int] = ...) -> None: ...
+    with_multiples: bool
+    def __init__(self, problem_id: _Optional[str] = ..., design: _Optional[_Iterable[float]] = ..., max_rows: _Optional[int] = ..., with_multiples: _Optional[bool] = ...) -> None: ...
 
 class ExplainResponse(_message.Message):
     __slots__ = ("tables", "notices", "violations", "summary")

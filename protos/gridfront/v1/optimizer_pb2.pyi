@@ -233,14 +233,16 @@ class ListPluginsResponse(_message.Message):
     def __init__(self, algorithms: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., operators: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., rules: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("study", "seconds", "without_front")
+    __slots__ = ("study", "seconds", "without_front", "with_multiples")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
+    WITH_MULTIPLES_FIELD_NUMBER: _ClassVar[int]
     study: Study
     seconds: float
     without_front: bool
-    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., seconds: _Optional[float] = ..., without_front: _Optional[bool] = ...) -> None: ...
+    with_multiples: bool
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., seconds: _Optional[float] = ..., without_front: _Optional[bool] = ..., with_multiples: _Optional[bool] = ...) -> None: ...
 
 class StartRunRequest(_message.Message):
     __slots__ = ("study", "request_id", "validate_only")
@@ -253,22 +255,26 @@ class StartRunRequest(_message.Message):
     def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., request_id: _Optional[str] = ..., validate_only: _Optional[bool] = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
-    __slots__ = ("run_id", "without_result", "without_front")
+    __slots__ = ("run_id", "without_result", "without_front", "with_multiples")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_RESULT_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
+    WITH_MULTIPLES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     without_result: bool
     without_front: bool
-    def __init__(self, run_id: _Optional[str] = ..., without_result: _Optional[bool] = ..., without_front: _Optional[bool] = ...) -> None: ...
+    with_multiples: bool
+    def __init__(self, run_id: _Optional[str] = ..., without_result: _Optional[bool] = ..., without_front: _Optional[bool] = ..., with_multiples: _Optional[bool] = ...) -> None: ...
 
 class WatchRunRequest(_message.Message):
-    __slots__ = ("run_id", "without_front")
+    __slots__ = ("run_id", "without_front", "with_multiples")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_FRONT_FIELD_NUMBER: _ClassVar[int]
+    WITH_MULTIPLES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     without_front: bool
-    def __init__(self, run_id: _Optional[str] = ..., without_front: _Optional[bool] = ...) -> None: ...
+    with_multiples: bool
+    def __init__(self, run_id: _Optional[str] = ..., without_front: _Optional[bool] = ..., with_multiples: _Optional[bool] = ...) -> None: ...
 
 class CancelRunRequest(_message.Message):
     __slots__ = ("run_id",)

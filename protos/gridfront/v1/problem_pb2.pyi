@@ -45,7 +45,7 @@ class Table(_message.Message):
     def __init__(self, name: _Optional[str] = ..., columns: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., charts: _Optional[_Iterable[_Union[Chart, _Mapping]]] = ...) -> None: ...
 
 class Column(_message.Message):
-    __slots__ = ("name", "unit", "numbers", "integers", "texts", "times")
+    __slots__ = ("name", "unit", "numbers", "integers", "texts", "times", "multiple")
     class Numbers(_message.Message):
         __slots__ = ("values",)
         VALUES_FIELD_NUMBER: _ClassVar[int]
@@ -68,19 +68,30 @@ class Column(_message.Message):
         values: _containers.RepeatedScalarFieldContainer[str]
         timezone: str
         def __init__(self, values: _Optional[_Iterable[str]] = ..., timezone: _Optional[str] = ...) -> None: ...
+    class Multiple(_message.Message):
+        __slots__ = ("of", "factor", "rounding")
+        OF_FIELD_NUMBER: _ClassVar[int]
+        FACTOR_FIELD_NUMBER: _ClassVar[int]
+        ROUNDING_FIELD_NUMBER: _ClassVar[int]
+        of: str
+        factor: float
+        rounding: bytes
+        def __init__(self, of: _Optional[str] = ..., factor: _Optional[float] = ..., rounding: _Optional[bytes] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     NUMBERS_FIELD_NUMBER: _ClassVar[int]
     INTEGERS_FIELD_NUMBER: _ClassVar[int]
     TEXTS_FIELD_NUMBER: _ClassVar[int]
     TIMES_FIELD_NUMBER: _ClassVar[int]
+    MULTIPLE_FIELD_NUMBER: _ClassVar[int]
     name: str
     unit: str
     numbers: Column.Numbers
     integers: Column.Integers
     texts: Column.Texts
     times: Column.Times
-    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., numbers: _Optional[_Union[Column.Numbers, _Mapping]] = ..., integers: _Optional[_Union[Column.Integers, _Mapping]] = ..., texts: _Optional[_Union[Column.Texts, _Mapping]] = ..., times: _Optional[_Union[Column.Times, _Mapping]] = ...) -> None: ...
+    multiple: Column.Multiple
+    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., numbers: _Optional[_Union[Column.Numbers, _Mapping]] = ..., integers: _Optional[_Union[Column.Integers, _Mapping]] = ..., texts: _Optional[_Union[Column.Texts, _Mapping]] = ..., times: _Optional[_Union[Column.Times, _Mapping]] = ..., multiple: _Optional[_Union[Column.Multiple, _Mapping]] = ...) -> None: ...
 
 class Chart(_message.Message):
     __slots__ = ("kind", "title", "x", "y", "lines")

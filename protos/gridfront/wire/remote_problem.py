@@ -80,7 +80,9 @@ class RemoteProblem:
         return *self._scored(designs, answer.scores), details
 
     def explain(self, design: Floats, max_rows: int | None = None) -> pb.ExplainResponse:
-        request = pb.ExplainRequest(problem_id=self.id, design=design.tolist(), max_rows=max_rows)
+        request = pb.ExplainRequest(
+            problem_id=self.id, design=design.tolist(), max_rows=max_rows, with_multiples=True
+        )
         return self._reloading(lambda: self._evaluator.Explain(request))
 
     def _evaluate(self, designs: Floats, repair: bool) -> tuple[Floats, Scores]:

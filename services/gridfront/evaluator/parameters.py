@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from gridfront.sdk import Fault
+from gridfront.sdk import Fault, Floats, limits
 from gridfront.sdk.errors import item_place, join_place, show, way_out
 from gridfront.sdk.series import Measured
 from gridfront.v1 import problem_pb2 as pb
@@ -19,11 +19,15 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
     """The parameters with each ``{table, column}`` replaced by that column, and the bad ones."""
     faults: list[Fault] = []
     found: dict[str, dict[str, pb.Column]] = {}
+    multiplied: dict[str, dict[str, Floats]] = {}
+    room = limits.MAX_VALUES
     for table in problem.tables:
         columns = {column.name: column for column in table.columns}
         if table.name in found or len(columns) < len(table.columns):
             faults.append(Fault("tables", f"repeat a name at {show(table.name)}"))
         found[table.name] = columns
+        multiplied[table.name] = tables.multiplied(table, room)
+        room -= sum(map(len, multiplied[table.name].values()))
 
     def look_up(table: str, name: str, place: str) -> Measured | float:
         if table not in found:
@@ -33,6 +37,8 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
             faults.append(Fault(f"{place}.column", f"is {show(name)}; {expected}"))
         elif (column := found[table][name]).WhichOneof("values") in ("texts", "times"):
             faults.append(Fault(f"{place}.column", f"is {show(name)}, which holds no numbers"))
+        elif column.HasField("multiple"):
+            return Measured(multiplied[table][name], column.unit, name)
         else:
             return Measured(tables.values(column).astype(np.float64), column.unit, name)
         return 1.0  # stands in, so that the other parameters are still checked

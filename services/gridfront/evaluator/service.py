@@ -106,7 +106,9 @@ class EvaluatorService:
             most = request.max_rows if request.HasField("max_rows") else np.inf
             kept, left_out = _fitting(explanation.tables, most)
             return pb.ExplainResponse(
-                tables=[tables.pack(table, entry.loaded.time) for table in kept],
+                tables=[
+                    tables.pack(table, entry.loaded.time, request.with_multiples) for table in kept
+                ],
                 summary=explanation.summary,
                 notices=[*explanation.notices, *left_out],
                 violations=explanation.violations,

@@ -100,7 +100,7 @@ class OptimizerService:
             run = execution.run()
             run.model, run.seed = planned.model, planned.seed
             log.debug("Solve has ended: %s", pb.Run.State.Name(run.state))
-            return results.without_front(run) if request.without_front else run
+            return _as_asked(run, request)
 
     def StartRun(self, request: pb.StartRunRequest) -> pb.Run:
         if len(request.request_id) > MAX_REQUEST_ID:
@@ -109,22 +109,22 @@ class OptimizerService:
             plan(request.study, self._registry, self._evaluator)
             return pb.Run()
         if run := self._runs.repeated(request):
-            return run
+            return results.with_whole_tables(run)
         self._runs.check_room()
         planned = plan(request.study, self._registry, self._evaluator)
         checkpoint()  # a caller that has gone would never learn the run's id
-        return self._runs.add(request, planned)
+        return results.with_whole_tables(self._runs.add(request, planned))
 
     def GetRun(self, request: pb.GetRunRequest) -> pb.Run:
         run = self._runs.find(request.run_id, not request.without_result)
-        return results.without_front(run) if request.without_front else run
+        return _as_asked(run, request)
 
     def WatchRun(self, request: pb.WatchRunRequest) -> Iterator[pb.Run]:
         with _one_of(self._watchers, f"{MAX_WATCHERS} watchers"):
             while (run := self._runs.find(request.run_id)).state < pb.Run.STATE_DONE:
                 yield run
                 self._runs.wait(request.run_id, _WATCH_SECONDS)
-        yield results.without_front(run) if request.without_front else run
+        yield _as_asked(run, request)
 
     def ListRuns(self, request: pb.ListRunsRequest) -> pb.ListRunsResponse:
         token, size = request.page_token, min(request.page_size or _PAGE, MAX_PAGE)
@@ -150,6 +150,13 @@ class OptimizerService:
     def DeleteRun(self, request: pb.DeleteRunRequest) -> pb.DeleteRunResponse:
         self._runs.delete(request.run_id)
         return pb.DeleteRunResponse()
+
+
+def _as_asked(
+    run: pb.Run, request: pb.SolveRequest | pb.GetRunRequest | pb.WatchRunRequest
+) -> pb.Run:
+    run = results.without_front(run) if request.without_front else run
+    return run if request.with_multiples else results.with_whole_tables(run)
 
 
 def _in_time(planned: Plan, seconds: float, spent: float) -> Plan:

@@ -17,6 +17,7 @@ from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire import telemetry
 from gridfront.wire.errors import DamagedError, ExhaustedError, ServiceError
+from gridfront.wire.messages.tables import has_multiples
 
 APPLICATION_ID = 0x47_72_46_72
 # The file's version is how many of these it has had. Add to the end, and never change one.
@@ -50,7 +51,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (id, position)
         )""",
     ),
+    # Columns may be multiples. A file gets this version only with the first of them, so that
+    # until then an earlier release still opens it.
+    (),
 )
+_WITH_MULTIPLES = 2
 
 _SETTINGS = (
     "page_size = 32768",  # a journal's entries are large
@@ -103,6 +108,8 @@ class Store:
                 (*row, json.dumps(dict(versions))),
             )
             db.execute("INSERT INTO studies VALUES (?, ?)", (run.run_id, blobs.pack(study)))
+            if has_multiples(study.problem.tables):
+                _raise_version(db, _WITH_MULTIPLES)
 
     def begin(self, run: pb.Run) -> None:
         with self._using() as db:
@@ -120,6 +127,8 @@ class Store:
                 db.execute(
                     "INSERT OR REPLACE INTO results VALUES (?, ?)", (run.run_id, blobs.pack(result))
                 )
+                if has_multiples(result.tables):
+                    _raise_version(db, _WITH_MULTIPLES)
             if not (self.is_durable or run.request_id):  # nothing will ask for it again
                 db.execute("DELETE FROM studies WHERE id = ?", (run.run_id,))
             if not self.is_durable:
@@ -246,11 +255,11 @@ class Store:
             db.execute(f"PRAGMA {setting}")
         with db:  # it always writes, so that a file that cannot be written is refused now
             db.execute("BEGIN IMMEDIATE")
-            for migration in MIGRATIONS[version:]:
+            for number, migration in enumerate(MIGRATIONS[version:], version + 1):
                 for statement in migration:
                     db.execute(statement)
+                    _raise_version(db, number)
             db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
     def _record(self, run_id: str, state: int, blob: object) -> pb.Run:
         run = blobs.unpack(pb.Run, blob)
@@ -290,3 +299,8 @@ class Store:
                 way = "check that its disk has room and can be written, or delete old runs"
                 raise ExhaustedError(f"{self._name} cannot be written: {error}; {way}") from None
             raise ServiceError(f"{self._name} failed: {error}") from None
+
+
+def _raise_version(db: sqlite3.Connection, version: int) -> None:
+    if db.execute("PRAGMA user_version").fetchone()[0] < version:
+        db.execute(f"PRAGMA user_version = {version}")

@@ -42,6 +42,22 @@ def on_axis(source: ProfileSource, axis: Axis) -> Floats:
     return resample(load.values, 15, lead, axis.steps, axis.minutes) * source.scale
 
 
+class Scaled:
+    """Lays each profile on an axis once. Its later sources are multiples of the first."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, tuple[ProfileSource, Floats]] = {}
+
+    def on_axis(self, source: ProfileSource, axis: Axis) -> Floats:
+        if source.profile not in self._first:
+            values = on_axis(source, axis)
+            if source.scale:
+                self._first[source.profile] = source, values
+            return values
+        first, values = self._first[source.profile]
+        return values * (source.annual_kwh / first.annual_kwh * (source.scale / first.scale))
+
+
 def standard_load(name: str, annual_kwh: float, first: pd.Timestamp, last: pd.Timestamp) -> Signal:
     """Whole calendar years around the two moments, by their local clock, with no holidays."""
     years = [_year(name, year, first.tz) for year in range(first.year, last.year + 1)]

@@ -1,8 +1,9 @@
-"""A result with its front, or with the chosen design's metrics in place of it."""
+"""A result in the form that a caller asked for."""
 
 import copy
 
 from gridfront.v1 import optimizer_pb2 as pb
+from gridfront.wire.messages import tables
 
 
 def chosen_metrics(result: pb.Result) -> dict[str, float]:
@@ -23,3 +24,13 @@ def without_front(run: pb.Run) -> pb.Run:
     brief.result.ClearField("front")
     brief.result.ClearField("variables")
     return brief
+
+
+def with_whole_tables(run: pb.Run) -> pb.Run:
+    """For a caller that knows no multiples. `run` itself stays as it is."""
+    if not tables.has_multiples(run.result.tables):
+        return run
+    whole = copy.copy(run)
+    for table in whole.result.tables:
+        tables.make_whole(table)
+    return whole
