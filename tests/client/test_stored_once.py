@@ -123,19 +123,43 @@ def test_rounding_is_kept_too(saved):
     pd.testing.assert_frame_equal(load_result(folder).tables["profiles"], table, check_exact=True)
 
 
-@pytest.mark.parametrize("form", ["day", "list", "series"])
+@pytest.mark.parametrize("form", ["day", "array", "series"])
 def test_other_sources_are_stored_once_as_well(own, tmp_path, form):
     shape = np.random.default_rng(0).gamma(2, size=4 * 4400)
     times = pd.date_range("2025", periods=len(shape), freq="15min", tz="Europe/Berlin")
     forms = {
         "day": lambda scale: {"day": shape[:24].tolist(), "daily_kwh": scale},
-        "list": lambda scale: shape[:4400] * scale,
+        "array": lambda scale: shape[:4400] * scale,
         "series": lambda scale: pd.Series(shape * scale, times, name="load_kw"),
     }
     found = own.run(study([forms[form](scale) for scale in np.linspace(1, 9, COUNT)]))
     save_result(found, tmp_path)
     assert pd.read_csv(tmp_path / "profiles.distinct.csv").shape == (4400, 3)
     assert load_result(tmp_path).tables["profiles"].equals(found.tables["profiles"])
+
+
+def test_lists_are_sent_and_saved_once_and_stay_what_they_were(own, tmp_path):
+    shape = np.random.default_rng(0).gamma(2, size=4400)
+    loads = [[0, *(shape[1:] * scale).tolist()] for scale in np.linspace(1, 9, COUNT)]
+    given = study([*loads, 5])
+    assert given._message.ByteSize() < COUNT * 4400 * 2
+    found = own.run(given)
+    assert found.tables["profiles"].iloc[:, 2:-1].T.to_numpy().tolist() == loads
+    assert not any("unit" in notice for notice in found.notices)
+    save_result(found, tmp_path)
+    assert (tmp_path / "result.json").stat().st_size < 100_000
+    assert load_result(tmp_path).study == found.study
+    assert found.study["parameters"]["loads"] == [*loads, 5]
+    save_result(own.run(study([1])), tmp_path)
+    assert not list(tmp_path.glob("study*"))
+
+
+@pytest.mark.parametrize(("bad", "words"), [(np.nan, "a finite number"), (True, "a number")])
+def test_a_mistake_in_one_of_many_lists_keeps_its_place(own, bad, words):
+    loads = [[float(scale)] * 4400 for scale in range(COUNT)]
+    loads[7][9] = bad
+    with pytest.raises(InputError, match=rf"loads\[7\]\[9\] is .*; expected {words}"):
+        own.check(study(loads))
 
 
 def test_a_small_result_replaces_it_and_has_the_first_format(own, saved, tmp_path):

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridfront.evaluator import parameters
 from gridfront.sdk import InputError, Table
 from gridfront.v1 import problem_pb2 as pb
 from gridfront.wire import multiples
-from gridfront.wire.messages import tables
+from gridfront.wire.messages import structs, tables
 
 ROWS, COLUMNS = 5000, 50
 
@@ -78,6 +79,25 @@ def test_a_bad_multiple_is_refused(multiple, words):
     ]
     with pytest.raises(InputError, match=words):
         tables.multiplied(pb.Table(name="t", columns=columns))
+
+
+@given(st.lists(st.floats()))
+def test_a_column_as_a_list_is_what_the_list_would_have_been(numbers):
+    column = {"name": "a", "numbers": {"values": numbers}}
+    given = structs.pack({"far": {"table": "t", "list": "a"}, "near": numbers})
+    problem = pb.Problem(parameters=given, tables=[{"name": "t", "columns": [column]}])
+    found, faults = parameters.with_columns(problem)
+    assert (repr(found["far"]), faults) == (repr(found["near"]), [])
+
+
+def test_lists_that_are_unknown_or_too_many_are_refused(monkeypatch):
+    monkeypatch.setattr(parameters, "MAX_LISTED_VALUES", 5)
+    problem = pb.Problem(tables=[tables.pack(Table("t", {"a": [1.0, 2.0]}))])
+    problem.parameters["x"] = {"table": "t", "list": "b"}
+    assert parameters.with_columns(problem)[1][0].place == "parameters.x.list"
+    problem.parameters["x"] = [{"table": "t", "list": "a"}] * 3
+    with pytest.raises(InputError, match="6 values in lists; the limit is 5"):
+        parameters.with_columns(problem)
 
 
 def test_a_small_message_cannot_ask_for_any_amount_of_memory():

@@ -12,18 +12,21 @@ from typing import Any
 
 import pandas as pd
 
-from gridfront.client import csv_multiples, csv_tables, placing
+from gridfront.client import csv_multiples, csv_tables, frames, placing
 from gridfront.client.result import Result
 from gridfront.client.study import StrPath
 from gridfront.sdk import Fault, InputError, Metric, Variable
 from gridfront.sdk.errors import show
 from gridfront.sdk.tables import TABLE_NAME
+from gridfront.wire import lists
 
 # The newest. Only a folder that has a table of multiples needs it, and any other has format 1.
 FORMAT = 2
 
 REPORT = "report.html"
 INDEX = "result.json"
+# The table of the study's long lists, and its key in the index. No other table has such a name.
+_LISTS = "study.lists"
 _PLAIN_FIELDS = (
     "summary", "algorithm", "stopped_by", "evaluations", "gap", "failures", "operators", "timings",
     "versions", "problem_id", "study",
@@ -74,7 +77,13 @@ def save_in(result: Result, folder: Path, report: str | None, must_be_new: bool)
             tables, report, aside, may_factor=result.tables.keys() - {"front"}
         )
         index = summary(result) | {"tables": described, "has_report": bool(report)}
-        if any("factors" in description for description in described.values()):
+        index["study"], listed = lists.take_out(result.study)
+        if listed:
+            table = frames.of_columns(listed)
+            own = csv_multiples.write(table, csv_multiples.find(table), aside, _LISTS)
+            index[_LISTS] = own
+            names += csv_multiples.files(_LISTS, own)
+        if listed or any("factors" in description for description in described.values()):
             index["format"] = FORMAT
         (aside / INDEX).write_text(json.dumps(index, indent=2, default=str) + "\n", "utf-8")
         return [*names, INDEX]
@@ -154,6 +163,10 @@ def _read(folder: Path, index: dict[str, Any]) -> Result:
         for name, description in index["tables"].items()
     }
     front = tables.pop("front")
+    if _LISTS in index:
+        table = csv_multiples.read(folder, _LISTS, index[_LISTS])
+        listed = {str(name): values.to_numpy() for name, values in table.items()}
+        index = index | {"study": lists.put_back(index["study"], listed)}
     return Result(
         front=front,
         chosen=front.iloc[index["chosen_row"]],
@@ -189,6 +202,7 @@ def _earlier_files(folder: Path, names: Sequence[str]) -> list[str]:
         index = _read_index(folder)
         if "problem_id" in index:
             own = [INDEX, *_files(dict(index["tables"]))]
+            own += csv_multiples.files(_LISTS, index[_LISTS]) if _LISTS in index else []
             own += [REPORT] * bool(index["has_report"])
     own = [name for name in own if not (folder / name).is_dir()]
     if taken := [name for name in names if name not in own and os.path.lexists(folder / name)]:

@@ -7,13 +7,14 @@ from typing import Any
 
 from gridfront.inputs.resolve import resolve
 from gridfront.inputs.years import StudyTime
-from gridfront.sdk import Fault, InputError, Registry
+from gridfront.sdk import Fault, InputError, Registry, Table
 from gridfront.sdk.errors import nearest, show, way_out
 from gridfront.sdk.hosting.settings import RunSettings, salvage
 from gridfront.sdk.parameters import validate
 from gridfront.sdk.time_axis import YEAR_HOURS
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
+from gridfront.wire import lists
 from gridfront.wire.messages import structs, studies, tables
 from gridfront.wire.services import Optimizer
 
@@ -58,6 +59,8 @@ def build(
     except InputError as error:
         message = pb.Study(objectives=settings.objectives)
         faults += error.faults
+    parameters, listed = lists.take_out(parameters)
+    resolved.tables += [Table(lists.TABLE, listed)] if listed else []
     start = resolved.time.start
     message.notices.extend(resolved.notices)
     message.problem.CopyFrom(

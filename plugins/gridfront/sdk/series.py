@@ -165,7 +165,8 @@ class Series:
                 )
             value = value.values
         if isinstance(value, list | tuple):
-            for index, item in enumerate(value):
+            are_plain = set(map(type, value)) <= {int, float}
+            for index, item in enumerate(() if are_plain else value):
                 if not _is_number(item):
                     raise InputError(Fault(f"[{index}]", f"is {show(item)}; expected a number"))
         elif not (_is_number(value) or (isinstance(value, np.ndarray) and value.ndim == 1)):

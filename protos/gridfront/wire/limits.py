@@ -5,6 +5,8 @@ from dataclasses import dataclass
 MAX_MESSAGE_MIB = 256
 # protobuf stops at 100 levels of messages, and a Struct takes three for each of ours.
 MAX_DEPTH = 24
+# Of columns that stand for lists. As lists they would fill a message, and each takes 32 bytes.
+MAX_LISTED_VALUES = 25_000_000
 MAX_REQUEST_ID = 200
 MAX_PAGE = 500
 # A server has a thread for each of these, and as many again for short calls.

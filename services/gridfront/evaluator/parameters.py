@@ -12,6 +12,8 @@ from gridfront.sdk import Fault, Floats, limits
 from gridfront.sdk.errors import item_place, join_place, show, way_out
 from gridfront.sdk.series import Measured
 from gridfront.v1 import problem_pb2 as pb
+from gridfront.wire import lists
+from gridfront.wire.limits import MAX_LISTED_VALUES
 from gridfront.wire.messages import structs, tables
 
 
@@ -29,19 +31,29 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
         multiplied[table.name] = tables.multiplied(table, room)
         room -= sum(map(len, multiplied[table.name].values()))
 
-    def look_up(table: str, name: str, place: str) -> Measured | float:
+    def look_up(table: str, name: str, place: str, key: str = "column") -> Measured | float:
         if table not in found:
             faults.append(Fault(f"{place}.table", f"is {show(table)}; {way_out(table, found)}"))
         elif name not in found[table]:
             expected = way_out(name, found[table])
-            faults.append(Fault(f"{place}.column", f"is {show(name)}; {expected}"))
+            faults.append(Fault(f"{place}.{key}", f"is {show(name)}; {expected}"))
         elif (column := found[table][name]).WhichOneof("values") in ("texts", "times"):
-            faults.append(Fault(f"{place}.column", f"is {show(name)}, which holds no numbers"))
+            faults.append(Fault(f"{place}.{key}", f"is {show(name)}, which holds no numbers"))
         elif column.HasField("multiple"):
             return Measured(multiplied[table][name], column.unit, name)
         else:
             return Measured(tables.values(column).astype(np.float64), column.unit, name)
         return 1.0  # stands in, so that the other parameters are still checked
+
+    listed = 0
+
+    def as_list(table: str, name: str, place: str) -> list[float]:
+        nonlocal listed
+        if not isinstance(column := look_up(table, name, place, "list"), Measured):
+            return [column]
+        listed += len(column.values)
+        limits.check("parameters", listed, "values in lists", MAX_LISTED_VALUES)
+        return structs.numbers(column.values)
 
     def resolve(value: Any, place: str) -> Any:
         if isinstance(value, list):
@@ -51,6 +63,8 @@ def with_columns(problem: pb.Problem) -> tuple[dict[str, Any], list[Fault]]:
             ]
         if not isinstance(value, dict):
             return value
+        if value.keys() == lists.KEYS:
+            return as_list(str(value["table"]), str(value["list"]), place)
         if value.keys() - {"offset_minutes"} == {"table", "column"}:
             column = look_up(str(value["table"]), str(value["column"]), place)
             offset = value.get("offset_minutes", 0)

@@ -4,9 +4,10 @@ that it is refused later with its place."""
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from google.protobuf.struct_pb2 import Struct, Value
 
-from gridfront.sdk import Fault, InputError
+from gridfront.sdk import Fault, Floats, InputError
 from gridfront.sdk.errors import show
 from gridfront.wire.limits import MAX_DEPTH
 
@@ -28,6 +29,14 @@ def pack(data: Mapping[str, Any], place: str = "") -> Struct:
 def unpack(struct: Struct, depth: int = 0) -> dict[str, Any]:
     """A `Struct` has no integers, so whole numbers come back as such. Keys come back sorted."""
     return {key: _plain(value, depth + 1) for key, value in sorted(struct.fields.items())}
+
+
+def numbers(values: Floats) -> list[float]:
+    """As `unpack` gives a list of them."""
+    plain = values.astype(object)
+    whole = (values == np.trunc(values)) & (np.abs(values) <= _EXACT)
+    plain[whole] = values[whole].astype(np.int64)
+    return list(plain.tolist())
 
 
 def _plain(value: Value, depth: int) -> Any:
