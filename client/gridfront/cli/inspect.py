@@ -10,7 +10,8 @@ from gridfront.cli.options import Json
 
 def inspect(
     file: Annotated[
-        str, Argument(metavar="FILE", help="A load, weather, tide, price or rate file.")
+        str,
+        Argument(metavar="FILE", help="A load, weather, tide, price, rate, grid or GeoJSON file."),
     ],
     column: Annotated[
         list[str] | None,

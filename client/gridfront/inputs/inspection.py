@@ -9,6 +9,8 @@ import pandas as pd
 from gridfront.inputs.cells import units
 from gridfront.inputs.formats import rate
 from gridfront.inputs.formats.files import DataFile
+from gridfront.inputs.grids import files as grids
+from gridfront.inputs.maps import geojson
 from gridfront.inputs.series import gaps
 from gridfront.inputs.sources.file import FileSource, heading, naming
 from gridfront.sdk.parameters import validate
@@ -21,7 +23,11 @@ def inspect(keys: dict[str, Any]) -> dict[str, Any]:
     with naming(source.file):
         if Path(source.file).is_file() and rate.is_file(Path(source.file)):
             return rate.describe(rate.read(Path(source.file)))
+        if Path(source.file).is_file() and grids.is_file(Path(source.file)):
+            return grids.describe(Path(source.file))
         file = DataFile(Path(source.file), source.dialect(None))
+        if file.is_map:
+            return geojson.describe(file.layer())
         columns = file.columns(source.column)
         stated = units.stated(source.unit) if source.unit else None
         reading = file.read(columns, stated, running_total=source.running_total)

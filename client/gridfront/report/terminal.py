@@ -66,16 +66,17 @@ def inspection_view(found: Mapping[str, Any]) -> Iterator[RenderableType]:
     table = Table.grid(padding=(0, 2))
     for key, value in found.items():
         if value is not None and value is not False and key != "notices":
-            words = (
-                ", ".join(value)
-                if key == "columns"
-                else f"{value:,.7g}"
-                if type(value) in (int, float)
-                else value
-            )
-            table.add_row(text(key, "dim"), text(words))
+            table.add_row(text(key, "dim"), text(_inspected(value)))
     yield table
     yield from _notes("Notice", found["notices"])
+
+
+def _inspected(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_inspected(own)}" for key, own in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_inspected, value))
+    return f"{value:,.7g}" if type(value) in (int, float) else str(value)
 
 
 def runs_view(runs: Sequence[RunStatus]) -> Iterator[RenderableType]:

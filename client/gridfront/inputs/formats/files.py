@@ -17,6 +17,7 @@ from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
 from gridfront.inputs.formats.reading import Reading
 from gridfront.inputs.grids import marks
+from gridfront.inputs.maps import geojson
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 
@@ -34,8 +35,11 @@ class DataFile:
             raise text.problem(f"is a URDB rate and no series; {rate.WAY}")
         if marks.is_grid(self._document.beginning):
             raise text.problem(f"is a grid and no series; {marks.WAY}")
+        self.is_map = geojson.is_mine(self._document.beginning)
         self._dialect = dialect
-        self._format = None if dialect.header_line else known.format_of(self._document)
+        self._format = (
+            None if dialect.header_line or self.is_map else known.format_of(self._document)
+        )
 
     @cached_property
     def _cells(self) -> tuple[Grid, str]:
@@ -51,6 +55,8 @@ class DataFile:
 
     @cached_property
     def contents(self) -> Contents:
+        if self.is_map:
+            raise text.problem(f"is a map and no series; {geojson.WAY}")
         if self._format:
             return self._format.read(self._document)
         return by_rule.read(*self._cells, self._dialect)
@@ -58,6 +64,10 @@ class DataFile:
     @cached_property
     def timeline(self) -> Timeline:
         return self.contents.timeline()
+
+    def layer(self, ignore: Sequence[str] = ()) -> geojson.Layer:
+        """Of a file that `is_map`."""
+        return geojson.read(self._document.text, ignore, self._dialect.decimal)
 
     def records(self, ignore: Sequence[str]) -> list[dict[str, Any]] | None:
         """A table for each row, if the rows have names."""

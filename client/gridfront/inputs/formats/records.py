@@ -1,7 +1,8 @@
 """A table with a row for each named thing, such as nodes or cables, as a list of tables of keys."""
 
+import fnmatch
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from gridfront.inputs.cells import numbers, units
@@ -33,10 +34,10 @@ def read(
     """`rows` begin with the header. A heading such as ``load.profile`` makes a table within."""
     # A comment has one cell. "#12 Main St" may well be a name.
     header, *body = [row for row in rows if any(row.cells[1:]) or "".join(row.cells)[:1].strip("#")]
-    ignored = {"#", *(_key(name)[0] for name in ignore)}
-    keys = [_key(cell) for cell in header.cells]
+    is_ignored = ignoring(ignore)
+    keys = [key_of(cell) for cell in header.cells]
     for key, _ in keys:
-        if key and key not in ignored and [own for own, _ in keys].count(key) > 1:
+        if key and not is_ignored(key) and [own for own, _ in keys].count(key) > 1:
             raise problem(f"has two columns for {show(key)}; rename one")
     for row in body:
         if any(cell and not (keys[c:][:1] or [("", 1)])[0][0] for c, cell in enumerate(row.cells)):
@@ -45,28 +46,40 @@ def read(
     columns = [[(row.cells[c:] or [""])[0] for row in body] for c in range(len(keys))]
     records: list[dict[str, Any]] = [{} for _ in body]
     for (key, factor), cells in zip(keys, columns, strict=True):
-        if not key or key in ignored:
+        if not key or is_ignored(key):
             continue
-        textual = key == "name" or key.endswith((".file", ".column", ".sheet"))
         others = (cell for column in columns for cell in column)
-        mark = "" if textual else decimal or numbers.decimal_mark(cells, others, separator)
+        mark = "" if is_textual(key) else decimal or numbers.decimal_mark(cells, others, separator)
         for record, row, cell in zip(records, body, cells, strict=True):
             if cell:
-                _put(record, key, _value(cell, mark, factor), row.line)
+                _put(record, key, value_of(cell, mark, factor), f"line {row.line:,}")
     if records and records[-1].get("name", "").casefold() in ("total", "sum"):
         raise problem(f"has what looks like a total in line {body[-1].line:,}; delete or rename it")
     return records
 
 
-def nested(flat: Iterable[tuple[Any, Any]], line: int) -> dict[str, Any]:
-    """One row of a frame, whose keys may be dotted."""
+def nested(flat: Iterable[tuple[Any, Any]], number: int, row: str = "line") -> dict[str, Any]:
+    """One row of a frame or a layer, whose keys may be dotted."""
     record: dict[str, Any] = {}
     for key, value in flat:
-        _put(record, str(key), value, line)
+        _put(record, str(key), value, f"{row} {number:,}")
     return record
 
 
-def _key(heading: str) -> tuple[str, float]:
+def ignoring(ignore: Sequence[str]) -> Callable[[str], bool]:
+    """Tells the keys to leave out. A ``*`` stands for any text, but never for the key ``name``."""
+    keys = {"#", *(key_of(name)[0] for name in ignore)}
+    patterns = [re.sub(r"[^\w.*]+", "_", name.casefold()) for name in ignore if "*" in name]
+    return lambda key: (
+        key in keys or (key != "name" and any(fnmatch.fnmatchcase(key, own) for own in patterns))
+    )
+
+
+def is_textual(key: str) -> bool:
+    return key == "name" or key.endswith((".file", ".column", ".sheet"))
+
+
+def key_of(heading: str) -> tuple[str, float]:
     """The key that a heading stands for, and the factor that makes its powers kW."""
     name, unit = units.split_header(heading)
     factor = 1.0
@@ -76,7 +89,7 @@ def _key(heading: str) -> tuple[str, float]:
     return _USUAL.get(key, key) or heading, factor
 
 
-def _value(cell: str, mark: str, factor: float) -> Any:
+def value_of(cell: str, mark: str, factor: float) -> Any:
     if not mark:
         return cell
     number = numbers.parse(cell, mark) * factor
@@ -85,11 +98,11 @@ def _value(cell: str, mark: str, factor: float) -> Any:
     return int(number) if number.is_integer() else number
 
 
-def _put(record: dict[str, Any], key: str, value: Any, line: int) -> None:
+def _put(record: dict[str, Any], key: str, value: Any, row: str) -> None:
     *parents, last = key.split(".")
     table: Any = record
     for parent in parents:
         table = table.setdefault(parent, {}) if isinstance(table, dict) else None
     if not isinstance(table, dict) or last in table:
-        raise problem(f"gives {show(key.split('.')[0])} in two ways in line {line:,}; keep one")
+        raise problem(f"gives {show(key.split('.')[0])} in two ways in {row}; keep one")
     table[last] = value

@@ -5,12 +5,15 @@ import zipfile
 from pathlib import Path
 
 HEAD_BYTES = 2**16
+MAT_FILE = (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
 WAY = 'a study takes it as network = { file = "grid.json" }'
 
 _PANDAPOWER = re.compile(
     r'"_class"\s*:\s*"pandapowernet"|"bus"\s*:\s*\{\s*"_(?:module|class)"|"vn_kv"\s*:\s*[\[{]'
 )
-_MATPOWER = re.compile(r"^[ \t]*(?:function\s+mpc\s*=|mpc\.(?:version|basemva|bus)\s*=)", re.M)
+_MATPOWER = re.compile(
+    r"^[ \t]*+(?:function[ \[]++(?:mpc|basemva)\b|\w++\.(?:basemva|bus) *=)", re.M
+)
 _PICKLE = re.compile(rb"\x80[\x02-\x05]")
 
 
@@ -24,7 +27,7 @@ def is_pandapower(beginning: str) -> bool:
 
 
 def is_matpower(beginning: str) -> bool:
-    return "mpc" in beginning and bool(_MATPOWER.search(beginning))
+    return ("mpc" in beginning or "basemva" in beginning) and bool(_MATPOWER.search(beginning))
 
 
 def unread_kind(path: Path, head: bytes) -> str | None:

@@ -128,7 +128,7 @@ def _from_features(name: str, features: Any, cells_left: int) -> Table:
     """As geopandas saves a table."""
     if not isinstance(features, list) or not all(isinstance(own, dict) for own in features):
         raise fault(name, f"{show(features)} for its features; {WAY}")
-    rows = [
+    rows: list[Any] = [
         own["properties"] if isinstance(own.get("properties"), dict) else {} for own in features
     ]
     keys = dict.fromkeys(key for row in rows for key in row)

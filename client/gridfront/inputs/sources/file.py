@@ -87,6 +87,15 @@ def read(file: DataFile, source: FileSource, notices: list[str]) -> Signal | Wea
     return _signal(file, file.columns(source.column), source, notices)
 
 
+def components(file: DataFile, source: FileSource, notices: list[str]) -> list[dict[str, Any]]:
+    """Those of a map. Adds to `notices`."""
+    for key in sorted(source.model_fields_set - {"file", "ignore", "decimal"}):
+        raise InputError(Fault(key, "is given, and the file is a map and no series; leave it out"))
+    layer = file.layer(source.ignore)
+    notices += [f"{show(source.file)} {notice}." for notice in layer.notices]
+    return layer.components
+
+
 def heading(columns: list[Column]) -> str:
     return " + ".join(column.header for column in columns)
 

@@ -9,15 +9,19 @@ import pandas as pd
 from gridfront.inputs.grids import files, pandapower, written
 from gridfront.inputs.sources.file import naming
 from gridfront.sdk import Fault, InputError
+from gridfront.sdk.errors import show
 
 KEY = "network"
 
 
 def read(
-    value: Mapping[str, Any], find: Callable[[str], Path], as_series: Callable[[], object]
+    value: Mapping[str, Any],
+    find: Callable[[str], Path],
+    as_series: Callable[[], object],
+    notices: list[str],
 ) -> Any | None:
     """The grid as plain data. None for anything else, since a model may have a series or a table
-    of its own by this name. `as_series` raises if a file cannot be that."""
+    of its own by this name. `as_series` raises if a file cannot be that. Adds to `notices`."""
     if not isinstance(name := value.get("file"), str):
         if is_foreign(value, KEY):
             return pandapower.read(value)
@@ -36,8 +40,11 @@ def read(
     if others:
         way = "a grid's file takes no other key, so remove it or move it out of the network"
         raise InputError(Fault(key, f"is given beside a grid's file; {way}") for key in others)
+    own: list[str] = []
     with naming(name):
-        return files.read(path)
+        grid = files.read(path, own)
+    notices += [f"{show(name)} {notice}." for notice in own]
+    return grid
 
 
 def is_foreign(value: object, key: str) -> bool:

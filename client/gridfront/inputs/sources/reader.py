@@ -28,7 +28,6 @@ KINDS: dict[str, type[Parameters]] = {
     "profile": ProfileSource,
     "sample": SampleSource,
 }
-_WHOLE = {tariff.KEY: tariff.read, network.KEY: network.read}
 
 _MADE_UP = (
     "The hours of {} are synthetic, drawn with seed {} to fit the monthly means. Check a design "
@@ -68,9 +67,11 @@ class Reader:
 
     def whole(self, value: object, key: str) -> Any | None:
         """As plain data, if `value` is a tariff's rate or a grid, or names the file of one."""
-        if key not in _WHOLE or not isinstance(value, Mapping):
+        if key not in (tariff.KEY, network.KEY) or not isinstance(value, Mapping):
             return None
-        return _WHOLE[key](value, self._path, lambda: self.read(value, key))
+        if key == network.KEY:
+            return network.read(value, self._path, lambda: self.read(value, key), self.notices)
+        return tariff.read(value, self._path, lambda: self.read(value, key))
 
     def read(self, source: Any, key: str) -> Found:
         if isinstance(source, pd.Series):
@@ -131,6 +132,8 @@ class Reader:
             if (key := (source.file, source.dialect(self._timezone))) not in self._files:
                 self._files[key] = DataFile(path, key[1])
             file = self._files[key]
+            if file.is_map and source.column is None:
+                return file_source.components(file, source, self.notices)
             if source.column is None and (named := file.records(source.ignore)) is not None:
                 return named
             return file_source.read(file, source, self.notices)
