@@ -22,5 +22,8 @@ Jobs = Annotated[int | None, Option(help="Runs at a time. By default one a core.
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Or run them on a Dask scheduler.")]
 Export = Annotated[
     list[Path] | None,
-    Option(metavar="FILE", help="Write a network as .geojson, or as .json for pandapower."),
+    Option(
+        metavar="FILE",
+        help="Write a network as .geojson, as .json for pandapower, or its materials as .csv.",
+    ),
 ]

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ _RISKY = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 _KINDS = {"f": "number", "i": "integer", "M": "time"}
 
 
-def write(frame: pd.DataFrame, path: Path) -> dict[str, Any]:
+def write(frame: pd.DataFrame, path: Path | TextIO) -> dict[str, Any]:
     """Returns what the file does not hold and `read` needs: kinds, units, zones and charts."""
     columns, cells = [], {}
     for name, values in frame.items():

@@ -70,7 +70,7 @@ def put_file(path: Path, text: str) -> None:
     with _writing(str(path)):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            aside.write_text(text, "utf-8")
+            aside.write_text(text, "utf-8", newline="")
             _flush(aside)
             try:
                 os.link(aside, path)  # unlike a rename, it never overwrites

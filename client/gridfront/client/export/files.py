@@ -1,5 +1,6 @@
 """Which file a design is exported to, and whether it can be."""
 
+import io
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridfront.client import placing
+from gridfront.client import csv_tables, placing
 from gridfront.client.client import Client
 from gridfront.client.export import geojson, new_network
 from gridfront.client.folder import INDEX
@@ -24,19 +25,24 @@ def export_network(design: Result | Evaluation, path: StrPath, *, step: int | No
     """Write a run's chosen network, or one from `Client.explain`, to a file that is not there yet.
 
     A ``.geojson`` file is a map. A ``.json`` file is for ``pandapower.from_json``, with the loads
-    and outputs of one `step`: by default that of the highest loading.
+    and outputs of one `step`: by default that of the highest loading. A ``.csv`` file is the bill
+    of materials.
     """
-    path = check_export(path)
-    placing.put_file(
-        path, json.dumps(_content(design.tables, path, step), indent=1, allow_nan=False)
-    )
+    path, text = check_export(path), io.StringIO()
+    if _is_bill(path):
+        _check_tables(design.tables, path)
+        csv_tables.write(design.tables["materials"], text)
+    else:
+        json.dump(_content(design.tables, path, step), text, indent=1, allow_nan=False)
+    placing.put_file(path, text.getvalue())
 
 
 def check_export(path: StrPath) -> Path:
     """Refuse a file that `export_network` would refuse, whatever the design."""
     path = Path(path)
-    if path.suffix.lower() not in (".geojson", ".json"):
-        raise InputError(Fault(str(path), "must end in .geojson, or in .json for pandapower"))
+    if path.suffix.lower() not in (".geojson", ".json", ".csv"):
+        ends = ".geojson, or in .json for pandapower, or in .csv for a bill of materials"
+        raise InputError(Fault(str(path), f"must end in {ends}"))
     placing.check_room(path.parent, str(path))
     try:
         path.lstat()
@@ -50,7 +56,7 @@ def check_export(path: StrPath) -> Path:
 def check_exports(paths: Sequence[Path], folder: Path | None) -> None:
     """Also against each other, and against the folder that is saved with them."""
     taken = [folder.resolve(), *folder.resolve().parents] if folder else []
-    taken += [taken[0] / INDEX] if folder else []
+    taken += [taken[0] / INDEX, taken[0] / "materials.csv"] if folder else []
     for path in map(check_export, paths):
         if path.resolve() in taken:
             reason = "is also the name of something else that is to be written; choose another"
@@ -82,12 +88,18 @@ def _is_map(path: Path) -> bool:
     return path.suffix.lower() == ".geojson"
 
 
+def _is_bill(path: Path) -> bool:
+    return path.suffix.lower() == ".csv"
+
+
 def _check_tables(tables: Tables, path: Path) -> None:
     if not _is_network(tables):
         reason = "the design is not of a network, as it lacks the tables lines and nodes"
     elif _is_map(path) and "latitude" not in tables["nodes"]:
         reason = "GeoJSON needs a latitude and a longitude for every node; a .json file does not"
-    elif not _is_map(path) and "profiles" not in tables:
+    elif _is_bill(path) and "materials" not in tables:
+        reason = "a bill of materials needs the table materials, which the design does not have"
+    elif not (_is_map(path) or _is_bill(path)) and "profiles" not in tables:
         reason = "pandapower needs the table profiles, which was left out"
     else:
         return

@@ -1,26 +1,42 @@
 """A design as a map for a GIS (RFC 7946)."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 import pandas as pd
 
+_POSITION = ["x_m", "y_m", "latitude", "longitude"]
+_LINKS = {"lines": "line", "transformers": "transformer"}
+
 
 def content(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    nodes, lines = tables["nodes"], tables["lines"]
+    """Every feature has `feature`, the table that it is of, and `kind`, to be styled by."""
+    nodes = tables["nodes"]
     at = dict(zip(nodes["node"], coordinates(nodes), strict=True))
     shapes = [point(own) for own in at.values()]
-    shapes += [line(at[a], at[b]) for a, b in zip(lines["from"], lines["to"], strict=True)]
-    properties = [
-        {key: None if pd.isna(value) else value for key, value in row.items()}
-        for table in (nodes.drop(columns=["x_m", "y_m", "latitude", "longitude"]), lines)
-        for row in table.to_dict("records")
-    ]
+    properties = _properties(nodes.drop(columns=_POSITION, errors="ignore"), "node")
+    for name, feature in _LINKS.items():
+        if (links := tables.get(name)) is not None:
+            shapes += [line(at[a], at[b]) for a, b in zip(links["from"], links["to"], strict=True)]
+            properties += _properties(links, feature)
     features = [
         {"type": "Feature", "geometry": shape, "properties": own}
         for shape, own in zip(shapes, properties, strict=True)
     ]
     return {"type": "FeatureCollection", "features": features}
+
+
+def _properties(table: pd.DataFrame, feature: str) -> list[dict[str, Any]]:
+    """JSON has no NaN, and no infinity for a line that has no rating."""
+    return [
+        {"feature": feature, "kind": feature}
+        | {
+            str(key): None if pd.isna(own) or own in (inf, -inf) else own
+            for key, own in row.items()
+        }
+        for row in table.to_dict("records")
+    ]
 
 
 def coordinates(nodes: pd.DataFrame) -> list[list[float]]:
