@@ -46,6 +46,9 @@ class Scores:
     model's own limits and grows with the breach; a single number stands for every row. `failures`
     gives the reason for each row that could not be scored. A `penalty`, from 0, is for giving way
     on a soft limit: a search adds it to each objective, and no result shows it.
+
+    A design that is so far from possible that it has no figures, such as one whose power flow
+    diverges, has an infinite violation and NaN among its values. It is infeasible, and no failure.
     """
 
     values: Floats
@@ -98,7 +101,7 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, designs: Floats) -> Scores:
-        """Score a matrix of designs. A row that is not finite counts as failed."""
+        """Score a matrix of designs. A row that is not finite counts as failed, but see `Scores`."""
 
     def verify(self, design: Floats, may_repair: bool) -> Verification:
         """Score one design by a method that is too slow for a search, if there is one.
@@ -170,7 +173,8 @@ def _held(problem: Problem, scores: Scores, rows: int) -> Scores:
         return Scores(values, violation, penalty=penalty)
     both = np.column_stack([values, violation])
     names = [*(metric.name for metric in problem.metrics), "the violation"]
-    wrong = ~np.isfinite(both)
+    is_hopeless = (violation == np.inf) & np.isnan(values).any(axis=1)
+    wrong = ~np.isfinite(both) & ~is_hopeless[:, None]
     failures = {
         int(row): f"{names[wrong[row].argmax()]} is not finite"
         for row in np.flatnonzero(wrong.any(axis=1))

@@ -128,7 +128,8 @@ class Execution:
 
     def _why_none(self, found: Found) -> tuple["pb.Run.State", str]:
         failures = self._search.tally.failure_notice()
-        if not (found.host.archive.best() or found.plan.problem.loaded.impossibilities):
+        is_scored = found.host.archive.best() or found.host.hopeless is not None
+        if not (is_scored or found.plan.problem.loaded.impossibilities):
             return pb.Run.STATE_FAILED, failures or "The run ended before it scored any design."
         reason = "The run was cancelled before it found a design that keeps every limit."
         with contextlib.suppress(checkpoints.Abandoned):

@@ -13,6 +13,10 @@ def reason(plan: Plan, host: Host) -> str:
     """What rules out every design; or which limits the nearest one breaks, by how much, and which
     ranges hold it back."""
     space, found = plan.problem.space, host.archive.best()
+    if found is None and host.hopeless is not None:
+        first = "; ".join(plan.problem.explain(host.hopeless, 0).violations)
+        opening = f"None of the {host.evaluations:,} designs scored is possible"
+        return f"{opening}. In the first, {first or 'a limit of the model itself is broken'}."
     if found is None:
         return f"No design keeps every limit: {'; '.join(plan.problem.loaded.impossibilities)}."
     design, values, scored = space.decode(found[0].designs[0]), found[1][0], host.evaluations

@@ -15,6 +15,7 @@ from gridfront.sdk import (
     Parameters,
     Population,
     Search,
+    Space,
     Task,
     Whole,
 )
@@ -34,7 +35,8 @@ class Options(Parameters):
     """How many subproblems. By default it grows with the budget, from 20 to 300 for two
     objectives."""
     operators: Annotated[list[OperatorChoice], Field(min_length=1)] | None = None
-    """By default seven general ones or, for a network, the five network moves."""
+    """By default seven general ones or, for a network, the five network moves. A network with other
+    variables too gets the seven and swap-line."""
 
 
 def ensemble(search: Search, options: Options) -> None:
@@ -42,9 +44,7 @@ def ensemble(search: Search, options: Options) -> None:
 
     size, several = options.population or population(search.task), len(search.task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
-    wired = any(len(variable.nodes) == 2 for variable in search.space.variables)
-    choices = options.operators or (_NETWORK_OPERATORS if wired else _OPERATORS)
-    moves = [search.operator(choice) for choice in choices]
+    moves = [search.operator(choice) for choice in options.operators or _suited(search.space)]
     shares, unseen = Shares(len(moves)), Unseen(search) if search.space.size else None
 
     def spaced(found: Population) -> Population:
@@ -79,6 +79,13 @@ def ensemble(search: Search, options: Options) -> None:
         gains = subproblems.offer(spaced(children), parents)
         moves[turn].feedback(gains > 0)
         shares.reward(turn, gains)
+
+
+def _suited(space: Space) -> list[str]:
+    nodes = {len(space.variables[column].nodes) for column in space.free}
+    if not any(len(variable.nodes) == 2 for variable in space.variables):
+        return _OPERATORS
+    return [*_OPERATORS, "swap-line"] if 0 in nodes else _NETWORK_OPERATORS
 
 
 def population(task: Task) -> int:

@@ -90,7 +90,7 @@ class Flow(NamedTuple):
     lowest_step: Indices
     highest_step: Indices
     branch_loss: Floats
-    """By branch, as are the next two. It is summed over the steps."""
+    """By branch, as are the next two. It is summed over the steps, by their weights."""
     branch_loading: Floats
     loading_step: Indices
 

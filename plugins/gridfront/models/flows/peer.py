@@ -6,14 +6,14 @@ import numpy as np
 import power_grid_model as pgm
 from power_grid_model.errors import PowerGridError  # type: ignore[attr-defined]
 
-from gridfront.models.flows.circuit import Circuit, Flow
+from gridfront.models.flows.circuit import Branches, Circuit, Flow
 from gridfront.sdk import Floats, Indices
 
 # With these as its bases, an ohm is one per unit.
 _VOLTS, _WATTS = 1e3, 1e6
 # A source's short-circuit power in VA: so large that it holds its voltage.
 _STIFF = 1e25
-_AGREE = 1e-6
+_AGREE, _STUB = 1e-6, 1e-5
 _FIGURES = ("losses", "lowest voltage", "highest voltage", "loading")
 
 
@@ -38,12 +38,13 @@ def doubt(circuit: Circuit, flow: Flow) -> str:
 
 def figures(circuit: Circuit, steps: Indices) -> Floats:
     """The first four fields of a `Flow`, by field and step."""
-    demand, nodes = circuit.demand, len(circuit.held)
+    counted = np.flatnonzero(~circuit.held | (circuit.source != 0))
+    circuit = _without_rings(circuit)
+    demand, nodes, count = circuit.demand, len(circuit.held), len(circuit.branches.ends)
     drawn = np.zeros((len(steps), nodes), np.complex128)
     np.add.at(drawn.T, demand.node, demand.power[:, None] * demand.shapes[:, steps][demand.shape])
     powers = {"p_specified": _WATTS * drawn.real, "q_specified": _WATTS * drawn.imag}
-    has_branches = len(circuit.branches.ends) > 0
-    fields = {"generic_branch": ["i_from", "i_to", "p_from", "p_to"]} if has_branches else {}
+    fields = {"generic_branch": ["i_from", "i_to", "p_from", "p_to"]} if count else {}
     model: Any = pgm.PowerGridModel(_data(circuit))
     found = model.calculate_power_flow(
         update_data={"sym_load": powers},
@@ -51,14 +52,32 @@ def figures(circuit: Circuit, steps: Indices) -> Floats:
         max_iterations=50,
         output_component_types={"node": ["u_pu"], **fields},
     )
-    voltage = found["node"]["u_pu"][:, ~circuit.held | (circuit.source != 0)]
+    voltage = found["node"]["u_pu"][:, counted]
     loss = loading = np.zeros(len(steps))
-    if has_branches:
+    if count:
         own = found["generic_branch"]
         current = np.stack([own["i_from"], own["i_to"]], axis=2) * np.sqrt(3) * _VOLTS / _WATTS
         loss = (own["p_from"] + own["p_to"]).sum(axis=1) / _WATTS
         loading = (current / circuit.branches.rating).max(axis=(1, 2))
     return np.array([loss, voltage.min(axis=1), voltage.max(axis=1), loading])
+
+
+def _without_rings(circuit: Circuit) -> Circuit:
+    """It takes no branch from a node to itself, so each ends at a new node that a stub ties back."""
+    branches, nodes = circuit.branches, len(circuit.held)
+    rings = np.flatnonzero(branches.ends[:, 0] == branches.ends[:, 1])
+    ends, new = branches.ends.copy(), nodes + np.arange(len(rings))
+    ends[rings, 1], none = new, np.zeros(len(rings))
+    longer = Branches(
+        np.vstack([ends, np.column_stack([new, ends[rings, 0]])]),
+        np.append(branches.impedance, _STUB * branches.impedance[rings]),
+        np.append(branches.shunt, none),
+        np.append(branches.ratio, none + 1),
+        np.vstack([branches.rating, np.full((len(rings), 2), np.inf)]),
+        np.vstack([branches.connected, np.ones((len(rings), 2), bool)]),
+    )
+    held, source = np.append(circuit.held, none > 0), np.append(circuit.source, none)
+    return Circuit(longer, held, source, circuit.demand)
 
 
 def _data(circuit: Circuit) -> dict[Any, Any]:

@@ -10,7 +10,7 @@ from gridfront.models.flows.elimination import Pattern
 from gridfront.models.flows.fixed_point import Block, iterate
 from gridfront.models.flows.linear import Matrix, Wiring, prepare
 from gridfront.models.flows.newton import Jacobian, newton
-from gridfront.sdk import kernel
+from gridfront.sdk import Floats, kernel
 
 # Below the first, each step is solved alone. The second is the most steps in a block.
 _FEW_STEPS, _BLOCK_STEPS = 6, 64
@@ -29,6 +29,8 @@ class Solver(NamedTuple):
     jacobian: Jacobian
     block: Block
     flow: Flow
+    weight: Floats
+    """By step: how much it counts in a branch's loss."""
 
     @classmethod
     def room(cls, nodes: int, branches: int, loops: int, steps: int) -> "Solver":
@@ -40,10 +42,11 @@ class Solver(NamedTuple):
             Jacobian.room(pattern),
             Block.room(nodes, math.ceil(steps / math.ceil(steps / _BLOCK_STEPS))),
             Flow.room(nodes, branches, steps),
+            np.ones(steps),
         )
 
 
-def solve(circuit: Circuit) -> Flow:
+def solve(circuit: Circuit, weight: Floats | float = 1.0) -> Flow:
     """Raises `DivergedError` for the first step that has no solution."""
     branches, nodes = circuit.branches, len(circuit.held)
     count, steps = len(branches.ends), circuit.demand.shapes.shape[1]
@@ -52,6 +55,7 @@ def solve(circuit: Circuit) -> Flow:
     given = circuit.held, circuit.source, branches.live_ends(), branches.admittances()
     for room, values in zip(solver.wiring, (*given, 1 / branches.rating), strict=True):
         room[...] = values
+    solver.weight[:] = weight
     if (step := _solve(solver, circuit.demand)) >= 0:
         raise DivergedError(step)
     return solver.flow
@@ -66,7 +70,7 @@ def _solve(solver: Solver, demand: Demand) -> int:
 def sweep(solver: Solver, branches: int, demand: Demand) -> int:
     """Fills `solver.flow` for the first `branches` of its wiring. Returns the first step that has
     no solution, or -1."""
-    wiring, pattern, matrix, jacobian, block, flow = solver
+    wiring, pattern, matrix, jacobian, block, flow, weight = solver
     prepare(wiring, branches, pattern, matrix)
     for node in range(len(wiring.held)):
         flow.node_lowest[node], flow.node_highest[node] = math.inf, -1.0
@@ -83,7 +87,7 @@ def sweep(solver: Solver, branches: int, demand: Demand) -> int:
             if not (is_settled or newton(pattern, matrix, jacobian, block, k)):
                 return first + k
         _note_voltages(wiring, block, flow, first, count)
-        _note_currents(wiring, branches, block, flow, first, count)
+        _note_currents(wiring, branches, block, flow, weight[first : first + count], first)
     for squares in (
         flow.lowest, flow.highest, flow.loading, flow.node_lowest, flow.node_highest
     ):  # fmt: skip
@@ -132,8 +136,9 @@ def _note_voltages(wiring: Wiring, block: Block, flow: Flow, first: int, count: 
 
 @kernel(inner=True, fastmath={"contract", "reassoc"})
 def _note_currents(
-    wiring: Wiring, branches: int, block: Block, flow: Flow, first: int, count: int
+    wiring: Wiring, branches: int, block: Block, flow: Flow, weight: Floats, first: int
 ) -> None:
+    count = len(weight)
     loss, loading, squares = flow.loss[first:], flow.loading[first:], block.change
     for k in range(count):
         loss[k] = loading[k] = 0.0
@@ -151,7 +156,7 @@ def _note_currents(
                 (i_a.real**2 + i_a.imag**2) * per_a, (i_b.real**2 + i_b.imag**2) * per_b
             )
             loss[k], loading[k] = loss[k] + lost, max(loading[k], square)
-            total, records = total + lost, records + (square > most)
+            total, records = total + lost * weight[k], records + (square > most)
         flow.branch_loss[branch] += total
         for k in range(count if records else 0):
             if squares[k] > flow.branch_loading[branch]:

@@ -84,7 +84,7 @@ class Goals:
         total = np.zeros(len(scores.values)) + scores.violation
         for j, side, bound in self._bounds:
             total += np.maximum(_excess(scores.values[:, j], side, bound), 0) / (abs(bound) or 1)
-        return total
+        return np.where(scores.violation == np.inf, np.inf, total)
 
     def program(self, form: LinearForm) -> Program:
         """Raises `NoFormError` for goals that the form could meet by overstating a metric."""

@@ -61,6 +61,8 @@ class Host:
         self.history = History(self.archive, goals.objectives)
         self.evaluations = 0
         self.failures: Counter[str] = Counter()
+        self.hopeless: Floats | None = None
+        """The first design that was so infeasible as to have no figures."""
         self.operators: dict[str, OperatorTally] = {}
         self.algorithm = ""
         self.algorithms: list[str] = []
@@ -148,6 +150,9 @@ class Host:
     def _score(self, designs: Floats, repair: bool) -> Population:
         repaired, scores = self._scorer(self.space.decode(designs), repair)
         objectives, violation = self._goals.objectives(scores.values), self._goals.violation(scores)
+        if len(rows := np.flatnonzero(violation == np.inf)):
+            objectives[rows] = np.inf
+            self.hopeless = repaired[rows[0]].copy() if self.hopeless is None else self.hopeless
         for row, reason in scores.failures.items():
             objectives[row] = violation[row] = np.inf
             known = reason in self.failures or len(self.failures) < _MAX_REASONS
