@@ -101,7 +101,7 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, designs: Floats) -> Scores:
-        """Score a matrix of designs. A row that is not finite counts as failed, but see `Scores`."""
+        """Score a matrix of designs. A row that is not finite fails, but see `Scores`."""
 
     def verify(self, design: Floats, may_repair: bool) -> Verification:
         """Score one design by a method that is too slow for a search, if there is one.

@@ -10,7 +10,7 @@ from typing import Any
 
 from gridfront.inputs.cells import json_text
 from gridfront.inputs.cells.text import problem
-from gridfront.inputs.grids import older, tables
+from gridfront.inputs.grids import groups, older, tables
 from gridfront.inputs.grids.tables import WAY, Table
 from gridfront.sdk.errors import show
 
@@ -42,6 +42,8 @@ def read(saved: Any) -> dict[str, Any]:
         raise problem(f"has no buses; {WAY}")
     older.update(grid, [_scalar(net.get(key)) for key in ("version", "format_version")])
     _place_buses(grid["bus"], net.get("bus_geodata"))
+    if members := groups.members(net.get("group"), grid):
+        grid["group"] = members
     found: dict[str, Any] = {
         json_text.sendable(name): tables.plain({k: own for k, own in table.items() if k != "geo"})
         for name, table in grid.items()

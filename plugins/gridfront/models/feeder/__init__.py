@@ -1,4 +1,4 @@
-"""A grid that stands: how it fares, how to switch it, where to add generators, what to reinforce."""
+"""A grid that stands: how to switch it, where to add generators, and what to reinforce."""
 
 from gridfront.models.feeder.parameters import FeederParameters
 from gridfront.sdk import Metric, Model, Problem, TimeAxis, hookimpl

@@ -99,7 +99,7 @@ def arrays(
             grid.bus["index"][order].astype(np.float64),
             node[order],
             siting.kind,
-            -(1 + 1j * siting.column("kvar_per_kw")) / 1000,
+            np.asarray(-(1 + 1j * siting.column("kvar_per_kw")) / 1000, np.complex128),
             siting.column("capital_per_kw"),
         ),
         demand=electrics.demand(siting.applied(grid, somewhere), node, shapes),

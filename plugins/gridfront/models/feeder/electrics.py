@@ -1,5 +1,8 @@
 """A grid's tables as a circuit, in per unit of 1 MVA and of each bus's voltage."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -7,6 +10,8 @@ from scipy.sparse import csgraph
 from gridfront.models.feeder.grid import Grid
 from gridfront.models.flows.circuit import Branches, Circuit, Complexes, Demand
 from gridfront.sdk import Fault, Floats, Indices, InputError, Mask
+
+_SIDES = ("hv", "lv")
 
 
 def islands(count: int, pairs: Indices) -> Indices:
@@ -42,8 +47,8 @@ def connections(grid: Grid) -> Mask:
 
 
 def branches(grid: Grid, node: Indices) -> Branches:
-    parts = zip(_lines(grid), _transformers(grid), strict=True)
-    impedance, shunt, ratio, rating = map(np.concatenate, parts)
+    parts: Iterable[Any] = zip(_lines(grid), _transformers(grid), strict=True)
+    impedance, shunt, ratio, rating = (np.concatenate(own) for own in parts)
     return Branches(node[grid.ends()], impedance, shunt, ratio, rating, connections(grid))
 
 
@@ -70,9 +75,6 @@ def _transformers(grid: Grid) -> tuple[Complexes, Complexes, Complexes, Floats]:
     ratio = high / low * np.exp(1j * np.radians(trafo["shift_degree"]))
     rating = mva * trafo["df"] * parallel / rated
     return leakage * star / parallel, magnetising / star * parallel / 2, ratio, rating.T
-
-
-_SIDES = ("hv", "lv")
 
 
 def sources(grid: Grid, node: Indices) -> Complexes:

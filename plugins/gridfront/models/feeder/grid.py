@@ -113,7 +113,7 @@ def _check_one_voltage(rows: Rows, bus: Columns, a: Indices, b: Indices, among: 
 
 
 def _lines(rows: Rows, bus: Columns) -> Columns:
-    line = _branch(rows, bus) | {
+    line: Columns = _branch(rows, bus) | {
         "length_km": rows.number("length_km", POSITIVE),
         "r_ohm_per_km": rows.number("r_ohm_per_km", FROM_ZERO),
         "x_ohm_per_km": rows.number("x_ohm_per_km"),

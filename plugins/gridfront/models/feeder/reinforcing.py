@@ -58,7 +58,8 @@ class Reinforcing:
 
     def chosen(self, sections: Floats) -> Indices:
         """By line of those: its cable from 1, or 0 if it stays."""
-        return np.argmax(np.column_stack([sections == 0, self.sections == sections[:, None]]), 1)
+        matches = np.column_stack([sections == 0, self.sections == sections[:, None]])
+        return np.asarray(matches.argmax(axis=1))
 
     def applied(self, grid: Grid, chosen: Indices) -> Grid:
         """Each of a line's parallel circuits is replaced, and its derating stays."""

@@ -51,7 +51,7 @@ class Rows:
     def refuse(self, wrong: Iterable[bool], message: str | Callable[[int], str]) -> None:
         """`message` follows "row 7", and may depend on the row's position."""
         rows = np.flatnonzero(np.fromiter(wrong, bool)).tolist()
-        names = self.text("name") if rows else []
+        names = self.text("name") if rows else np.empty(0)
         for count, row in enumerate(rows[:_MOST_NAMED], 1):
             named = f" ({show(names[row])})" if names[row] else ""
             text = message if isinstance(message, str) else message(row)
@@ -129,7 +129,7 @@ class Finder:
     def find(self, wanted: Sequence[int | str], place: str) -> dict[str, Indices]:
         """The rows, by table."""
         found: set[tuple[str, int]] = set()
-        texts, faults = None, []
+        texts, faults = None, list[Fault]()
         for position, key in enumerate(wanted):
             if key in self._known:
                 found.update(self._known[key])

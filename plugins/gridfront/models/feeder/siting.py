@@ -59,7 +59,7 @@ class Siting:
         """With as many buses as units, each has its own."""
         sites = self.sites[self.kind[unit]]
         is_full = len(sites) == self.kinds[self.kind[unit]].count
-        return sites[[self.rank(unit)]] if is_full else sites
+        return np.asarray(sites[[self.rank(unit)]] if is_full else sites)
 
     def name(self, unit: int) -> str:
         return f"{self.kinds[self.kind[unit]].name}_{self.rank(unit) + 1}"

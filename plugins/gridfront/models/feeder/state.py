@@ -41,7 +41,7 @@ class State:
 
     def fed(self) -> Mask:
         """By bus."""
-        return (~self.circuit.held | (self.circuit.source != 0))[self.node]
+        return self.circuit.live()[self.node]
 
     def voltages(self) -> Floats:
         """The lowest and the highest of each bus, or NaN."""

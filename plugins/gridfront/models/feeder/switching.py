@@ -63,7 +63,7 @@ class Switching:
 
     def closed(self) -> Mask:
         """By element, as the grid stands."""
-        conducts = electrics.connections(self.grid).all(axis=1)
+        conducts = np.asarray(electrics.connections(self.grid).all(axis=1))
         return np.append(conducts[self.branches], self.grid.switch["closed"][self.couplers])
 
     def operations(self) -> Floats:

@@ -75,7 +75,7 @@ def build(parameters: FeederParameters, time: TimeAxis) -> System:
     siting = Siting.of(grid, parameters, is_fed & ~is_source, len(profiles))
     profiles |= siting.outputs(time)
     shapes, distinct = _distinct(np.array(list(profiles.values())))
-    hours = np.bincount(distinct) * float(time.step_hours)
+    hours = np.bincount(distinct).astype(np.float64) * float(time.step_hours)
     notices = about_grid + about_series + about_switches + about_cables
     notices += _about_unfed(grid, np.flatnonzero(~is_fed & grid.bus["in_service"]))
     for own in parameters.generators:

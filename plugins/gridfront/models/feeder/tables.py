@@ -145,7 +145,7 @@ def _voltages(state: State, before: State, labels: Any) -> Table:
 def _operation(state: State) -> Table:
     flow, demand, at = state.flow, state.circuit.demand, state.system.distinct
     assert flow
-    is_fed = (~state.circuit.held | (state.circuit.source != 0))[demand.node]
+    is_fed = state.circuit.live()[demand.node]
     kw, is_load = (
         1000 * demand.power.real * is_fed,
         np.arange(len(is_fed)) < len(state.grid.load["bus"]),

@@ -91,16 +91,13 @@ def _owners(
 
 def _groups(grid: Grid, kind: str, network: Mapping[str, Any]) -> dict[str, Indices]:
     """One of the file's groups hides a type of the same name, and a type a zone."""
-    table, groups = getattr(grid, kind), {}
+    table, groups = getattr(grid, kind), dict[str, Indices]()
     for labels in (grid.bus["zone"][table["bus"]], table["type"]):
         groups |= {own: np.flatnonzero(labels == own) for own in dict.fromkeys(labels) if own}
-    rows = Rows(network, "group", [])
-    members = rows.cells("element_index" if "element_index" in rows else "element")
-    for name, element, column, own in zip(
-        rows.text("name"), rows.text("element_type"), rows.text("reference_column"), members,
-        strict=True,
-    ):  # fmt: skip
-        if element == kind and isinstance(own, list):
-            keys = Rows(network, kind, []).cells(column or "index")
-            groups[name] = np.flatnonzero([key in own for key in keys])
-    return groups
+    faults: list[Fault] = []
+    rows = Rows(network, "group", faults)
+    is_own, names = rows.text("element_type") == kind, rows.text("name")
+    members = rows.place("element_index", table, kind, is_own)
+    if faults:
+        raise InputError(faults)
+    return groups | {own: members[is_own & (names == own)] for own in names[is_own]}

@@ -75,6 +75,10 @@ class Circuit:
     """By node: the voltage of one that is held."""
     demand: Demand
 
+    def live(self) -> Mask:
+        """By node: whether it has a voltage."""
+        return np.asarray(~self.held | (self.source != 0))
+
 
 class Flow(NamedTuple):
     """Voltages are magnitudes, and loadings are shares of a rating, at the worse end."""

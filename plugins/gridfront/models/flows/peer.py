@@ -38,7 +38,7 @@ def doubt(circuit: Circuit, flow: Flow) -> str:
 
 def figures(circuit: Circuit, steps: Indices) -> Floats:
     """The first four fields of a `Flow`, by field and step."""
-    counted = np.flatnonzero(~circuit.held | (circuit.source != 0))
+    counted = np.flatnonzero(circuit.live())
     circuit = _without_rings(circuit)
     demand, nodes, count = circuit.demand, len(circuit.held), len(circuit.branches.ends)
     drawn = np.zeros((len(steps), nodes), np.complex128)
@@ -63,7 +63,7 @@ def figures(circuit: Circuit, steps: Indices) -> Floats:
 
 
 def _without_rings(circuit: Circuit) -> Circuit:
-    """It takes no branch from a node to itself, so each ends at a new node that a stub ties back."""
+    """It takes no branch from a node to itself, so each gets a new end that a stub ties back."""
     branches, nodes = circuit.branches, len(circuit.held)
     rings = np.flatnonzero(branches.ends[:, 0] == branches.ends[:, 1])
     ends, new = branches.ends.copy(), nodes + np.arange(len(rings))
@@ -76,7 +76,7 @@ def _without_rings(circuit: Circuit) -> Circuit:
         np.vstack([branches.rating, np.full((len(rings), 2), np.inf)]),
         np.vstack([branches.connected, np.ones((len(rings), 2), bool)]),
     )
-    held, source = np.append(circuit.held, none > 0), np.append(circuit.source, none)
+    held, source = np.append(circuit.held, none > 0), np.pad(circuit.source, (0, len(rings)))
     return Circuit(longer, held, source, circuit.demand)
 
 

@@ -45,7 +45,7 @@ class _Limits:
     def excess(self, designs: Floats) -> Floats:
         values = self._trials.values(designs)[:, [LOWEST, HIGHEST, LOADING]]
         over = np.maximum((values - self._limits) / _SCALES, 0)
-        return np.nan_to_num(over.sum(axis=1), nan=np.inf)
+        return np.asarray(np.nan_to_num(over.sum(axis=1), nan=np.inf))
 
     def ease_to(self, design: Floats) -> bool:
         """Whether it has a flow."""

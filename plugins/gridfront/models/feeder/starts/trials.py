@@ -84,4 +84,4 @@ def sampled(system: System) -> System:
         steps.append(np.min(apart, axis=0).argmax())
         apart.append(np.square(points - points[steps[-1]]).sum(axis=1))
     hours = np.bincount(np.argmin(apart, axis=0), own.hours, _STEPS)
-    return system.at_steps(np.array(steps), hours)
+    return system.at_steps(np.array(steps), hours.astype(np.float64))
