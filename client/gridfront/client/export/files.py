@@ -10,7 +10,7 @@ import pandas as pd
 
 from gridfront.client import csv_tables, placing
 from gridfront.client.client import Client
-from gridfront.client.export import geojson, new_network
+from gridfront.client.export import existing_grid, geojson, new_network
 from gridfront.client.folder import INDEX
 from gridfront.client.frames import frames
 from gridfront.client.result import Evaluation, Result
@@ -108,4 +108,16 @@ def _check_tables(tables: Tables, path: Path) -> None:
 
 def _content(tables: Tables, path: Path, step: int | None) -> dict[str, Any]:
     _check_tables(tables, path)
-    return geojson.content(tables) if _is_map(path) else new_network.content(tables, step)
+    return geojson.content(tables) if _is_map(path) else _pandapower(tables, step)
+
+
+def _pandapower(tables: Tables, step: int | None) -> dict[str, Any]:
+    if step is None:
+        step = int(tables["operation"]["loading"].argmax()) if "operation" in tables else 0
+    if not 0 <= step < (steps := len(tables["profiles"])):
+        raise InputError(Fault("step", f"is {step}; expected 0 to {steps - 1:,}"))
+    if "external_grids" not in tables:
+        return new_network.content(tables, step)
+    if lacking := [name for name in existing_grid.NEEDED if name not in tables]:
+        raise InputError(Fault("design", f"lacks the table {lacking[0]}, which pandapower needs"))
+    return existing_grid.content(tables, step)

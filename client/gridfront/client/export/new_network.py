@@ -9,15 +9,10 @@ import pandas as pd
 
 from gridfront.client.export import pandapower_file
 from gridfront.client.export.geojson import coordinates, line, point
-from gridfront.sdk import Fault, InputError
 
 
-def content(tables: Mapping[str, pd.DataFrame], step: int | None) -> dict[str, Any]:
+def content(tables: Mapping[str, pd.DataFrame], step: int) -> dict[str, Any]:
     nodes, lines, profiles = tables["nodes"], tables["lines"], tables["profiles"]
-    if step is None:
-        step = int(tables["operation"]["loading"].argmax()) if "operation" in tables else 0
-    if not 0 <= step < len(profiles):
-        raise InputError(Fault("step", f"is {step}; expected 0 to {len(profiles) - 1:,}"))
     bus, now = {name: number for number, name in enumerate(nodes["node"])}, profiles.iloc[step]
     load_mw = np.array([now[f"{name}_load_kw"] for name in bus]) / 1000
     stocks = [name.removesuffix("_count") for name in nodes.columns if name.endswith("_count")]

@@ -35,6 +35,8 @@ function drawWiring(parent) {
   const table = data.tables[data.chosen].find((own) => own.charts.some((chart) => chart.kind === "map"));
   if (!table || !data.wired.length) return false;
   const chart = table.charts.find((own) => own.kind === "map");
+  const labels = new Set(column(table, chart.x));
+  if (!data.wired.some((own) => own.nodes.every((node) => labels.has(node)))) return false;
   const placed = data.placed[selected].map(([n, value]) => ({ ...data.wired[n], value }));
   const links = placed.filter((own) => own.nodes.length === 2).map(({ nodes: [from, to], value, unit }) => (
     { from, to, width: value, unit, words: `${from} to ${to}: ${withUnit(value, unit)}` }));

@@ -71,7 +71,7 @@ class Rows:
 
     def identities(self) -> Columns:
         seen: dict[Any, int] = {}
-        whole = [isinstance(own, int) and not isinstance(own, bool) for own in self._labels]
+        whole = list(map(_is_whole, self._labels))
         index = [own if ok else -1 for own, ok in zip(self._labels, whole, strict=True)]
         self.refuse((not ok for ok in whole), "has an index that is no whole number")
         twice = [whole[row] and seen.setdefault(own, row) != row for row, own in enumerate(index)]

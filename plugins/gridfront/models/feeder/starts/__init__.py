@@ -20,7 +20,9 @@ _MOST_EACH = 12
 
 def designs(system: System, space: Space) -> Floats:
     present = [own.lower if own.default is None else own.default for own in space.variables]
-    first: Floats = repairing.repair(system.arrays, system.siting, np.array([present], np.float64))[0]
+    first: Floats = repairing.repair(system.arrays, system.siting, np.array([present], np.float64))[
+        0
+    ]
     if not len(space.free):
         return first[None]
     fewer = sampled(system)
