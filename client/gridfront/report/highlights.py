@@ -32,13 +32,16 @@ def shown_variables(variables: Sequence[Variable]) -> Sequence[Variable]:
 
 
 def ending(result: Result) -> str:
-    count = len(result.front)
+    count, choose = len(result.front), result.study["choose"]
+    how = f"by the {choose['rule']} rule"
+    if "best_in" in choose:
+        how = f"as the best in {choose['best_in']}"
     proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
     return (
         f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
         f"evaluation{'s' * (result.evaluations != 1)} by {result.algorithm} in "
         f"{result.timings.get('search', 0):.1f} s (seed "
-        f"{result.seed}). Chosen by the {result.study['choose']['rule']} rule."
+        f"{result.seed}). Chosen {how}."
         f"{' It is proven optimal.' if result.gap == 0 else proof}"
         f"{_ENDINGS.get(result.stopped_by, '')}"
     )

@@ -88,6 +88,8 @@ def _reasons(result: Result) -> Iterator[str]:
         return
     rule = result.study["choose"]["rule"]
     because = _RULES.get(rule, f"the rule {rule} picks it")
+    if metric_name := result.study["choose"].get("best_in"):
+        because = f"it does best in {metric_name}"
     yield (
         f"It is one of {len(result.front):,} designs, each of which gives up something to gain "
         f"something else. It is recommended because {because}."

@@ -21,6 +21,10 @@ class Metric:
     `best` is the word for the design that does best in it, such as "cheapest". A `logarithmic`
     metric spans decades, so fronts are spread evenly in its ratios and not in its differences.
     As an objective, it counts `less` the metric of that name, such as a credit that is no cost.
+
+    A `decisive` metric weighs the others up, as a total cost does. Where a study names no rule, the
+    design of the front that does best in it is chosen. Until a problem has one, `priced_by` names
+    the parameter that would put a price on this metric, and a run says what its choice pays for it.
     """
 
     name: str
@@ -30,6 +34,8 @@ class Metric:
     best: str = ""
     logarithmic: bool = False
     less: str = ""
+    decisive: bool = False
+    priced_by: str = ""
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):

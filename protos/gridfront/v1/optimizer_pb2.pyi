@@ -75,7 +75,7 @@ class Search(_message.Message):
     def __init__(self, algorithm: _Optional[str] = ..., evaluations: _Optional[int] = ..., seconds: _Optional[float] = ..., seed: _Optional[int] = ..., front_size: _Optional[int] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., check_with: _Optional[str] = ..., starting_designs: _Optional[bool] = ...) -> None: ...
 
 class Choose(_message.Message):
-    __slots__ = ("rule", "limits", "options")
+    __slots__ = ("rule", "limits", "options", "best_in")
     class LimitsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -86,10 +86,12 @@ class Choose(_message.Message):
     RULE_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    BEST_IN_FIELD_NUMBER: _ClassVar[int]
     rule: str
     limits: _containers.MessageMap[str, Limit]
     options: _struct_pb2.Struct
-    def __init__(self, rule: _Optional[str] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    best_in: str
+    def __init__(self, rule: _Optional[str] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., best_in: _Optional[str] = ...) -> None: ...
 
 class Run(_message.Message):
     __slots__ = ("run_id", "state", "progress", "evaluations", "reason", "result", "request_id", "model", "seed", "restarts", "accepted_at", "ended_at", "phase", "phase_progress")

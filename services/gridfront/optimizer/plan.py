@@ -160,7 +160,7 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
     return Plan(
         model=study.problem.model,
         problem=problem,
-        settings=settings,
+        settings=_decided(settings, problem.metrics),
         task=task,
         seed=secrets.randbelow(2**31) if search.seed is None else search.seed,
         algorithm=algorithm,
@@ -173,6 +173,16 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         seconds=search.seconds,
         checker=checker,
     )
+
+
+def _decided(settings: RunSettings, metrics: Sequence[Metric]) -> RunSettings:
+    """Where there is a choice and the study does not say how to make it, the problem may."""
+    decisive = next((metric.name for metric in metrics if metric.decisive), None)
+    is_open = not {"rule", "best_in"} & settings.choose.model_fields_set
+    if not (decisive and is_open and len(settings.objectives) > 1):
+        return settings
+    choose = settings.choose.model_copy(update={"best_in": decisive})
+    return settings.model_copy(update={"choose": choose})
 
 
 def _task(problem: RemoteProblem, settings: RunSettings, evaluations: int | None) -> Task:
@@ -220,6 +230,8 @@ def _metric_faults(metrics: Sequence[Metric], settings: RunSettings) -> Iterator
     yield from unknown_metrics(metrics, settings.objectives, "objectives")
     yield from limit_faults(metrics, settings.limits, "limits")
     yield from limit_faults(metrics, settings.choose.limits, "choose.limits")
+    if settings.choose.best_in:
+        yield from unknown_metrics(metrics, [settings.choose.best_in], "choose.best_in")
 
 
 def _plain(settings: Parameters) -> dict[str, Any]:

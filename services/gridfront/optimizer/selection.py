@@ -31,6 +31,9 @@ def choose(plan: Plan, best: Population, values: Floats) -> tuple[int, list[str]
     limits = Goals(plan.problem.metrics, (), plan.settings.choose.limits)
     breach = limits.violation(Scores(values))
     allowed = order[breach[order] == breach.min()]
+    if name := plan.settings.choose.best_in:
+        merit = Goals(plan.problem.metrics, [name], {}).objectives(values[allowed])[:, 0]
+        allowed = allowed[merit == merit.min()]
     row = operator.index(plan.rule.choose(best.objectives[allowed], plan.rule_options))
     if not 0 <= row < len(allowed):
         raise ValueError(f"the rule {plan.rule.name!r} chose row {row} of {len(allowed)}")
@@ -48,6 +51,7 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
     order = np.lexsort(best.objectives.T[::-1])
     best, values, place = best[order], values[order], order.argsort()
     chosen, notices = choose(plan, best, values)
+    notices += _prices_paid(plan, values, chosen)
     size, points = plan.settings.search.front_size, plan.task.spaced(best.objectives)
     ends = points.argmin(axis=0) if keep else ()
     rows = pareto.thin(points, size, np.array([chosen, *ends, *place[list(keep)]]))
@@ -60,6 +64,28 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
     return Selection(
         order[rows], designs, values[rows], int(np.searchsorted(rows, chosen)), notices
     )
+
+
+def _prices_paid(plan: Plan, values: Floats, chosen: int) -> list[str]:
+    """A rule knows no prices, so its choice may pay far more for a saving than it is worth."""
+    metrics = plan.problem.metrics
+    aims = [(j, own) for j, own in enumerate(metrics) if own.name in plan.task.objectives]
+    money = next((j for j, own in aims if own.unit == "currency" and own.sense == "min"), None)
+    if money is None or any(own.decisive for own in metrics):
+        return []
+    change = values[chosen] - values[values[:, money].argmin()]
+    return [
+        f"Against the cheapest design, the chosen one costs {_rounded(change[money])} more and "
+        f"saves {_rounded(-change[j])} {own.unit} in {own.name}, so it pays "
+        f"{_rounded(change[money] / -change[j])} for each {own.unit} saved. Give "
+        f"parameters.{own.priced_by} to have the least total recommended."
+        for j, own in aims
+        if own.priced_by and own.sense == "min" and change[j] < 0 < change[money]
+    ]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def front_table(plan: Plan, selection: Selection) -> Table:

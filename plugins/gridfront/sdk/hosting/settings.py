@@ -46,6 +46,7 @@ class ChooseSettings(Parameters):
     model_config = ConfigDict(extra="allow")
 
     rule: str = "fuzzy"
+    best_in: str | None = None
     limits: dict[str, Limit] = Field(default_factory=dict)
 
 

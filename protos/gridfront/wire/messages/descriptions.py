@@ -76,6 +76,8 @@ def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
             best=m.best,
             logarithmic=m.logarithmic,
             less=m.less,
+            decisive=m.decisive,
+            priced_by=m.priced_by,
         )
         for m in metrics
     ]
@@ -91,6 +93,8 @@ def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
             m.best,
             m.logarithmic,
             m.less,
+            m.decisive,
+            m.priced_by,
         )
         for m in metrics
     )

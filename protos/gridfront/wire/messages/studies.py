@@ -22,7 +22,8 @@ def pack(settings: RunSettings) -> pb.Study:
         ),
         rolling=settings.rolling.model_dump() if settings.rolling else None,
         choose=pb.Choose(
-            rule=choose.rule,
+            rule=choose.rule if "rule" in choose.model_fields_set else "",
+            best_in=choose.best_in,
             limits=_pack_limits(choose.limits),
             options=structs.pack(choose.model_extra or {}, "choose"),
         ),
@@ -32,11 +33,12 @@ def pack(settings: RunSettings) -> pb.Study:
 def unpack(study: pb.Study) -> dict[str, Any]:
     """Plain data for `RunSettings`, not yet checked."""
     choose = structs.unpack(study.choose.options) | {"limits": _unpack_limits(study.choose.limits)}
+    names = {"rule": study.choose.rule, "best_in": study.choose.best_in}
     return {
         "objectives": list(study.objectives),
         "limits": _unpack_limits(study.limits),
         "search": given(study.search) | {"options": structs.unpack(study.search.options)},
-        "choose": choose | {"rule": study.choose.rule or "fuzzy"},
+        "choose": choose | {key: name for key, name in names.items() if name},
         "rolling": {"window_steps": 0} | given(study.rolling)
         if study.HasField("rolling")
         else None,
