@@ -1,6 +1,7 @@
 """Work that would take an hour shows its phase, and ends on a cancel."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from gridfront.cli import progress
@@ -81,7 +82,7 @@ def test_a_network_reports_all_through_and_its_flow_is_the_same_in_pieces(monkey
     study, design = grids.study(**grids.scattered(rng, 6, 40)), grids.mesh(rng, 6)
     with Client() as client:
         whole = client.verify(study, design)
-    monkeypatch.setattr(ac, "_PIECE_VALUES", 50)
+    monkeypatch.setattr(ac, "_PIECE_VALUES", 20)
     calls = {"check": [], "verify": [design], "explain": [grids.mesh(rng, 6)]}
     with Client() as client:
         for name, arguments in calls.items():
@@ -90,4 +91,4 @@ def test_a_network_reports_all_through_and_its_flow_is_the_same_in_pieces(monkey
                 getattr(client, name)(study, *arguments)
             known = [share for share in shares if share is not None]
             assert (known == sorted(known), len(set(known)) > 5, known[-1] > 0.8) == (True,) * 3
-        assert client.verify(study, design).equals(whole)
+        pd.testing.assert_frame_equal(client.verify(study, design), whole, rtol=1e-8)

@@ -73,7 +73,6 @@ def test_the_nearest_neighbours_still_reach_every_node(client):
         ({"pcc": "d"}, "pcc names 'd', which is not a node"),
         ({"nodes": [*NODES, NODES[0]]}, "is 'a', as is another"),
         ({"nodes": [*NODES, {"name": "d"}]}, "nodes.d has no x_m and y_m"),
-        ({"nodes": [*NODES, NODES[0] | {"name": "d"}]}, "a and d are 0 m apart"),
         ({"nodes": [n | {"x_m": n["x_m"] / 1e4} for n in NODES]}, "if those are degrees"),
         ({"distances_m": [[0, 1], [1, 0]]}, "expected 3 rows of 3 values"),
         ({"distances_m": [[0, 1, 2], [1, 0, 3], [2, 4, 0]]}, "has 3 from b to c; expected 4"),

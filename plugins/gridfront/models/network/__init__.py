@@ -6,16 +6,22 @@ After Jiménez-Fernández et al. (2019), doi:10.3390/su11010169. Equation number
 from gridfront.models.network.parameters import NetworkParameters
 from gridfront.sdk import Metric, Model, Problem, TimeAxis, hookimpl
 
-# In the order of grid.COST and those after it.
+# In the order of grid.COST and those after it. A study has the last three only if its keys ask.
 METRICS = (
-    Metric("cost", "currency", "min", "Cost of the new lines, laid", "cheapest", logarithmic=True),
+    Metric("cost", "currency", "min", "Cost of all that is new", "cheapest", logarithmic=True),
     Metric(
-        "losses_kwh", "kWh", "min", "Energy lost in the lines", "most efficient", logarithmic=True
+        "losses_kwh", "kWh", "min", "Energy lost in the lines", "most efficient",
+        logarithmic=True, priced_by="loss_price_per_kwh",
     ),
     Metric("length_m", "m", "min", "Length of all lines", "shortest"),
     Metric("voltage_deviation", "fraction", "min", "Worst voltage, off nominal", "steadiest"),
     Metric("loading", "fraction", "min", "Worst current, of its line's rating"),
-)
+    Metric("poles", "", "min", "Poles that carry a line"),
+    Metric("off_grid", "", "min", "Consumers that are left off the grid"),
+    Metric(
+        "total_cost", "currency", "min", "Cost, and the present cost of the losses", decisive=True
+    ),
+)  # fmt: skip
 
 
 def _build(parameters: NetworkParameters, time: TimeAxis) -> Problem:

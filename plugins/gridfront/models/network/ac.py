@@ -1,21 +1,17 @@
-"""Balanced three-phase AC power flow at every step, by power-grid-model."""
+"""A design's AC power flow at every step, which power-grid-model confirms at the worst ones."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
-import power_grid_model as pgm
-from power_grid_model.errors import PowerGridBatchError  # type: ignore[attr-defined]
 
-from gridfront.models.network.system import Layout, System
+from gridfront.models.flows import circuit, peer, solving
+from gridfront.models.flows.circuit import Branches, Circuit, Demand, DivergedError
+from gridfront.models.network.layout import Layout, islands
+from gridfront.models.network.system import System
 from gridfront.sdk import Floats, Indices, checkpoint
 
-# The source's short-circuit power in VA: so large that the PCC holds its voltage.
-_STIFF = 1e20
-# Results of this many nodes and lines, over all steps, are held at once.
-_CHUNK_VALUES = 2_000_000
-# And this many are solved between checkpoints, in about a tenth of a second.
-_PIECE_VALUES = 250_000
+# This many nodes times steps are solved between checkpoints, in about a twentieth of a second.
+_PIECE_VALUES = 1_500_000
 
 
 class NoFlowError(Exception):
@@ -30,17 +26,6 @@ class Extremes:
     step: Indices
     """When each node or line has its most."""
     over_time: Floats
-
-    @classmethod
-    def of(cls, values: Floats) -> "Extremes":
-        return cls(values.max(axis=0), values.argmax(axis=0), values.max(axis=1))
-
-    def then(self, later: "Extremes") -> "Extremes":
-        return Extremes(
-            np.maximum(self.each, later.each),
-            np.where(later.each > self.each, later.step + len(self.over_time), self.step),
-            np.append(self.over_time, later.over_time),
-        )
 
 
 @dataclass(frozen=True)
@@ -62,101 +47,107 @@ class Flow:
 
     def worst_steps(self, count: int) -> Indices:
         """In turn, those of the most loaded lines and of the nodes that are furthest off."""
-        sides = (self.loading, self.drop, self.rise)
+        sides = [side for side in (self.loading, self.drop, self.rise) if len(side.each)]
         ranked = [
             np.resize(side.step[np.argsort(-side.each)], len(self.drop.each)) for side in sides
         ]
         return np.resize(list(dict.fromkeys(np.transpose(ranked).ravel().tolist())), count)
 
     def worst_loading(self) -> tuple[float, int, int]:
-        """The loading, the line and the step."""
+        """The loading, the line and the step. The line is -1 if there is none."""
+        if not len(self.loading.each):
+            return 0.0, -1, -1
         line = int(self.loading.each.argmax())
         return float(self.loading.each[line]), line, int(self.loading.step[line])
 
 
 def power_flow(system: System, layout: Layout) -> Flow:
-    if not layout.reached.all():
-        raise NoFlowError(f"{system.names[int(layout.reached.argmin())]} has no path to the PCC")
-    cables, length = system.grid.cables, system.grid.routes.length[layout.route]
-    ohms, ampacity = cables.ohm_per_m[layout.cable] * length, cables.ampacity[layout.cable]
-    model = _model(system, layout, ohms, cables.reactance_per_m[layout.cable] * length)
-    _solve(model, system, layout, system.extreme_steps)  # if it diverges, it is soon known
-
-    steps, flow = np.arange(system.time.steps), None
-    width = len(system.names) + len(ohms)
-    chunks = 1 + len(steps) * width // _CHUNK_VALUES
-    for part in np.array_split(steps, chunks):
-        solved = []
-        for piece in np.array_split(part, 1 + len(part) * width // _PIECE_VALUES):
-            if len(piece):
-                checkpoint(piece[0] / len(steps))
-                solved.append(_solve(model, system, layout, piece))
-        voltage, amperes = map(np.concatenate, zip(*solved, strict=True))
-        kw = 3e-3 * amperes**2 * ohms
-        own = Flow(
-            Extremes.of(1 - voltage),
-            Extremes.of(voltage - 1),
-            Extremes.of(amperes / ampacity),
-            kw.sum(axis=0) * system.time.step_hours,
-            kw.sum(axis=1),
-        )
-        flow = own if flow is None else _joined(flow, own)
-    assert flow
-    return flow
-
-
-def _joined(first: Flow, later: Flow) -> Flow:
+    """A node that is left off has the PCC's voltage."""
+    if (cut_off := ~(layout.reached | layout.left)).any():
+        raise NoFlowError(f"{layout.names[int(cut_off.argmax())]} has no path to the PCC")
+    bus = _buses(layout, system.grid.pcc)
+    lines = np.flatnonzero(bus[layout.ends[:, 0]] != bus[layout.ends[:, 1]])
+    whole, pieces = _circuit(system, layout, bus, lines), []
+    steps = np.arange(system.time.steps)
+    count = min(1 + len(steps) * len(whole.held) // _PIECE_VALUES, len(steps))
+    _solve(system, layout, whole, system.extreme_steps)  # if it diverges, it is soon known
+    for piece in np.array_split(steps, count):
+        checkpoint(piece[0] / len(steps))
+        pieces.append(_solve(system, layout, whole, piece))
+    found = _joined(pieces)
+    if doubt := peer.doubt(whole, found):
+        raise NoFlowError(doubt)
+    loading, kwh = np.zeros((2, len(layout.route)))
+    step = np.zeros(len(loading), np.intp)
+    loading[lines], step[lines] = found.branch_loading, found.loading_step
+    kwh[lines] = np.maximum(found.branch_loss, 0) * system.time.step_hours
     return Flow(
-        first.drop.then(later.drop),
-        first.rise.then(later.rise),
-        first.loading.then(later.loading),
-        first.line_kwh + later.line_kwh,
-        np.append(first.loss_kw, later.loss_kw),
+        Extremes(1 - found.node_lowest[bus], found.lowest_step[bus], 1 - found.lowest),
+        Extremes(found.node_highest[bus] - 1, found.highest_step[bus], found.highest - 1),
+        Extremes(loading, step, found.loading),
+        kwh,
+        np.maximum(found.loss, 0),
     )
 
 
-def _model(system: System, layout: Layout, ohms: Floats, reactance: Floats) -> Any:
-    nodes = np.arange(len(system.names))
-    parts: dict[Any, dict[str, Any]] = {
-        "node": {"u_rated": np.full(len(nodes), system.grid.voltage)},
-        "line": {
-            "from_node": layout.ends[:, 0], "to_node": layout.ends[:, 1], "r1": ohms,
-            "x1": reactance, "c1": 0, "tan1": 0, "from_status": 1, "to_status": 1,
-        },
-        "sym_load": {"node": nodes, "status": 1, "type": pgm.LoadGenType.const_power},
-        "source": {"node": [system.grid.pcc], "status": 1, "u_ref": 1, "sk": _STIFF},
-    }  # fmt: skip
-    data, first = {}, 0
-    for kind, fields in parts.items():
-        count = len(next(iter(fields.values())))
-        data[kind] = array = pgm.initialize_array(pgm.DatasetType.input, kind, count)
-        for name, values in (fields | {"id": first + np.arange(count)}).items():
-            array[name] = values
-        first += count
-    return pgm.PowerGridModel(data)
+def _buses(layout: Layout, pcc: int) -> Indices:
+    """By node. Those that lines of no length join are one bus."""
+    place = islands(layout.ends[layout.length == 0], len(layout.names))
+    return np.unique(np.where(layout.left, place[pcc], place), return_inverse=True)[1]
 
 
-def _solve(model: Any, system: System, layout: Layout, steps: Indices) -> tuple[Floats, Floats]:
-    """Voltages by step and node, and amperes by step and line."""
-    loads, outputs = system.profiles.load_kw[:, steps].T, system.profiles.unit_kw[:, steps].T
-    active = loads - np.einsum("tg,ng->tn", outputs, layout.counts)
-    powers = {"p_specified": active, "q_specified": loads * system.profiles.kvar_per_kw}
-    update = {"sym_load": {name: np.ascontiguousarray(1000 * kw) for name, kw in powers.items()}}
-    # The first is faster, and the second converges nearer to collapse.
-    for method in ("iterative_current", "newton_raphson"):
-        try:
-            found = model.calculate_power_flow(
-                update_data=update,
-                calculation_method=method,
-                output_component_types={"node": ["u_pu"], "line": ["i_from"]},
-            )
-            return found["node"]["u_pu"], found["line"]["i_from"]
-        except PowerGridBatchError as error:
-            failed = int(error.failed_scenarios[0])
+def _circuit(system: System, layout: Layout, bus: Indices, lines: Indices) -> Circuit:
+    """In per unit of the nominal voltage and of 1 kW."""
+    grid, profiles, nodes = system.grid, system.profiles, len(system.names)
+    cable, both = layout.cable[lines], np.ones((len(lines), 2), np.bool_)
+    per_m = grid.cables.ohm_per_m[cable] + 1j * grid.cables.reactance_per_m[cable]
+    branches = Branches(
+        ends=bus[layout.ends[lines]],
+        impedance=np.asarray(per_m * layout.length[lines] * 1000 / grid.voltage**2, np.complex128),
+        shunt=np.zeros(len(lines), np.complex128),
+        ratio=np.ones(len(lines), np.complex128),
+        rating=both * grid.cables.ampacity[cable, None] * 3**0.5 * grid.voltage / 1000,
+        connected=both,
+    )
+    loaded = np.flatnonzero(~layout.left[:nodes] & (profiles.size[:nodes] > 0))
+    site, generator = np.nonzero(layout.counts)
+    series = np.append(loaded, nodes + generator)
+    factor = np.append(1 + 1j * profiles.kvar_per_kw[loaded], -layout.counts[site, generator])
+    power, shape = np.asarray(factor * profiles.size[series], np.complex128), profiles.shape[series]
+    held = np.arange(bus.max() + 1) == bus[grid.pcc]
+    demand = Demand(bus[np.append(loaded, site)], power, shape, profiles.shapes)
+    return Circuit(branches, held, held.astype(np.complex128), demand)
+
+
+def _solve(system: System, layout: Layout, whole: Circuit, steps: Indices) -> circuit.Flow:
+    demand = whole.demand._replace(shapes=whole.demand.shapes.take(steps, axis=1))
+    try:
+        return solving.solve(replace(whole, demand=demand))
+    except DivergedError as error:
+        step = int(steps[error.step])
+    profiles, nodes = system.profiles, len(system.names)
+    active = profiles.load_kw[:, step] - layout.counts[:nodes] @ profiles.unit_kw[:, step]
     apart = system.apart[system.grid.pcc]
-    node = int((np.abs(active[failed]) * apart).argmax())  # the voltage falls with both
+    node = int((np.abs(active) * apart * ~layout.left[:nodes]).argmax())  # it falls with both
     raise NoFlowError(
-        f"AC power flow diverges in {system.time.describe(int(steps[failed]))}: the lines cannot "
-        f"carry the {active[failed, node]:,.6g} kW at {system.names[node]}, "
-        f"{apart[node]:,.0f} m from the PCC"
+        f"AC power flow diverges in {system.time.describe(step)}: the lines cannot carry the "
+        f"{active[node]:,.6g} kW at {system.names[node]}, {apart[node]:,.0f} m from the PCC"
     )
+
+
+def _joined(pieces: list[circuit.Flow]) -> circuit.Flow:
+    """Of consecutive steps."""
+    first = np.cumsum([0, *(len(piece.loss) for piece in pieces)])[:-1, None]
+    fields = {name: [getattr(own, name) for own in pieces] for name in circuit.Flow._fields}
+    joined = {
+        name: np.concatenate(fields[name]) for name in ("loss", "lowest", "highest", "loading")
+    }
+    for figure, when, sign in (
+        ("node_lowest", "lowest_step", -1),
+        ("node_highest", "highest_step", 1),
+        ("branch_loading", "loading_step", 1),
+    ):
+        values = np.array(fields[figure])
+        worst = (sign * values).argmax(axis=0), np.arange(values.shape[1])
+        joined |= {figure: values[worst], when: (np.array(fields[when]) + first)[worst]}
+    return circuit.Flow(**joined, branch_loss=np.sum(fields["branch_loss"], axis=0))

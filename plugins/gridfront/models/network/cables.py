@@ -1,11 +1,12 @@
 """The cables that lines can be made of."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridfront.models.network.parameters import Cable, NetworkParameters
-from gridfront.sdk import Fault, Floats, InputError, Mask
+from gridfront.sdk import Fault, Floats, Indices, InputError, Mask
 from gridfront.sdk.errors import show
 
 _RESISTIVITY = {"copper": 0.0172, "aluminium": 0.0283}
@@ -19,10 +20,14 @@ _TYPICAL = {
     400: (0.079, 613, 484), 500: (0.078, 687, 553), 630: (0.078, 770, 630),
 }  # fmt: skip
 _THINNEST_BY_DEFAULT = 6
+# By the network's phases and the line's: the factors on impedance and current. A single phase
+# carries P / V there and back, and on a three-phase network its V is smaller by the root of 3.
+_FACTORS = {(3, 3): (1.0, 1.0), (1, 1): (2.0, 3**0.5), (3, 1): (6.0, 3.0)}
 
 
 class Cables(NamedTuple):
-    """By rising section."""
+    """Those of the mains by rising section, and then those of the drops. Impedances and ampacities
+    are of the balanced three-phase line that has the same losses, voltages and loading."""
 
     section: Floats
     ohm_per_m: Floats
@@ -32,10 +37,46 @@ class Cables(NamedTuple):
     """Laid."""
     offered: Mask
     """Whether new lines may have it. The others are of existing lines."""
+    thicker: Indices
+    """The next one of its kind on offer, or -1."""
+    of_drops: Mask
+    phases: Indices
+    impedance_factor: Floats
+    """The balanced line's impedance over the cable's."""
+    current_factor: Floats
+    """The cable's current over the balanced line's."""
 
 
-def catalogue(parameters: NetworkParameters) -> tuple[Cables, list[str]]:
-    """The cables that the study can use, and notices."""
+def catalogue(
+    parameters: NetworkParameters, existing_drops: Sequence[bool]
+) -> tuple[Cables, list[str]]:
+    """The cables that the study can use, and notices. `existing_drops` is by existing line."""
+    if parameters.phases == 1 and "voltage_v" not in parameters.model_fields_set:
+        way = "with phases = 1, give that between the phase and the neutral, such as 230"
+        raise InputError(Fault("voltage_v", f"is missing; {way}"))
+    there: dict[bool, list[float]] = {False: [], True: []}
+    for line, is_drop in zip(parameters.existing, existing_drops, strict=True):
+        there[is_drop].append(line.section_mm2)
+    mains, notices = _kind(parameters, there[False], parameters.phases)
+    if (drops := parameters.drops) is None:
+        return mains, notices
+    keys = ("cables", "sections_mm2", "install_cost_per_m", "material_cost_per_m_mm2")
+    own = {key: getattr(drops, key) for key in keys if getattr(drops, key) is not None}
+    narrowed = {"sections_mm2": None} if drops.cables else {}
+    try:
+        more, about = _kind(parameters.model_copy(update=narrowed | own), there[True], drops.phases)
+    except InputError as error:
+        faults = (own if own.place == "existing" else own.under("drops") for own in error.faults)
+        raise InputError(faults) from None
+    thicker = np.where(more.thicker < 0, -1, more.thicker + len(mains.section))
+    more = more._replace(thicker=thicker, of_drops=~more.of_drops)
+    both: list[Any] = [np.concatenate(pair) for pair in zip(mains, more, strict=True)]
+    return Cables(*both), list(dict.fromkeys(notices + about))
+
+
+def _kind(
+    parameters: NetworkParameters, existing: list[float], phases: int
+) -> tuple[Cables, list[str]]:
     listed = parameters.cables or _typical(parameters.conductor)
     known = {cable.section_mm2: cable for cable in listed}
     if len(known) < len(listed):
@@ -43,7 +84,7 @@ def catalogue(parameters: NetworkParameters) -> tuple[Cables, list[str]]:
     offered = parameters.sections_mm2 or [
         section for section in known if parameters.cables or section >= _THINNEST_BY_DEFAULT
     ]
-    wanted = {line.section_mm2: "existing" for line in parameters.existing}
+    wanted = dict.fromkeys(existing, "existing")
     wanted |= dict.fromkeys(offered, "sections_mm2")
     faults, notices = [], []
     for section in sorted(wanted.keys() - known.keys()):
@@ -76,7 +117,23 @@ def catalogue(parameters: NetworkParameters) -> tuple[Cables, list[str]]:
         if section in wanted
     ]
     section, ohm, reactance, ampacity, cost = np.array(rows, dtype=np.float64).T.copy()
-    return Cables(section, ohm, reactance, ampacity, cost, np.isin(section, offered)), notices
+    impedance, current = _FACTORS[parameters.phases, phases]
+    is_offered, count = np.isin(section, offered), len(section)
+    on_offer = np.flatnonzero(is_offered)
+    cables = Cables(
+        section=section,
+        ohm_per_m=ohm * impedance,
+        reactance_per_m=reactance * impedance,
+        ampacity=ampacity / current,
+        cost_per_m=cost,
+        offered=is_offered,
+        thicker=np.append(on_offer, -1)[np.searchsorted(on_offer, np.arange(count), "right")],
+        of_drops=np.zeros(count, np.bool_),
+        phases=np.full(count, phases, np.intp),
+        impedance_factor=np.full(count, impedance),
+        current_factor=np.full(count, current),
+    )
+    return cables, notices
 
 
 def _typical(conductor: str) -> list[Cable]:

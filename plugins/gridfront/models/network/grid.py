@@ -6,18 +6,19 @@ A design holds each route's section in mm2, or 0, and then the count at each sit
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gridfront.models.flows.elimination import Pattern
+from gridfront.models.flows.fixed_point import Block
+from gridfront.models.flows.linear import Matrix
 from gridfront.models.network.cables import Cables
+from gridfront.models.network.places import Places
 from gridfront.models.network.routes import Routes, Sites
-from gridfront.sdk import Floats, Indices
+from gridfront.sdk import Floats, Indices, Mask
 
 # numba's cache does not notice a change here. After one, delete the __pycache__ beside this file.
-COST, LOSSES, LENGTH, VOLTAGE, LOADING = range(5)
+COST, LOSSES, LENGTH, VOLTAGE, LOADING, POLES, OFF_GRID, TOTAL = range(8)
 # How many extreme steps a search looks at.
 STEPS = 32
-
-Complexes = NDArray[np.complex128]
 
 
 class Powers(NamedTuple):
@@ -41,6 +42,11 @@ class Grid(NamedTuple):
     rated: bool
     voltage_max: float
     loading_max: float
+    loss_price: float
+    """The present cost of a kWh that is lost over the series."""
+    selective: bool
+    """Whether some nodes need no line, or only a drop."""
+    places: Places
     cables: Cables
     routes: Routes
     sites: Sites
@@ -55,54 +61,57 @@ class Work(NamedTuple):
     """A kernel's scratch space. One design's state stays in it until the next."""
 
     built: Indices
-    """The routes that have a line, and in `cable` what it is."""
+    """The routes that have a line. `cable`, `ends` and `loading` are by such line."""
     cable: Indices
+    ends: Indices
     loading: Floats
-    """By built line."""
+    held: Mask
+    """By node: whether it is the PCC."""
+    island: Indices
+    """By node: the PCC if lines lead to it, and otherwise one node for all of its island."""
+    tally: Indices
+    pattern: Pattern
+    matrix: Matrix
+    """Its `value` and `feed` are admittances between nodes and to the PCC."""
     conductance: Floats
-    """Nodes by nodes, as is `admittance`. Both are 0 between designs."""
-    admittance: Complexes
-    degree: Indices
-    pivot: Indices
-    """The nodes in the order of their elimination."""
-    first: Indices
-    """By pivot: where its entries begin in `neighbour`, `share` and `complex_share`."""
-    neighbour: Indices
+    """By entry of the pattern, as is `share`."""
     share: Floats
-    complex_share: Complexes
+    earth: Floats
+    """By node: the conductance to the PCC. `resistance` is to all its neighbours together."""
     resistance: Floats
-    """By pivot, as is `impedance`: to its neighbours together."""
-    impedance: Complexes
     compressed: Floats
-    net: Floats
-    """The active power that each node gives, by extreme step."""
-    real: Floats
-    """By node and extreme step, with `imaginary`: the voltage less the nominal one."""
-    imaginary: Floats
+    block: Block
     magnitude: Floats
-    """The same of the voltage's magnitude."""
+    """By node and extreme step: the voltage less the nominal one."""
 
 
 def work(grid: Grid) -> Work:
     nodes, lines = len(grid.appetite), len(grid.routes.ends)
-    pairs = nodes * (nodes - 1) // 2
+    pattern = Pattern.room(nodes, lines, lines)
+    matrix = Matrix.room(pattern)
+    matrix.idle[:] = 1
     return Work(
         built=np.empty(lines, np.intp),
         cable=np.empty(lines, np.intp),
+        ends=np.empty((lines, 2), np.intp),
         loading=np.empty(lines),
-        conductance=np.zeros((nodes, nodes)),
-        admittance=np.zeros((nodes, nodes), np.complex128),
-        degree=np.empty(nodes, np.intp),
-        pivot=np.empty(nodes, np.intp),
-        first=np.empty(nodes, np.intp),
-        neighbour=np.empty(pairs, np.intp),
-        share=np.empty(pairs),
-        complex_share=np.empty(pairs, np.complex128),
+        held=np.arange(nodes) == grid.pcc,
+        island=np.empty(nodes, np.intp),
+        tally=np.empty(nodes, np.intp),
+        pattern=pattern,
+        matrix=matrix,
+        conductance=np.empty(len(pattern.column)),
+        share=np.empty(len(pattern.column)),
+        earth=np.empty(nodes),
         resistance=np.empty(nodes),
-        impedance=np.empty(nodes, np.complex128),
         compressed=np.empty_like(grid.powers.loads),
-        net=np.empty((nodes, STEPS)),
-        real=np.empty((nodes, STEPS)),
-        imaginary=np.empty((nodes, STEPS)),
+        block=Block.room(nodes, STEPS),
         magnitude=np.empty((nodes, STEPS)),
     )
+
+
+def breach(grid: Grid, values: Floats) -> Floats:
+    """By design: how far its voltage and loading are beyond their limits, as shares of them."""
+    limits = grid.voltage_max, grid.loading_max
+    excess = np.maximum(values[:, [VOLTAGE, LOADING]] / limits - 1, 0)
+    return np.asarray((excess[:, 0] + excess[:, 1]) * grid.rated)

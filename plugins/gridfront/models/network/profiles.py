@@ -1,5 +1,6 @@
 """The loads and outputs, and the little of them that scoring a design needs."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,16 +22,19 @@ class Profiles:
     kvar_per_kw: Floats
     unit_kw: Floats
     """By generator: the output of one unit."""
+    shapes: Floats
+    """The series that differ by more than a factor. A village has few."""
+    shape: Indices
+    """By node and then by generator, as is `size`: its series is that row of `shapes`, scaled."""
+    size: Floats
 
     @classmethod
     def of(cls, parameters: NetworkParameters, time: TimeAxis) -> "Profiles":
         factors = [node.power_factor or parameters.power_factor for node in parameters.nodes]
         outputs = [_output(generator, time) for generator in parameters.generators]
-        return cls(
-            np.array([node.load for node in parameters.nodes]),
-            np.tan(np.arccos(factors)),
-            np.array(outputs).reshape(-1, time.steps),
-        )
+        loads = [node.load for node in parameters.nodes]
+        units = np.array(outputs).reshape(-1, time.steps)
+        return cls(np.array(loads), np.tan(np.arccos(factors)), units, *_shapes(loads + outputs))
 
     def compressed(self) -> tuple[Floats, Floats]:
         """The loads and the outputs, each as a few numbers in place of its series.
@@ -38,8 +42,9 @@ class Profiles:
         Any weighted sum of them keeps its sum of squares, and losses depend on nothing else. Where
         there is reactive power, it has columns of its own.
         """
-        triangle = np.linalg.qr(np.vstack([self.load_kw, self.unit_kw]).T, mode="r")
-        vectors, sizes, _ = np.linalg.svd(np.transpose(triangle), full_matrices=False)
+        triangle = np.transpose(np.linalg.qr(self.shapes.T, mode="r"))
+        series = triangle[self.shape] * self.size[:, None]
+        vectors, sizes, _ = np.linalg.svd(series, full_matrices=False)
         loads, units = np.split((vectors * sizes)[:, sizes >= 1e-9 * sizes[0]], [len(self.load_kw)])
         if self.kvar_per_kw.any():
             loads = np.hstack([loads, loads * self.kvar_per_kw[:, None]])
@@ -52,10 +57,11 @@ class Profiles:
         A feeder carries the net load of some nodes, less some generators' output. Many such mixes
         are drawn, and each next step is the one that most closes the gaps to their peaks.
         """
-        series = np.vstack([self.load_kw, self.unit_kw])
+        series = self.shapes
         if (steps := series.shape[1]) <= count:
             return np.resize(np.arange(steps), count)
-        mixes = _mixes(stock, apart)
+        mixes = np.zeros((_TRIALS, len(series)))
+        np.add.at(mixes.T, self.shape, (_mixes(stock, apart) * self.size).T)
         peaks, candidates = np.zeros((2, _TRIALS)), set()
         for first in range(0, steps, _SIFTED_STEPS):
             flows = mixes @ series[:, first : first + _SIFTED_STEPS]
@@ -71,6 +77,21 @@ class Profiles:
             chosen.append(int(np.minimum(gaps, left).sum(axis=0).argmin()))
             left = np.minimum(left, gaps[:, chosen[-1:]])
         return np.asarray(pool[chosen])
+
+
+def _shapes(series: list[Floats]) -> tuple[Floats, Indices, Floats]:
+    known: dict[bytes, int] = {}
+    shapes: list[Floats] = []
+    shape, sizes = [], np.array([np.abs(own).max() for own in series])
+    for own, size in zip(series, sizes, strict=True):
+        scaled = own / (size or 1)
+        # Single precision hides the rounding of a profile that was scaled.
+        key = hashlib.blake2b(scaled.astype(np.float32).tobytes()).digest()
+        if key not in known:
+            known[key] = len(shapes)
+            shapes.append(scaled)
+        shape.append(known[key])
+    return np.array(shapes), np.array(shape, np.intp), sizes
 
 
 def _mixes(stock: Floats, apart: Floats) -> Floats:

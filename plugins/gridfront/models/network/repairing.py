@@ -2,51 +2,10 @@
 
 import numpy as np
 
-from gridfront.models.network import flow
-from gridfront.models.network.grid import STEPS, Grid, Work
-from gridfront.sdk import Floats, Indices, kernel
-
-
-@kernel(inner=True)
-def _merge(parent: Indices, a: int, b: int) -> bool:
-    """Joins two nodes' sets, and says whether they were apart."""
-    while parent[a] != a:
-        parent[a] = parent[parent[a]]
-        a = parent[a]
-    while parent[b] != b:
-        parent[b] = parent[parent[b]]
-        b = parent[b]
-    parent[a] = b
-    return a != b
-
-
-@kernel(inner=True)
-def _thicker(grid: Grid, cable: int) -> int:
-    """The next cable on offer, or -1."""
-    for other in range(cable + 1, len(grid.cables.section)):
-        if grid.cables.offered[other]:
-            return other
-    return -1
-
-
-@kernel(inner=True)
-def _connect(grid: Grid, parent: Indices, design: Floats) -> None:
-    """A radial network loses the thinnest line of each loop. Islands get the shortest lines."""
-    routes, sections = grid.routes, grid.cables.section
-    for node in range(len(parent)):
-        parent[node] = node
-    for route in range(len(routes.length)):
-        if routes.existing[route] > 0 or (design[route] > 0 and not grid.radial):
-            _merge(parent, routes.ends[route, 0], routes.ends[route, 1])
-    for cable in range(len(sections) - 1 if grid.radial else -1, -1, -1):
-        for turn in range(len(routes.length)):
-            route = routes.by_length[turn]
-            if design[route] == sections[cable] and routes.existing[route] == 0:
-                design[route] *= _merge(parent, routes.ends[route, 0], routes.ends[route, 1])
-    for turn in range(len(routes.length)):
-        route = routes.by_length[turn]
-        if design[route] == 0 and _merge(parent, routes.ends[route, 0], routes.ends[route, 1]):
-            design[route] = sections[_thicker(grid, -1)]
+from gridfront.models.network.flow import SHORTEST_M, factorise, lay, solve, stress
+from gridfront.models.network.grid import STEPS, Grid, Work, work
+from gridfront.models.network.joining import Scratch, connect, select
+from gridfront.sdk import Floats, Mask, kernel
 
 
 @kernel(inner=True)
@@ -82,8 +41,10 @@ def _carry(grid: Grid, work: Work, lines: int) -> bool:
         cable = work.cable[line]
         if work.loading[line] > grid.loading_max and grid.routes.open[work.built[line]]:
             needed = work.loading[line] * ampacity[cable] / grid.loading_max
-            while ampacity[work.cable[line]] < needed and _thicker(grid, work.cable[line]) >= 0:
-                work.cable[line] = _thicker(grid, work.cable[line])
+            while (
+                ampacity[work.cable[line]] < needed and grid.cables.thicker[work.cable[line]] >= 0
+            ):
+                work.cable[line] = grid.cables.thicker[work.cable[line]]
             changed |= work.cable[line] != cable
     return changed
 
@@ -95,25 +56,25 @@ def _stiffen(grid: Grid, work: Work, lines: int, excess: float) -> bool:
     worst, step = 0, 0
     for node in range(len(voltages)):
         for k in range(STEPS):
-            work.real[node, k] = 0.0
+            work.block.real[node, k] = 0.0
             if abs(voltages[node, k]) > abs(voltages[worst, step]):
                 worst, step = node, k
     # A line's part in a node's deviation is its drop times its share of a current from that node.
-    probe, parts = work.real, work.loading
-    probe[worst, 0] = np.sign(voltages[worst, step])
-    flow.solve(grid, work, probe)
+    probe, parts = work.block.real, work.loading
+    probe[worst, 0] = -np.sign(voltages[worst, step])
+    solve(grid, work, probe)
     for line in range(lines):
         route = work.built[line]
         a, b = routes.ends[route, 0], routes.ends[route, 1]
-        ohms = cables.ohm_per_m[work.cable[line]] * routes.length[route]
+        ohms = cables.ohm_per_m[work.cable[line]] * max(routes.length[route], SHORTEST_M)
         parts[line] = (probe[a, 0] - probe[b, 0]) / ohms * (voltages[a, step] - voltages[b, step])
     changed = False
     while excess > 0:
         best, best_worth, best_gain = -1, 0.0, 0.0
         for line in range(lines):
             route, cable = work.built[line], work.cable[line]
-            other = _thicker(grid, cable)
-            if parts[line] > 1e-9 and routes.open[route] and other >= 0:
+            other = cables.thicker[cable]
+            if parts[line] > 1e-9 and routes.open[route] and other >= 0 and routes.length[route]:
                 gain = parts[line] * (1 - cables.ohm_per_m[other] / cables.ohm_per_m[cable])
                 paid = cables.cost_per_m[cable] * (cables.section[cable] != routes.existing[route])
                 worth = gain / (max(cables.cost_per_m[other] - paid, 1e-9) * routes.length[route])
@@ -121,7 +82,7 @@ def _stiffen(grid: Grid, work: Work, lines: int, excess: float) -> bool:
                     best, best_worth, best_gain = line, worth, gain
         if best < 0:
             break
-        work.cable[best] = _thicker(grid, work.cable[best])
+        work.cable[best] = cables.thicker[work.cable[best]]
         parts[best] -= best_gain
         excess, changed = excess - best_gain, True
     return changed
@@ -130,23 +91,34 @@ def _stiffen(grid: Grid, work: Work, lines: int, excess: float) -> bool:
 @kernel(inner=True)
 def _reinforce(grid: Grid, work: Work, design: Floats) -> None:
     """Each round mends the currents, or else the worst voltage."""
-    lines = flow.lay(grid, work, design)
-    for _ in range(10 + len(work.degree) // 2):
-        flow.factorise(grid, work, lines)
-        excess = flow.stress(grid, work, design, lines)[0] - grid.voltage_max
+    lines = lay(grid, work, design)
+    for _ in range(10 + len(work.island) // 2):
+        factorise(grid, work, lines)
+        excess = stress(grid, work, design, lines)[0] - grid.voltage_max
         if not (_carry(grid, work, lines) or (excess > 0 and _stiffen(grid, work, lines, excess))):
             break
     for line in range(lines):
         design[work.built[line]] = grid.cables.section[work.cable[line]]
 
 
-@kernel()
-def repair(grid: Grid, work: Work, designs: Floats) -> None:
-    """In place. A design that keeps every limit stays as it is."""
-    parent, wanted = np.empty(len(work.degree), np.intp), np.empty(len(grid.sites.node))
+@kernel(allocates=False)
+def _repair(
+    grid: Grid, work: Work, scratch: Scratch, shares: Floats, wanted: Mask, designs: Floats
+) -> None:
     for row in range(len(designs)):
         design = designs[row]
-        _connect(grid, parent, design)
-        _place(grid, wanted, design[len(grid.routes.length) :])
+        connect(grid, scratch, design)
+        _place(grid, shares, design[len(grid.routes.length) :])
+        if grid.selective:
+            select(grid, scratch, wanted[row], design)
         if grid.rated:
             _reinforce(grid, work, design)
+
+
+def repaired(grid: Grid, designs: Floats, wanted: Mask) -> Floats:
+    """`wanted` are the nodes to wire, for all designs or for each. A design that keeps every limit
+    and has no line to spare stays as it is."""
+    designs, shares = np.array(designs, order="C"), np.empty(len(grid.sites.node))
+    wanted = np.array(np.broadcast_to(wanted, (len(designs), len(grid.appetite))), order="C")
+    _repair(grid, work(grid), Scratch.room(grid), shares, wanted, designs)
+    return designs

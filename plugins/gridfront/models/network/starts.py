@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gridfront.models.network.cables import Cables
 from gridfront.models.network.grid import Grid
 from gridfront.sdk import Floats, Indices, checkpoint
 
@@ -16,28 +17,41 @@ def trees(grid: Grid, spread: Floats) -> Floats:
     """`spread` gives the generators' counts. The lines are not yet repaired."""
     routes, cables = grid.routes, grid.cables
     offered, sections = np.flatnonzero(cables.offered), []
-    net = grid.powers.loads.copy()
-    np.add.at(net, grid.sites.node, -spread[:, None] * grid.powers.units[grid.sites.generator])
+    net = net_loads(grid, spread)
     grown = [_grow(grid, directness, net) for directness in _DIRECTNESS]
     for size in _SIZES:
         for route, squares in grown:
-            # At a price on losses, each line has its own best cable. Prices run from where all are
-            # thinnest to where most are thickest.
-            even = np.ptp(cables.cost_per_m[offered]) / (np.ptp(cables.ohm_per_m[offered]) or 1)
-            ratio = cables.section[offered[-1]] / cables.section[offered[0]]
-            low, high = 1 / (ratio * squares.max()), ratio / np.median(squares)
-            price = (size > 0) * even * low ** (1 - size) * high**size
+            price = price_for(cables, squares, size)
             bills = (
                 cables.cost_per_m[offered] + price * squares[:, None] * cables.ohm_per_m[offered]
             )
             design = routes.existing.copy()
-            new = design[route] == 0
-            design[route[new]] = cables.section[offered[bills.argmin(axis=1)]][new]
+            new, best = design[route] == 0, bills.argmin(axis=1) * (routes.length[route] > 0)
+            design[route[new]] = cables.section[offered[best]][new]
             sections.append(design)
     if not grid.radial:
         thickest = cables.section[offered[-1]]
-        sections.insert(2, np.maximum(routes.existing, thickest * routes.open))
+        sections.insert(
+            2, np.maximum(routes.existing, thickest * routes.open * (routes.length > 0))
+        )
     return np.hstack([sections, np.tile(spread, (len(sections), 1))])
+
+
+def price_for(cables: Cables, squares: Floats, size: float) -> float:
+    """At a price on losses, each line has its own best cable. With `size` from 0 to 1, prices run
+    from where all lines with those `squares` of flow are thinnest to where most are thickest."""
+    offered = np.flatnonzero(cables.offered & ~cables.of_drops)
+    even = np.ptp(cables.cost_per_m[offered]) / (np.ptp(cables.ohm_per_m[offered]) or 1)
+    ratio = cables.section[offered[-1]] / cables.section[offered[0]]
+    low, high = 1 / (ratio * squares.max()), ratio / np.median(squares)
+    return float((size > 0) * even * low ** (1 - size) * high**size)
+
+
+def net_loads(grid: Grid, spread: Floats) -> Floats:
+    """By node and compressed."""
+    net = grid.powers.loads.copy()
+    np.add.at(net, grid.sites.node, -spread[:, None] * grid.powers.units[grid.sites.generator])
+    return net
 
 
 def _grow(grid: Grid, directness: float, net: Floats) -> tuple[Indices, Floats]:
