@@ -12,7 +12,9 @@ from gridfront.sdk import Metric, Variable
 # A longer series is averaged, so that the page stays light.
 _MOST_STEPS = 40_000
 _LISTED_ROWS = 200
-_PLACING = {"map": ("x_m", "y_m"), "links": ("from", "to")}
+_PLACING = {"map": ("x_m", "y_m", "kind"), "links": ("from", "to", "kind")}
+# A map's origin may lie thousands of kilometres away.
+_DIGITS = {"x_m": 10, "y_m": 10}
 
 
 def numbers(values: Iterable[float], digits: int = 7) -> list[float | None]:
@@ -51,7 +53,10 @@ def table(name: str, frame: pd.DataFrame) -> dict[str, Any]:
         "rows": len(frame),
         "listed": is_listed,
         "names": list(shown.columns),
-        "columns": [_column(values, 7 if is_listed else 5) for _, values in shown.items()],
+        "columns": [
+            _column(values, _DIGITS.get(str(key), 7 if is_listed else 5))
+            for key, values in shown.items()
+        ],
         "units": [frame.attrs.get("units", {}).get(column, "") for column in shown],
         "charts": charts,
         "time": time if charts else None,

@@ -23,8 +23,9 @@ class Chart:
     the columns `lines` drawn over it. ``shares`` shows one column's positive parts of their sum. A
     ``map`` places the rows, labelled by `x`, at their ``x_m`` and ``y_m``: the first of `y` colours
     them, and the others are counts to mark. ``links`` are drawn on the map of the same title,
-    between the labels in ``from`` and ``to``: the first of `y` gives the width, and the second is
-    shown with it.
+    between the labels in ``from`` and ``to``: the first of `y` gives the width and the colour, and
+    the second is shown with it. A link of width 0 is open. Rows have a shape for each value of a
+    column ``kind``, and if ``x_m`` has no unit the map is a diagram with no axes.
     """
 
     kind: _Kind

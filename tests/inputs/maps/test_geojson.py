@@ -90,6 +90,12 @@ def test_names_and_ids():
     assert [own["name"] for own in read(feature(name="a", id=1, b=2), ignore=["name"])] == ["1"]
 
 
+def test_a_geopackage_is_refused_with_the_way_out(tmp_path):
+    (tmp_path / "village.gpkg").write_bytes(b"SQLite format 3\0")
+    with pytest.raises(InputError, match="save the layer as GeoJSON"):
+        study(tmp_path, file="village.gpkg")
+
+
 def test_a_feature_a_line():
     lines = "".join(f"\x1e{json.dumps(feature(name=name))}\n" for name in "ab")
     assert geojson.is_mine(lines.lower().lstrip())
@@ -156,6 +162,7 @@ def test_a_national_grid_gives_metres():
         (layer(feature(load=1, Load=2)), "two properties for 'load'"),
         (layer(feature(load="1,500")), "may be a decimal or a thousands one"),
         (layer(feature(node="a", nominal_v=400)), "a design that gridfront exported"),
+        ("// exported\n" + layer(feature()), "is not JSON: it begins '// exported'"),
         ('{"osm3s": {}, "elements": []}', "Overpass's raw JSON"),
         ('{"geometryType": "esriGeometryPoint", "features": []}', "Esri's JSON"),
     ],

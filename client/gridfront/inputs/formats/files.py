@@ -25,6 +25,7 @@ from gridfront.sdk.errors import show, way_out
 class DataFile:
     def __init__(self, path: Path, dialect: Dialect) -> None:
         data = text.read_bytes(path)
+        geojson.refuse_other_formats(path)
         if data.startswith(workbooks.MARKS):
             self._document = Document("", dialect, workbooks.rows(data, dialect.sheet))
         elif dialect.sheet is not None:

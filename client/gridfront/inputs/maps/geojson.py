@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from gridfront.inputs.cells import json_text
@@ -38,7 +39,16 @@ class Layer:
 
 def is_mine(beginning: str) -> bool:
     """`beginning` is in lower case. One feature alone is how weather services send a series."""
-    return beginning[:1] == "{" and bool(_MARK.search(beginning) or _is_sequence(beginning))
+    if (
+        beginning[:1] != "{"
+    ):  # behind a remark or in a script, its numbers must not pass for a series
+        return bool(re.search(r'"type"\s*:\s*"featurecollection"', beginning[:1000]))
+    return bool(_MARK.search(beginning) or _is_sequence(beginning))
+
+
+def refuse_other_formats(path: Path) -> None:
+    if path.suffix.lower() in (".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".osm", ".pbf"):
+        raise problem(f"is in a format of GIS tools that is not read; {_SAVE}")
 
 
 def read(text: str, ignore: Sequence[str] = (), decimal: str | None = None) -> Layer:

@@ -30,30 +30,40 @@ function showFigures() {
   data.highlights.forEach(([, row], n) => byId("picks").children[n].setAttribute("aria-pressed", row === selected));
 }
 
-// A network's variables say enough for its map, if not for its voltages.
+const placedIn = (row) => data.placed[row].map(([n, value]) => ({ ...data.wired[n], value }));
+const wiringOf = (row) => placedIn(row).filter((own) => own.nodes.length === 2).map(({ nodes: [from, to], value, unit }) => (
+  { from, to, width: value, unit, words: `${from} to ${to}: ${withUnit(value, unit)}` }));
+const usualLinks = [...new Map(data.placed.flatMap((_, row) => wiringOf(row).map((link) => [`${link.width} ${link.unit}`, link]))).values()];
+
+// A network's variables say enough for its map, if not for its voltages, as long as the tables of
+// some design say where each of its nodes lies.
 function drawWiring(parent) {
-  const table = data.tables[data.chosen].find((own) => own.charts.some((chart) => chart.kind === "map"));
-  if (!table || !data.wired.length) return false;
-  const chart = table.charts.find((own) => own.kind === "map");
-  const labels = new Set(column(table, chart.x));
-  if (!data.wired.some((own) => own.nodes.every((node) => labels.has(node)))) return false;
-  const placed = data.placed[selected].map(([n, value]) => ({ ...data.wired[n], value }));
-  const links = placed.filter((own) => own.nodes.length === 2).map(({ nodes: [from, to], value, unit }) => (
-    { from, to, width: value, unit, words: `${from} to ${to}: ${withUnit(value, unit)}` }));
-  const columns = table.names.map((name, n) => {
-    if (!data.wired.some((own) => `${own.pool}_count` === name)) return table.columns[n];
-    return column(table, chart.x).map((node) => placed.find((own) => `${own.pool}_count` === name && own.nodes[0] === node)?.value ?? 0);
-  });
-  drawMap(parent, { ...table, columns }, chart, links, false);
+  const mapOf = (tables) => tables.find((own) => own.charts.some((chart) => chart.kind === "map"));
+  const table = mapOf(data.tables[data.chosen]);
+  if (!table) return false;
+  const chart = table.charts.find((own) => own.kind === "map"), named = new Set(data.wired.flatMap((own) => own.nodes));
+  const known = new Map([...Object.values(data.tables).map(mapOf), table].flatMap((own) => (
+    own ? (column(own, chart.x) ?? []).map((node, row) => [node, (name) => column(own, name)?.[row] ?? null]) : [])));
+  const placed = placedIn(selected), links = wiringOf(selected), linked = new Set(links.flatMap((link) => [link.from, link.to]));
+  const nodes = [...known.keys()].filter((node) => named.has(node));
+  if (!nodes.length || [...linked].some((node) => !known.has(node))) return false;
+  const pools = new Set(data.wired.map((own) => `${own.pool}_count`));
+  const cell = (name, node) => {
+    if (name === "kind") return linked.has(node) ? "" : "not linked";
+    if (pools.has(name)) return placed.find((own) => `${own.pool}_count` === name && own.nodes[0] === node)?.value ?? 0;
+    return name === chart.y[0] ? null : known.get(node)(name);
+  };
+  const columns = table.names.map((name) => nodes.map((node) => cell(name, node)));
+  drawMap(parent, { ...table, columns }, chart, links, usualLinks);
   return true;
 }
 
 function showDetail() {
   const parent = byId("detail"), own = data.tables[selected];
   clear(parent);
-  if (own) drawTables(parent, own);
+  if (own) drawTables(parent, own, usualLinks);
   const row = own || drawWiring(parent) ? selected : data.chosen;
-  if (row !== selected) drawTables(parent, data.tables[row]);
+  if (row !== selected) drawTables(parent, data.tables[row], usualLinks);
   byId("detail-title").textContent = row === data.chosen ? "The recommended design" : `Design ${row}`;
   const partial = (own?.length ?? 0) < data.tables[data.chosen].length;
   byId("detail-note").textContent = partial ? `For all the tables of design ${selected}: gridfront evaluate STUDY --from FOLDER --row ${selected} --out DIR` : "";

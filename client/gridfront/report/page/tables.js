@@ -77,67 +77,20 @@ function drawBars(parent, table, chart) {
   draw(card(parent, chart.title), traces, { barmode: "relative", showlegend: !single, xaxis, yaxis: yAxis(table, chart.y) });
 }
 
-// `links` are {from, to, width, words}. `coloured` is false for a design whose flows are not known.
-function drawMap(parent, table, chart, links, coloured = true) {
-  const [labels, x, y] = [chart.x, "x_m", "y_m"].map((name) => column(table, name));
-  const at = new Map(labels.map((label, row) => [label, row]));
-  const widest = Math.max(...links.map((link) => link.width)), few = labels.length <= 30;
-  const traces = [...new Set(links.map((link) => link.width))].sort((a, b) => a - b).map((width) => {
-    const own = links.filter((link) => link.width === width);
-    const along = (values) => own.flatMap((link) => [values[at.get(link.from)], values[at.get(link.to)], null]);
-    const line = { color: "#66737f", width: 0.8 + (few ? 7 : 4.5) * (width / widest) ** 0.75 };
-    return { mode: "lines", x: along(x), y: along(y), line, name: plain(withUnit(width, own[0].unit)), showlegend: innerWidth >= 600, hoverinfo: "skip" };
-  });
-  const middle = (values) => links.map((link) => (values[at.get(link.from)] + values[at.get(link.to)]) / 2);
-  traces.push({ mode: "markers", x: middle(x), y: middle(y), marker: { opacity: 0 }, showlegend: false, hoverinfo: "text", text: links.map((link) => plain(link.words)) });
-
-  const [tint, ...counts] = chart.y, shapes = ["square-open", "circle-open", "triangle-up-open", "diamond-open", "star-open"];
-  const short = (name) => name.replace(/_count$/, "");
-  counts.forEach((name, n) => {
-    const rows = labels.map((_, row) => row).filter((row) => column(table, name)[row] > 0);
-    const marker = { symbol: shapes[n % 5], size: (few ? 22 : 15) + 4 * n, color: n ? colourOf(name) : INK, line: { width: 2.5 } };
-    traces.push({ mode: "markers", x: rows.map((row) => x[row]), y: rows.map((row) => y[row]), marker, name: plain(short(name)), hoverinfo: "skip" });
-  });
-  const held = (row) => counts.filter((name) => name !== short(name) && column(table, name)[row] > 0).map((name) => `${column(table, name)[row]} ${short(name)}`);
-  const unit = unitOf(table, tint), tinted = coloured && column(table, tint).every((value) => value !== null);
-  const colorbar = { title: { text: plain(tint), side: "right" }, thickness: 10, len: 0.8, outlinewidth: 0, tickformat: unit === "fraction" ? ".3~%" : "" };
-  const paint = tinted ? { color: column(table, tint), colorscale: [[0, "#f1f6fa"], [1, "#08457e"]], colorbar } : { color: "#fff" };
-  traces.push({
-    mode: "markers", x, y, showlegend: false, marker: { size: few ? 13 : 9, line: { width: 1, color: INK }, ...paint }, hoverinfo: "text",
-    text: labels.map((label, row) => plain([label, ...held(row), ...(tinted ? [`${tint} ${withUnit(column(table, tint)[row], unit)}`] : [])].join(", "))),
-  });
-  const place = card(parent, chart.title, { wide: true, size: "tall" });
-  const roomy = place.clientWidth > 600;
-  const annotations = (few ? labels : []).map((label, row) => ({
-    x: x[row], y: y[row], yshift: 14, yanchor: "bottom", showarrow: false, bgcolor: "rgba(255,255,255,0.75)", borderpad: 0, font: { size: 11 },
-    text: plain(roomy && held(row).length ? `${label}: ${held(row).join(", ")}` : label),
-  }));
-  const flat = { zeroline: false };
-  draw(place, traces, { annotations, hovermode: "closest", xaxis: axis("east", "m", flat), yaxis: axis("north", "m", { ...flat, scaleanchor: "x" }) });
-}
-
-function linksOf(tables, title) {
-  return tables.flatMap((table) => table.charts.filter((chart) => chart.kind === "links" && chart.title === title).flatMap((chart) =>
-    column(table, "from").map((from, row) => {
-      const to = column(table, "to")[row];
-      const facts = chart.y.map((name) => `${name} ${withUnit(column(table, name)[row], unitOf(table, name))}`);
-      return { from, to, width: column(table, chart.y[0])[row], unit: unitOf(table, chart.y[0]), words: `${from} to ${to}: ${facts.join(", ")}` };
-    })));
-}
-
 function clear(parent) {
   parent.querySelectorAll(".js-plotly-plot").forEach((place) => Plotly.purge(place));
   parent.replaceChildren();
 }
 
-function drawTables(parent, tables) {
+// `usual` are the links of other designs.
+function drawTables(parent, tables, usual = []) {
   for (const table of tables) {
     const period = table.time && new Period(table.time);
     for (const chart of table.charts) {
       if (["line", "extremes", "stack"].includes(chart.kind)) drawSeries(parent, table, chart, chart.x ? null : period);
       else if (chart.kind === "shares") drawShares(parent, table, chart);
       else if (chart.kind === "bars") drawBars(parent, table, chart);
-      else if (chart.kind === "map") drawMap(parent, table, chart, linksOf(tables, chart.title));
+      else if (chart.kind === "map") drawMap(parent, table, chart, linksOf(tables, chart.title), usual);
     }
   }
   for (const table of tables.filter((own) => own.listed && own.names.length)) {
