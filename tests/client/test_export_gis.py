@@ -41,6 +41,7 @@ def test_each_feature_says_what_it_is(tmp_path):
     assert (found[3]["lowest_v"], found[6]["sn_mva"]) == (None, None)
     shapes = [own.wkt for own in shapely.from_geojson(text).geoms]
     assert shapes[1::4] == ["POINT (9.5 4)", "LINESTRING (9.5 4, 9.5 4.5)"]
+    assert shapes[6] == "POINT (10 5)"
     with pytest.raises(InputError, match="is a design that gridfront exported"):
         geojson.read(text)
 

@@ -74,6 +74,24 @@ def test_sections_kinds_and_the_source_can_be_told_apart(browser, saved, count, 
         page.wait_for_function(f"() => {dots} === 13")
 
 
+def test_links_that_only_end_at_leaves_are_hairlines(browser, saved):  # noqa: F811
+    nodes, ends = tree(30)
+    kinds = np.where(np.isin(ends["to"], ends["from"]), "trunk", "twig")
+    lines = table(ends | {"section": 10, "kind": kinds}, {"section": "mm2"}, "links", ["section"])
+    with opened(browser, saved(nodes=nodes, lines=lines)) as page:
+        traces = {own.get("name"): own for own in page.evaluate(f"{MAP}.data")}
+        assert traces["10 mm2"]["line"]["width"] > 2 * traces["10 mm2, twig"]["line"]["width"]
+
+
+def test_a_link_of_a_diagram_bends_around_a_node_that_it_does_not_join(browser, saved):  # noqa: F811
+    nodes = table({"node": list("abc"), "x_m": [0, 1, 2], "y_m": 0, "v": 1}, {}, "map", ["v"])
+    lines = table({"from": ["a"], "to": ["c"], "size": [1]}, {}, "links", ["size"])
+    with opened(browser, saved(nodes=nodes, lines=lines)) as page:
+        path = page.evaluate(f"{MAP}.data[0]")
+        assert path["x"] == [0, 1, 2, None]
+        assert path["y"][1] != 0
+
+
 def test_a_diagram_with_open_links_of_two_tables_and_many_widths(browser, saved):  # noqa: F811
     nodes, ends = tree(300, unit="")
     loading = np.append([0, np.nan], np.random.default_rng(2).uniform(0.01, 1, 294))

@@ -30,7 +30,7 @@ def content(result: Result, others: Mapping[int, Mapping[str, pd.DataFrame]]) ->
     wired = [variable for variable in result.variables if variable.nodes]
     own = {name: table for name, table in result.tables.items() if name not in RUN_TABLES}
     chosen = int(str(result.chosen.name))
-    placed = result.front[[variable.name for variable in wired]].to_numpy()
+    placed = result.front[[variable.name for variable in wired]].to_numpy(float)
     items: list[Variable | Metric] = [*variables, *telling]
     data = {
         "objectives": result.objectives,

@@ -7,19 +7,20 @@ from typing import Any
 import pandas as pd
 
 _POSITION = ["x_m", "y_m", "latitude", "longitude"]
-_LINKS = {"lines": "line", "transformers": "transformer"}
 
 
 def content(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """Every feature has `feature`, the table that it is of, and `kind`, to be styled by."""
-    nodes = tables["nodes"]
+    nodes, lines = tables["nodes"], tables["lines"]
     at = dict(zip(nodes["node"], coordinates(nodes), strict=True))
     shapes = [point(own) for own in at.values()]
     properties = _properties(nodes.drop(columns=_POSITION, errors="ignore"), "node")
-    for name, feature in _LINKS.items():
-        if (links := tables.get(name)) is not None:
-            shapes += [line(at[a], at[b]) for a, b in zip(links["from"], links["to"], strict=True)]
-            properties += _properties(links, feature)
+    shapes += [line(at[a], at[b]) for a, b in zip(lines["from"], lines["to"], strict=True)]
+    properties += _properties(lines, "line")
+    # Both its buses often have one place, and a line of no length is no valid geometry.
+    if (transformers := tables.get("transformers")) is not None:
+        shapes += [point(at[bus]) for bus in transformers["to"]]
+        properties += _properties(transformers, "transformer")
     features = [
         {"type": "Feature", "geometry": shape, "properties": own}
         for shape, own in zip(shapes, properties, strict=True)

@@ -5,13 +5,13 @@ const CLASS_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#
 const RANGE_COLOURS = ["#b5de2b", "#35b779", "#26828e", "#3e4989", "#440154"];  // of viridis
 const KIND_SHAPES = ["circle", "square", "diamond", "triangle-down", "pentagon"];
 const MARK_SHAPES = ["circle-open", "triangle-up-open", "diamond-open", "square-open", "hexagon-open"];
-const LINK_GREY = "#66737f", MOST_CLASSES = 16, MOST_LABELS = 60;
+const LINK_GREY = "#66737f", MOST_CLASSES = 16, MOST_LABELS = 60, MOST_BENT = 500;
 
 const distinct = (values) => [...new Set(values)].sort((a, b) => (a > b) - (a < b));
 const extent = (values) => values.reduce(([low, high], own) => [Math.min(low, own), Math.max(high, own)], [Infinity, -Infinity]);
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 
-// A link is {from, to, width, unit, table, words}.
+// A link is {from, to, width, unit, kind, table, words}.
 function linksOf(tables, title) {
   return tables.flatMap((table) => table.charts.filter((chart) => chart.kind === "links" && chart.title === title).flatMap((chart) => {
     const [to, kinds, widths] = ["to", "kind", chart.y[0]].map((name) => column(table, name));
@@ -19,7 +19,7 @@ function linksOf(tables, title) {
       const known = chart.y.filter((name) => column(table, name)[row] !== null);
       const facts = known.map((name) => `${name} ${withUnit(column(table, name)[row], unitOf(table, name))}`);
       const words = `${from} to ${to[row]}: ${[...(kinds ? [kinds[row]] : []), ...facts].join(", ")}`;
-      return { from, to: to[row], width: widths ? widths[row] : null, unit: unitOf(table, chart.y[0]), table: table.name, words };
+      return { from, to: to[row], width: widths ? widths[row] : null, unit: unitOf(table, chart.y[0]), kind: kinds?.[row], table: table.name, words };
     });
   }));
 }
@@ -46,26 +46,46 @@ function widthClasses(widths, unit, usual) {
   });
 }
 
-function linkTraces(links, at, usual, dot) {
+// The kinds of link that only ever lead to a dead end, as service drops do, if there are others.
+function twigKinds(links) {
+  const counts = new Map();
+  links.flatMap((link) => [link.from, link.to]).forEach((end) => counts.set(end, (counts.get(end) ?? 0) + 1));
+  const through = new Set(links.filter((link) => counts.get(link.from) > 1 && counts.get(link.to) > 1).map((link) => link.kind));
+  return through.size ? distinct(links.map((link) => link.kind)).filter((kind) => kind && !through.has(kind)) : [];
+}
+
+// A link that ran through another row's dot would seem to join it, so it bends around the first.
+function pathOf([x0, y0], [x1, y1], obstacles, room) {
+  const length = Math.hypot(x1 - x0, y1 - y0), [east, north] = [(x1 - x0) / length, (y1 - y0) / length];
+  const along = (row) => (row.x - x0) * east + (row.y - y0) * north, aside = (row) => (row.y - y0) * east - (row.x - x0) * north;
+  const hit = obstacles.find((row) => along(row) > room && along(row) < length - room && Math.abs(aside(row)) < room / 2);
+  return [[x0, y0], ...(hit ? [[hit.x + 1.4 * room * north, hit.y - 1.4 * room * east]] : []), [x1, y1]];
+}
+
+function linkTraces(links, usual, dot) {
   const trace = (own, name, line) => {
-    const along = (side) => own.flatMap((link) => [at.get(link.from)[side], at.get(link.to)[side], null]);
+    const along = (side) => own.flatMap((link) => [...link.path.map((point) => point[side]), null]);
     return { mode: "lines", x: along(0), y: along(1), line, name: plain(name), hoverinfo: "skip" };
   };
-  const sized = links.filter((link) => link.width);
+  const sized = links.filter((link) => link.width), twigs = twigKinds(links);
   const traces = distinct(sized.map((link) => link.unit)).flatMap((unit) => {
     const own = sized.filter((link) => link.unit === unit);
     const classes = widthClasses(own.map((link) => link.width), unit, usual.filter((link) => link.unit === unit).map((link) => link.width));
-    return classes.map((kind) => trace(
-      own.filter((link) => classes.find((other) => link.width <= other.most) === kind), kind.name,
-      { color: kind.colour, width: 1.3 + 0.05 * dot + (2.2 + 0.25 * dot) * kind.share },
-    ));
+    const least = (twigs.length ? 2.2 : 1.3) + 0.05 * dot;
+    return classes.flatMap((size) => {
+      const alike = own.filter((link) => classes.find((other) => link.width <= other.most) === size), color = size.colour;
+      return [
+        ...twigs.map((kind) => trace(alike.filter((link) => link.kind === kind), `${size.name}, ${kind}`, { color, width: 0.9 })),
+        trace(alike.filter((link) => !twigs.includes(link.kind)), size.name, { color, width: least + (2.2 + 0.25 * dot) * size.share }),
+      ];
+    });
   });
   traces.unshift(
     { ...trace(links.filter((link) => link.width === 0), "open", { color: LINK_GREY, width: 1.3, dash: "dash" }), legendrank: 1001 },
     trace(links.filter((link) => link.width === null), "not known", { color: "#b8c1ca", width: 1.3 }),
   );
   const middles = (own) => {
-    const middle = (side) => own.map((link) => (at.get(link.from)[side] + at.get(link.to)[side]) / 2);
+    const middle = (side) => own.map((link) => (link.path[(link.path.length - 1) >> 1][side] + link.path[link.path.length >> 1][side]) / 2);
     return { mode: "markers", x: middle(0), y: middle(1), hoverinfo: "text", text: own.map((link) => plain(link.words)) };
   };
   // The links of a further table, such as transformers, may have no length, so each gets a sign.
@@ -79,8 +99,8 @@ function linkTraces(links, at, usual, dot) {
 // A value in per unit is pale at 1, and darker to either side. Any other is darker as it rises.
 function tintAxis(values, name, unit, isRoomy) {
   const below = { orientation: "h", yref: "container", y: 0, yanchor: "bottom", len: 1 };
-  const colorbar = { title: { text: plain(name), side: isRoomy ? "right" : "top" }, thickness: 10, ...(isRoomy ? { len: 0.8 } : below), outlinewidth: 0, tickformat: unit === "fraction" ? ".3~%" : "" };
-  if (unit !== "pu") return { colorbar, colorscale: [[0, "#ffffff"], [1, "#14202b"]] };
+  const colorbar = { title: { text: plain(name), side: isRoomy ? "right" : "bottom" }, thickness: 10, ...(isRoomy ? { len: 0.8 } : below), outlinewidth: 0, tickformat: unit === "fraction" ? ".3~%" : "" };
+  if (unit !== "pu") return { colorbar, colorscale: [[0, "#ffffff"], [1, "#cb181d"]] };
   const [cmin, cmax] = extent([...values, 0.999, 1.001]), reach = Math.max(1 - cmin, cmax - 1);
   const towards = (end, share) => `rgb(${end.map((own) => Math.round(250 + (own - 250) * share))})`;
   const colorscale = [[0, towards([165, 15, 21], (1 - cmin) / reach)], [(1 - cmin) / (cmax - cmin), "#fafafa"], [1, towards([8, 69, 148], (cmax - 1) / reach)]];
@@ -96,12 +116,12 @@ function dotTraces(rows, isNamed, dot) {
     const isApart = isNamed && own.every((row) => !row.isLinked && !row.isFlagged);
     const symbol = isApart ? "x" : KIND_SHAPES[n % KIND_SHAPES.length];
     const line = { color: isApart ? "#fff" : INK, width: n ? 1.6 : clamp(dot / 10, 0.5, 1) };
-    const meta = { scale: isApart ? 1 : n ? 0.75 : 1, least: isApart ? 8 : 3 };
+    const meta = { scale: isApart ? 1 : n ? 0.75 : 1, least: isApart ? 10 : 3 };
     const trace = (part, paint) => ({
       mode: "markers", x: part.map((row) => row.x), y: part.map((row) => row.y), text: part.map((row) => plain(row.words)), hoverinfo: "text",
       marker: { symbol, size: Math.max(meta.scale * dot, meta.least), line, ...paint }, meta, legendgroup: `kind ${kind}`, showlegend: false,
     });
-    const tinted = own.filter((row) => row.tint !== null && !isApart), flat = { color: isApart ? MARK : "#fff" };
+    const tinted = own.filter((row) => row.tint !== null && !isApart), flat = { color: isApart ? "#7b3294" : "#fff" };
     const sample = { mode: "markers", x: [null], y: [null], name: plain(kind), marker: { symbol, size: 9, line, ...flat }, legendgroup: `kind ${kind}`, legendrank: 1003 };
     return [
       trace(tinted, { color: tinted.map((row) => row.tint), coloraxis: "coloraxis" }),
@@ -173,8 +193,10 @@ function drawMap(parent, table, chart, allLinks, usual = []) {
   const dotAt = (scale) => clamp(0.4 * usualLength * scale || 13, 3, 13), dot = dotAt(perUnit);
 
   const isNamed = distinct(rows.map((row) => row.kind)).length > 1, tints = rows.map((row) => row.tint).filter((own) => own !== null);
-  const traces = [...linkTraces(links, at, usual, dot), ...dotTraces(rows, isNamed, dot), ...markTraces(table, marks, flag, rows, dot)].filter((own) => own.x.length);
-  const unit = unitOf(table, "x_m"), side = (name) => (unit ? axis(name, unit, { zeroline: false, exponentformat: "none" }) : { visible: false });
+  const unit = unitOf(table, "x_m"), obstacles = unit || rows.length > MOST_BENT ? [] : rows;
+  const drawn = links.map((link) => ({ ...link, path: pathOf(at.get(link.from), at.get(link.to), obstacles, dot / perUnit) }));
+  const traces = [...linkTraces(drawn, usual, dot), ...dotTraces(rows, isNamed, dot), ...markTraces(table, marks, flag, rows, dot)].filter((own) => own.x.length);
+  const side = (name) => (unit ? axis(name, unit, { zeroline: false, exponentformat: "none" }) : { visible: false });
   const layout = {
     annotations: labelsOf(rows, perUnit, dot, spans[0]), hovermode: "closest", showlegend: true, coloraxis: tintAxis(tints, tint, unitOf(table, tint), isRoomy),
     xaxis: side("east"), yaxis: { ...side("north"), scaleanchor: "x", ...(isRoomy ? {} : { visible: false }) },
