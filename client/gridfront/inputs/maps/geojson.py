@@ -71,10 +71,7 @@ def read(text: str, ignore: Sequence[str] = (), decimal: str | None = None) -> L
     if not any(places.values()):
         found = f"only {layer.shapes['lines']:,} lines" if layer.shapes["lines"] else "no places"
         raise problem(f"has {found}; expected points, or the polygons of buildings")
-    if all(
-        "node" in own and "name" not in own and own.keys() & {"feature", "nominal_v"}
-        for own in given.values()
-    ):
+    if any("node" in own and own.keys() & {"feature", "nominal_v"} for own in given.values()):
         raise problem(_EXPORTED)
     _check_unit(layer.system, [own for own in places.values() if own])
     keys = properties.keys_of(given, ignore, decimal)

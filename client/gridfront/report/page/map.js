@@ -54,12 +54,13 @@ function twigKinds(links) {
   return through.size ? distinct(links.map((link) => link.kind)).filter((kind) => kind && !through.has(kind)) : [];
 }
 
-// A link that ran through another row's dot would seem to join it, so it bends around the first.
+// A link that ran through another row's dot would seem to join it, so it bends around them.
 function pathOf([x0, y0], [x1, y1], obstacles, room) {
   const length = Math.hypot(x1 - x0, y1 - y0), [east, north] = [(x1 - x0) / length, (y1 - y0) / length];
   const along = (row) => (row.x - x0) * east + (row.y - y0) * north, aside = (row) => (row.y - y0) * east - (row.x - x0) * north;
-  const hit = obstacles.find((row) => along(row) > room && along(row) < length - room && Math.abs(aside(row)) < room / 2);
-  return [[x0, y0], ...(hit ? [[hit.x + 1.4 * room * north, hit.y - 1.4 * room * east]] : []), [x1, y1]];
+  const hits = obstacles.filter((row) => along(row) > room && along(row) < length - room && Math.abs(aside(row)) < room / 2);
+  const bends = hits.length ? distinct(extent(hits.map(along))) : [];
+  return [[x0, y0], ...bends.map((far) => [x0 + far * east + 1.4 * room * north, y0 + far * north - 1.4 * room * east]), [x1, y1]];
 }
 
 function linkTraces(links, usual, dot) {
