@@ -11,7 +11,7 @@ import shapely
 
 from gridfront.client import InputError, export_network
 from gridfront.client.export import check_exports
-from gridfront.inputs.maps import geojson
+from gridfront.inputs.formats.maps import geojson
 
 NODES = pd.DataFrame(
     {

@@ -9,8 +9,8 @@ import pandas as pd
 from gridfront.inputs.cells import units
 from gridfront.inputs.formats import rate
 from gridfront.inputs.formats.files import DataFile
+from gridfront.inputs.formats.maps import geojson
 from gridfront.inputs.grids import files as grids
-from gridfront.inputs.maps import geojson
 from gridfront.inputs.series import gaps
 from gridfront.inputs.sources.file import FileSource, heading, naming
 from gridfront.sdk.parameters import validate

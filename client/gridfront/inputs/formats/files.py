@@ -15,9 +15,9 @@ from gridfront.inputs.clock.timeline import Timeline
 from gridfront.inputs.formats import by_rule, known, rate, reading, records, sums
 from gridfront.inputs.formats.contents import Column, Contents
 from gridfront.inputs.formats.document import Document
+from gridfront.inputs.formats.maps import geojson
 from gridfront.inputs.formats.reading import Reading
 from gridfront.inputs.grids import marks
-from gridfront.inputs.maps import geojson
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show, way_out
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from gridfront.inputs.cells import json_text
-from gridfront.inputs.formats import indexed
 from gridfront.inputs.grids import tables
 
 _LISTS = (list, tuple, range, np.ndarray, pd.Series, pd.Index)
@@ -50,7 +49,7 @@ def _is_cell(value: object) -> bool:
 
 
 def _is_column(value: Any) -> bool:
-    if isinstance(value, pd.Series) and indexed.has_times(value):
+    if isinstance(value, pd.Series) and value.index.dtype.kind not in "iu":  # it may have times
         return False
     if not isinstance(value, _LISTS):
         return _is_cell(value)

@@ -8,7 +8,7 @@ from pytest import approx
 
 from gridfront.client import InputError, Study
 from gridfront.inputs import inspection
-from gridfront.inputs.maps import geojson
+from gridfront.inputs.formats.maps import geojson
 from gridfront.wire.messages import structs
 
 

@@ -10,10 +10,10 @@ from typing import Any
 from gridfront.inputs.cells import json_text
 from gridfront.inputs.cells.text import problem
 from gridfront.inputs.formats import records
-from gridfront.inputs.maps import properties, shapes, systems
-from gridfront.inputs.maps.properties import POSITION, Properties
-from gridfront.inputs.maps.shapes import Place
-from gridfront.inputs.maps.systems import System
+from gridfront.inputs.formats.maps import properties, shapes, systems
+from gridfront.inputs.formats.maps.properties import POSITION, Properties
+from gridfront.inputs.formats.maps.shapes import Place
+from gridfront.inputs.formats.maps.systems import System
 from gridfront.sdk.errors import listing, show
 
 MAX_FEATURES = 100_000

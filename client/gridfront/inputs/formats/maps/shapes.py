@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from gridfront.inputs.maps.systems import System
+from gridfront.inputs.formats.maps.systems import System
 from gridfront.sdk.errors import show
 
 Point = tuple[float, float]
