@@ -51,16 +51,20 @@ class Graph:
             a, b = self.ends[line]
             links[a].append((b, line))
             links[b].append((a, line))
-        ways: dict[int, list[int]] = {start: []}
+        ways = {start: (start, -1)}
         queue = [start]
         for node in queue:
             if node == goal:
                 break
             for other, line in links[node]:
                 if other not in ways:
-                    ways[other] = [*ways[node], line]
+                    ways[other] = node, line
                     queue.append(other)
-        return ways.get(goal, [])
+        lines = []
+        while goal != start and goal in ways:
+            goal, line = ways[goal]
+            lines.append(line)
+        return lines[::-1]
 
 
 def _pick(allowed: Mask, rng: np.random.Generator) -> tuple[Indices, Indices]:

@@ -4,7 +4,7 @@ from gridfront.models.network.grid import Grid, Work
 from gridfront.sdk import Floats, kernel
 
 
-@kernel(inner=True)
+@kernel(inner=True, forceinline=True)
 def count_flaws(grid: Grid, work: Work, design: Floats, lines: int) -> float:
     """Islands that need a line, loops in a radial network, misplaced units and drops too many."""
     island, is_needed, islands, stranded = work.island, work.tally, 0, 0
@@ -39,7 +39,7 @@ def _spare_drops(grid: Grid, work: Work, lines: int) -> int:
     return spare
 
 
-@kernel(inner=True)
+@kernel(inner=True, forceinline=True)
 def _misplaced(grid: Grid, design: Floats) -> float:
     """How many units too many or too few there are."""
     total, site = 0.0, 0

@@ -35,7 +35,8 @@ _SETTLED, _MOST_PASSES = 1e-6**2, 20
 SHORTEST_M = 1e-12
 
 # No value here is NaN or infinite. Saying so lets a maximum be taken many steps at a time.
-_inner = kernel(inner=True, fastmath={"nnan", "ninf", "nsz"})
+# To pass the grid to a call takes as long as a small network's flow.
+_inner = kernel(inner=True, fastmath={"nnan", "ninf", "nsz"}, forceinline=True)
 
 
 @_inner
@@ -107,9 +108,7 @@ def factorise(grid: Grid, work: Work, lines: int) -> None:
 
 
 @_inner
-def _draw(
-    grid: Grid, work: Work, design: Floats, loads: Floats, units: Floats, net: Floats
-) -> None:
+def draw(grid: Grid, work: Work, design: Floats, loads: Floats, units: Floats, net: Floats) -> None:
     """The power that each node takes. One that is off the grid takes none."""
     for node in range(len(net)):
         is_on = work.island[node] == grid.pcc or not grid.places.optional[node]
@@ -127,7 +126,7 @@ def _draw(
 def _losses(grid: Grid, work: Work, design: Floats) -> float:
     """Eqs. 1 to 3, in kWh."""
     net, pattern, total = work.compressed, work.pattern, 0.0
-    _draw(grid, work, design, grid.powers.loads, grid.powers.units, net)
+    draw(grid, work, design, grid.powers.loads, grid.powers.units, net)
     for turn in range(pattern.size[0]):
         pivot, squares = pattern.pivot[turn], 0.0
         for k in range(net.shape[1]):
@@ -141,7 +140,7 @@ def _losses(grid: Grid, work: Work, design: Floats) -> float:
 
 
 @_inner
-def solve(grid: Grid, work: Work, values: Floats) -> None:
+def solve(grid: Grid, work: Work, values: Floats, width: int) -> None:
     """From the currents that the nodes take to their voltages less the nominal one, by resistance
     alone and in place."""
     pattern = work.pattern
@@ -149,18 +148,18 @@ def solve(grid: Grid, work: Work, values: Floats) -> None:
         pivot = pattern.pivot[turn]
         for at in range(pattern.first[turn], pattern.first[turn + 1]):
             node, share = pattern.column[pattern.link[at]], work.share[pattern.link[at]]
-            for k in range(STEPS):
+            for k in range(width):
                 values[node, k] += share * values[pivot, k]
-    for k in range(STEPS):
+    for k in range(width):
         values[grid.pcc, k] = 0.0
     for turn in range(pattern.size[0] - 1, -1, -1):
         pivot = pattern.pivot[turn]
         resistance = work.resistance[pivot]
-        for k in range(STEPS):
+        for k in range(width):
             values[pivot, k] *= -resistance
         for at in range(pattern.first[turn], pattern.first[turn + 1]):
             node, share = pattern.column[pattern.link[at]], work.share[pattern.link[at]]
-            for k in range(STEPS):
+            for k in range(width):
                 values[pivot, k] += share * values[node, k]
 
 
@@ -190,14 +189,14 @@ def _ac_voltages(work: Work) -> None:
 def stress(grid: Grid, work: Work, design: Floats, lines: int) -> tuple[float, float]:
     """The worst voltage deviation and loading at the extreme steps."""
     block, magnitude, powers, cables = work.block, work.magnitude, grid.powers, grid.cables
-    _draw(
+    draw(
         grid, work, design, powers.active, powers.outputs, block.active if grid.rated else magnitude
     )
     if grid.rated:
-        _draw(grid, work, design, powers.reactive, powers.outputs[:0], block.reactive)
+        draw(grid, work, design, powers.reactive, powers.outputs[:0], block.reactive)
         _ac_voltages(work)
     else:
-        solve(grid, work, magnitude)
+        solve(grid, work, magnitude, STEPS)
     deviation = loading = 0.0
     for node in range(len(magnitude)):
         for k in range(STEPS):

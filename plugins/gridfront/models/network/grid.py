@@ -31,6 +31,9 @@ class Powers(NamedTuple):
     """The loads by node and extreme step, as are `reactive` and, by generator, `outputs`."""
     reactive: Floats
     outputs: Floats
+    peak_loads: Floats
+    """The most apparent power of those steps, as one column. `peak_outputs` is below 0."""
+    peak_outputs: Floats
 
 
 class Grid(NamedTuple):
@@ -80,6 +83,7 @@ class Work(NamedTuple):
     """By node: the conductance to the PCC. `resistance` is to all its neighbours together."""
     resistance: Floats
     compressed: Floats
+    peak: Floats
     block: Block
     magnitude: Floats
     """By node and extreme step: the voltage less the nominal one."""
@@ -105,6 +109,7 @@ def work(grid: Grid) -> Work:
         earth=np.empty(nodes),
         resistance=np.empty(nodes),
         compressed=np.empty_like(grid.powers.loads),
+        peak=np.empty((nodes, 1)),
         block=Block.room(nodes, STEPS),
         magnitude=np.empty((nodes, STEPS)),
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridfront.models.network.flow import SHORTEST_M, factorise, lay, solve, stress
+from gridfront.models.network.flow import SHORTEST_M, draw, factorise, lay, solve, stress
 from gridfront.models.network.grid import STEPS, Grid, Work, work
 from gridfront.models.network.joining import Scratch, connect, select
 from gridfront.sdk import Floats, Mask, kernel
@@ -62,7 +62,7 @@ def _stiffen(grid: Grid, work: Work, lines: int, excess: float) -> bool:
     # A line's part in a node's deviation is its drop times its share of a current from that node.
     probe, parts = work.block.real, work.loading
     probe[worst, 0] = -np.sign(voltages[worst, step])
-    solve(grid, work, probe)
+    solve(grid, work, probe, STEPS)
     for line in range(lines):
         route = work.built[line]
         a, b = routes.ends[route, 0], routes.ends[route, 1]
@@ -89,11 +89,36 @@ def _stiffen(grid: Grid, work: Work, lines: int, excess: float) -> bool:
 
 
 @kernel(inner=True)
+def _is_ample(grid: Grid, work: Work, design: Floats, lines: int) -> bool:
+    """Whether a tree would keep its limits even with all peaks at once and at the lowest voltage
+    allowed. That takes one resistive flow, where `stress` takes many AC flows."""
+    cables, voltage, lowest, islands = grid.cables, work.peak, 1 - grid.voltage_max, 0
+    for node in range(len(voltage)):
+        islands += work.island[node] == node
+    if lines + islands > len(voltage):
+        return False
+    draw(grid, work, design, grid.powers.peak_loads, grid.powers.peak_outputs, voltage)
+    solve(grid, work, voltage, 1)
+    drop = slant = 0.0
+    for line in range(lines):
+        a, b = voltage[work.ends[line, 0], 0], voltage[work.ends[line, 1], 0]
+        cable, length = work.cable[line], grid.routes.length[work.built[line]]
+        most = cables.ampacity[cable] * grid.loading_max * lowest * 3**0.5 / grid.voltage
+        if length and abs(a - b) > most * cables.ohm_per_m[cable] * length:
+            return False
+        drop = max(drop, -a, -b)
+        slant = max(slant, cables.reactance_per_m[cable] / cables.ohm_per_m[cable])
+    return bool(drop * np.hypot(1, slant) <= grid.voltage_max * lowest)
+
+
+@kernel(inner=True)
 def _reinforce(grid: Grid, work: Work, design: Floats) -> None:
     """Each round mends the currents, or else the worst voltage."""
     lines = lay(grid, work, design)
-    for _ in range(10 + len(work.island) // 2):
+    for turn in range(10 + len(work.island) // 2):
         factorise(grid, work, lines)
+        if turn == 0 and _is_ample(grid, work, design, lines):
+            return
         excess = stress(grid, work, design, lines)[0] - grid.voltage_max
         if not (_carry(grid, work, lines) or (excess > 0 and _stiffen(grid, work, lines, excess))):
             break

@@ -128,7 +128,9 @@ def _assumptions(parameters: NetworkParameters, time: TimeAxis, grid: Grid) -> I
 
 def _extremes(profiles: Profiles, steps: Indices, voltage: float) -> list[Floats]:
     loads, outputs = profiles.load_kw[:, steps], profiles.unit_kw[:, steps]
-    return [_scaled(kw, voltage) for kw in (loads, loads * profiles.kvar_per_kw[:, None], outputs)]
+    kvar = loads * profiles.kvar_per_kw[:, None]
+    peaks = np.hypot(loads, kvar).max(axis=1, keepdims=True), -outputs.max(axis=1, keepdims=True)
+    return [_scaled(kw, voltage) for kw in (loads, kvar, outputs, *peaks)]
 
 
 def _scaled(kw: Floats, voltage: float) -> Floats:
