@@ -9,9 +9,9 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 NAMES = (
-    "examples", "files", "weather", "sizing", "dispatch", "network", "network_search", "services",
-    "search_speed", "search_quality", "cec2009", "papers", "optimal", "building", "years",
-    "controller", "deadline",
+    "examples", "files", "weather", "sizing", "dispatch", "network", "network_search",
+    "network_village", "services", "search_speed", "search_quality", "cec2009", "papers", "optimal",
+    "building", "years", "controller", "deadline",
 )  # fmt: skip
 
 if __name__ == "__main__":

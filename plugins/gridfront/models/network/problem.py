@@ -101,6 +101,8 @@ class NetworkProblem(Problem):
             return repaired(grid, designs, ~grid.places.optional)
         plan, served = self._plan, self._served(designs)
         mended = repaired(grid, designs, plan.wanted)
+        if grid.places.leaf.any():  # a consumer's poles may all be full
+            mended[(plan.wanted & ~self._served(mended)).any(axis=1)] = plan.designs[0]
         if len(rows := np.flatnonzero((served != plan.wanted).any(axis=1))):
             own = repaired(grid, designs[rows], served[rows])
             values, flaws = flow.score(grid, work(grid), own)

@@ -54,6 +54,7 @@ def build(given: NetworkParameters, time: TimeAxis) -> System:
         with checkpoints.part(0, 0.8):
             parameters = proposing.with_poles(given, apart, pcc, cables)
         apart, roles = geometry.distances(parameters), places(parameters, pcc)
+        notices.append("Proposed poles know no roads or buildings. Check their places on a map.")
     names = [node.name for node in parameters.nodes]
     nearest = given.nearest or (len(names) if len(names) <= _ALL_PAIRS_UP_TO else nearest)
     candidates = routes(parameters, apart, pcc, roles, cables, nearest)
