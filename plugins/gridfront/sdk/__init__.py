@@ -21,7 +21,7 @@ from gridfront.sdk.parameters import (
     Whole,
 )
 from gridfront.sdk.population import Population
-from gridfront.sdk.problem import Metric, Problem, Scores, Verification
+from gridfront.sdk.problem import Intent, Metric, Problem, Scores, Verification
 from gridfront.sdk.registry import Registry
 from gridfront.sdk.rule import Rule
 from gridfront.sdk.series import Series
@@ -41,6 +41,7 @@ __all__ = [
     "GridfrontError",
     "Indices",
     "InputError",
+    "Intent",
     "LinearForm",
     "Mask",
     "Metric",

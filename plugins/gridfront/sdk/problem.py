@@ -86,6 +86,17 @@ class Verification:
     details: Mapping[str, str | float] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Intent:
+    """What one study wants of a problem. `least` and `most` are its limits, by metric."""
+
+    objectives: Sequence[str]
+    least: Mapping[str, float] = field(default_factory=dict)
+    most: Mapping[str, float] = field(default_factory=dict)
+    seconds: float | None = None
+    """The search's time limit."""
+
+
 class Problem(ABC):
     """A model with its parameters fixed. Do all that no design changes in ``__init__``.
 
@@ -126,6 +137,11 @@ class Problem(ABC):
 
     def starting_designs(self) -> Floats:
         """Good designs for a search to begin from."""
+        return np.empty((0, len(self.space)))
+
+    def suggest(self, intent: Intent) -> Floats:
+        """More starting designs, for one study's objectives and limits, the most useful first. It
+        is called as a search begins, and should take a small part of any time limit."""
         return np.empty((0, len(self.space)))
 
     def formulate(self) -> LinearForm:

@@ -27,7 +27,7 @@ from gridfront.sdk.model import Model, load
 from gridfront.sdk.operator import Operator
 from gridfront.sdk.options import OptionContext
 from gridfront.sdk.parameters import validate
-from gridfront.sdk.problem import Metric, Problem, Scores, repair, score, verify
+from gridfront.sdk.problem import Intent, Metric, Problem, Scores, repair, score, verify
 from gridfront.sdk.registry import Registry
 from gridfront.sdk.space import Space, Variable
 
@@ -69,6 +69,7 @@ def check_model(
             raise AssertionError("the model lists other metrics than its problem has")
         with _failing_as("a starting design is outside the space"):
             space.check(starts := np.asarray(problem.starting_designs(), dtype=np.float64))
+            space.check(np.asarray(problem.suggest(Intent([problem.metrics[0].name])), np.float64))
         drawn = space.sample(_ROWS, np.random.default_rng(0))
         designs = np.vstack([starts, space.decode(np.vstack([space.lower, space.upper, drawn]))])
         with _failing_as("repair breaks its contract"):

@@ -43,7 +43,7 @@ class Stage(_message.Message):
     def __init__(self, first_step: _Optional[int] = ..., steps: _Optional[int] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LoadProblemResponse(_message.Message):
-    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities", "verifies_front")
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities", "verifies_front", "suggests")
     class VersionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -62,6 +62,7 @@ class LoadProblemResponse(_message.Message):
     TRUE_FRONT_FIELD_NUMBER: _ClassVar[int]
     IMPOSSIBILITIES_FIELD_NUMBER: _ClassVar[int]
     VERIFIES_FRONT_FIELD_NUMBER: _ClassVar[int]
+    SUGGESTS_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
     metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
@@ -73,7 +74,8 @@ class LoadProblemResponse(_message.Message):
     true_front: _problem_pb2.Matrix
     impossibilities: _containers.RepeatedScalarFieldContainer[str]
     verifies_front: bool
-    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ..., verifies_front: _Optional[bool] = ...) -> None: ...
+    suggests: bool
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ..., verifies_front: _Optional[bool] = ..., suggests: _Optional[bool] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")
@@ -147,6 +149,40 @@ class ExplainResponse(_message.Message):
     violations: _containers.RepeatedScalarFieldContainer[str]
     summary: str
     def __init__(self, tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ...) -> None: ...
+
+class SuggestRequest(_message.Message):
+    __slots__ = ("problem_id", "objectives", "least", "most", "seconds")
+    class LeastEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class MostEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    LEAST_FIELD_NUMBER: _ClassVar[int]
+    MOST_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    problem_id: str
+    objectives: _containers.RepeatedScalarFieldContainer[str]
+    least: _containers.ScalarMap[str, float]
+    most: _containers.ScalarMap[str, float]
+    seconds: float
+    def __init__(self, problem_id: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., least: _Optional[_Mapping[str, float]] = ..., most: _Optional[_Mapping[str, float]] = ..., seconds: _Optional[float] = ...) -> None: ...
+
+class SuggestResponse(_message.Message):
+    __slots__ = ("designs",)
+    DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    designs: _problem_pb2.Matrix
+    def __init__(self, designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ...) -> None: ...
 
 class FormulateRequest(_message.Message):
     __slots__ = ("problem_id",)

@@ -70,6 +70,11 @@ class EvaluatorStub:
                 request_serializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.SerializeToString,
                 response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.FromString,
                 _registered_method=True)
+        self.Suggest = channel.unary_unary(
+                '/gridfront.v1.Evaluator/Suggest',
+                request_serializer=gridfront_dot_v1_dot_evaluator__pb2.SuggestRequest.SerializeToString,
+                response_deserializer=gridfront_dot_v1_dot_evaluator__pb2.SuggestResponse.FromString,
+                _registered_method=True)
 
 
 class EvaluatorServicer:
@@ -123,6 +128,14 @@ class EvaluatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Suggest(self, request, context):
+        """Good designs for one study's objectives and limits, for a search to begin from. It can take
+        seconds, and is worth calling only if LoadProblemResponse.suggests.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_EvaluatorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -155,6 +168,11 @@ def add_EvaluatorServicer_to_server(servicer, server):
                     servicer.Formulate,
                     request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.FromString,
                     response_serializer=gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.SerializeToString,
+            ),
+            'Suggest': grpc.unary_unary_rpc_method_handler(
+                    servicer.Suggest,
+                    request_deserializer=gridfront_dot_v1_dot_evaluator__pb2.SuggestRequest.FromString,
+                    response_serializer=gridfront_dot_v1_dot_evaluator__pb2.SuggestResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -325,6 +343,33 @@ class Evaluator:
             '/gridfront.v1.Evaluator/Formulate',
             gridfront_dot_v1_dot_evaluator__pb2.FormulateRequest.SerializeToString,
             gridfront_dot_v1_dot_evaluator__pb2.FormulateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Suggest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gridfront.v1.Evaluator/Suggest',
+            gridfront_dot_v1_dot_evaluator__pb2.SuggestRequest.SerializeToString,
+            gridfront_dot_v1_dot_evaluator__pb2.SuggestResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gridfront.sdk import Floats, LinearForm, NoFormError, Scores
+from gridfront.sdk import Floats, Intent, LinearForm, NoFormError, Scores
 from gridfront.v1 import evaluator_pb2 as pb
 from gridfront.v1 import problem_pb2
 from gridfront.wire.errors import NotFoundError, ServiceError, UnimplementedError
@@ -37,6 +37,17 @@ class RemoteProblem:
 
     def starting_designs(self) -> Floats:
         return matrices.unpack(self.loaded.starting_designs).reshape(-1, len(self.space))
+
+    def suggest(self, intent: Intent) -> Floats:
+        request = pb.SuggestRequest(
+            problem_id=self.id,
+            objectives=intent.objectives,
+            least=intent.least,
+            most=intent.most,
+            seconds=intent.seconds,
+        )
+        answer = self._reloading(lambda: self._evaluator.Suggest(request))
+        return matrices.unpack(answer.designs).reshape(-1, len(self.space))
 
     def true_front(self) -> Floats:
         request = pb.LoadProblemRequest(problem=self._request.problem, with_true_front=True)

@@ -16,7 +16,9 @@ from gridfront.sdk import (
     Fault,
     Floats,
     InputError,
+    Intent,
     NoFormError,
+    Problem,
     Registry,
     Scores,
     Table,
@@ -24,6 +26,7 @@ from gridfront.sdk import (
     limits,
 )
 from gridfront.sdk.errors import show
+from gridfront.sdk.hosting.goals import unknown_metrics
 from gridfront.sdk.hosting.versions import of_scoring, versions
 from gridfront.sdk.model import Loaded, load
 from gridfront.sdk.tables import check
@@ -122,6 +125,19 @@ class EvaluatorService:
             except NoFormError as error:
                 return pb.FormulateResponse(reason=str(error))
 
+    def Suggest(self, request: pb.SuggestRequest) -> pb.SuggestResponse:
+        entry, response = self._find(request.problem_id), pb.SuggestResponse()
+        problem, least, most = entry.loaded.problem, dict(request.least), dict(request.most)
+        faults = list(unknown_metrics(problem.metrics, request.objectives, "objectives"))
+        if faults := faults + list(unknown_metrics(problem.metrics, least | most, "limits")):
+            raise InputError(faults)
+        seconds = request.seconds if 0 < request.seconds < np.inf else None
+        with _blaming(entry.model):
+            found = problem.suggest(Intent(tuple(request.objectives), least, most, seconds))
+            problem.space.check(designs := np.asarray(found, dtype=np.float64))
+            matrices.pack(designs, response.designs)
+        return response
+
     def warm_up(self) -> None:
         """Compile the models' kernels now, so that no caller's deadline pays for it."""
         for model in self._registry.models.values():
@@ -199,6 +215,7 @@ class EvaluatorService:
                 versions=versions(self._registry.models.origins[model]),
                 impossibilities=problem.impossibilities,
                 verifies_front=problem.verifies_front,
+                suggests=type(problem).suggest is not Problem.suggest,
             )
             matrices.pack(starts, response.starting_designs)
         spreader = Spreader(problem, self._pool, self._threads)

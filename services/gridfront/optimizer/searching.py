@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from gridfront.optimizer import rolling
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally
-from gridfront.sdk import Table
+from gridfront.sdk import Intent, Table
 from gridfront.sdk.hosting import handle
 from gridfront.sdk.hosting.host import Host
 
@@ -83,7 +83,17 @@ class Searching:
             host.cancel()
         try:
             if not plan.problem.loaded.impossibilities:
+                if plan.problem.loaded.suggests and plan.settings.search.starting_designs:
+                    began, designs = time.monotonic(), plan.problem.suggest(_intent(plan))
+                    host.begin_from(designs, time.monotonic() - began)
                 handle.run(host, plan.algorithm, plan.options)
         finally:
             self.tally.add(host)
         return host
+
+
+def _intent(plan: Plan) -> Intent:
+    limits = plan.settings.limits.items()
+    least = {name: own.min for name, own in limits if own.min is not None}
+    most = {name: own.max for name, own in limits if own.max is not None}
+    return Intent(plan.task.objectives, least, most, plan.seconds)

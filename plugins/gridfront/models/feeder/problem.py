@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from gridfront.models.feeder import repairing, starts
 from gridfront.models.feeder.explain import explain
 from gridfront.models.feeder.parameters import FeederParameters
@@ -10,6 +12,7 @@ from gridfront.models.feeder.system import build
 from gridfront.sdk import (
     Explanation,
     Floats,
+    Intent,
     Metric,
     Problem,
     Scores,
@@ -51,7 +54,17 @@ class FeederProblem(Problem):
         return repairing.repair(self._system.arrays, self._system.siting, designs)
 
     def starting_designs(self) -> Floats:
-        return starts.designs(self._system, self.space)
+        """The grid as it stands, or the nearest that is radial."""
+        present = [
+            own.lower if own.default is None else own.default for own in self.space.variables
+        ]
+        return self.repair(np.array([present], np.float64))
+
+    def suggest(self, intent: Intent) -> Floats:
+        first = self.starting_designs()
+        if not len(self.space.free):
+            return first[:0]
+        return starts.designs(self._system, self.metrics, intent, first[0])
 
     def explain(self, design: Floats) -> Explanation:
         return explain(self._system, design)

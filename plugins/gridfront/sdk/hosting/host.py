@@ -75,16 +75,20 @@ class Host:
         self.starts = np.empty((0, len(self.space)))
         if starting_designs is not None:
             self.starts = self.space.encode(starting_designs)
-        self._began = time.monotonic()
+        self._began, self._spent = time.monotonic(), 0.0
         self._cancelled = False
         self._keeps_own_time = False
         self.late_calls = 0
         self.reported = 0.0
         self.ended = False
 
+    def begin_from(self, designs: Floats, seconds: float) -> None:
+        """Put these before the other starting designs. The time that they took is the search's."""
+        self.starts, self._spent = np.vstack([self.space.encode(designs), self.starts]), seconds
+
     @contextlib.contextmanager
     def running(self, algorithm: str) -> Iterator[None]:
-        self._began = time.monotonic()
+        self._began = time.monotonic() - self._spent
         self.algorithm = algorithm
         self.algorithms.append(algorithm)
         try:

@@ -18,7 +18,7 @@ from gridfront.wire.sockets.transport import channel_options
 
 _HEALTH_SECONDS = 1.5
 # These may be given up halfway, which costs a thread each.
-_SLOW_CALLS = ("LoadProblem", "Verify", "Explain")
+_SLOW_CALLS = ("LoadProblem", "Suggest", "Verify", "Explain")
 _POLL_SECONDS = 0.1
 
 

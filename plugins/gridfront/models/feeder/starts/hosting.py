@@ -2,156 +2,139 @@
 
 import numpy as np
 
-from gridfront.models.feeder.scoring import COST, HIGHEST, LOADING, LOWEST
+from gridfront.models.feeder.scoring import COST, HIGHEST, INSTALLED, LOADING
+from gridfront.models.feeder.starts import cables
+from gridfront.models.feeder.starts.exchanges import exchanges
 from gridfront.models.feeder.starts.trials import Trials
-from gridfront.sdk import Floats, Indices
+from gridfront.sdk import Floats, Indices, pareto
 
-_HALVINGS = 16
-# The first step up in generation, as a factor. It widens as the budget goes.
-_FIRST_RISE, _MOST_RISES = 1.03, 40
-_TRADES = (0.0, 0.5, 0.8, 0.95)
-# Each limit's breach is counted in these units.
-_SCALES = np.array([-0.05, 0.05, 1.0])
+_HALVINGS, _RISES = 14, 30
+# What a unit keeps of its size when it gives way to the others.
+_TRADES = np.array([0.0, 0.5, 0.8, 0.95])
+_GAIN = 1.001
 
 
-def rising(trials: Trials, design: Floats, band: float) -> list[Floats]:
-    """Designs of ever more generation, within `band` of the nominal voltage and within the
-    ratings. A limit that the grid breaks already, and that no cable mends, is where the grid is."""
-    limits = _Limits(trials, np.array([1 - band, 1 + band, 1.0]))
-    path = [limits.mended(design)]
-    if not len(trials.sizes) or not limits.ease_to(path[0]):
-        return path
-    path.append(limits.filled(limits.placed(path[0])))
-    rise = _FIRST_RISE
-    for _ in range(_MOST_RISES if len(trials.system.reinforcing.lines) else 0):
-        larger, sizes = path[-1].copy(), path[-1][trials.sizes]
-        if trials.left <= 0 or np.all(sizes >= trials.most):
+def rising(trials: Trials, design: Floats) -> list[Floats]:
+    """Designs of ever more generation."""
+    # A floor under the generation is met by growing, and must not stop it.
+    floor, trials.floors[INSTALLED] = trials.floors[INSTALLED], -np.inf
+    path = [design, _switched(trials, _filled(trials, _placed(trials, design)))]
+    if len(trials.system.reinforcing.lines):
+        path += _reinforced(trials.anew(), path[-1])
+        path += _refined(trials.anew(), np.array(path[1:]))
+    smaller = np.tile(path[1], (8 * bool(trials.system.arrays.units.capital.any()), 1))
+    smaller[:, trials.sizes] *= np.arange(1, len(smaller) + 1)[:, None] / 9
+    smaller[:, trials.sizes] = np.maximum(smaller[:, trials.sizes], trials.least)
+    trials.floors[INSTALLED] = floor
+    return [*path, *smaller]
+
+
+def _placed(trials: Trials, design: Floats) -> Floats:
+    """One unit after another, where it can be largest and, of those, leaves the most room."""
+    for unit, column in enumerate(trials.sizes):
+        tried = trials.moved(design, unit, _HALVINGS * len(trials.sizes))
+        values = trials.values(tried := _grown(trials, tried, np.array([unit])))
+        room = values[:, LOADING], values[:, HIGHEST]
+        design = tried[np.lexsort((*room, -tried[:, column], trials.excess(values)))[0]]
+    return design
+
+
+def _switched(trials: Trials, design: Floats) -> Floats:
+    while trials.left > 0:
+        tried = exchanges(trials, design, _HALVINGS * (1 + len(trials.sizes)))
+        if (larger := _largest(trials, design, _refitted(trials, tried))) is design:
             break
-        room = trials.most - sizes
-        added = max(sizes.sum() * (rise - 1), 1e-3 * room.sum())
-        larger[trials.sizes] = np.minimum(sizes + room * added / room.sum(), trials.most)
-        larger = limits.mended(larger)
-        if limits.excess(larger[None])[0] > 0:
+        design = _filled(trials, larger)
+    return design
+
+
+def _reinforced(trials: Trials, design: Floats) -> list[Floats]:
+    """Generation rises in equal ratios, and cables follow."""
+    own, thickest = trials.system.reinforcing, design.copy()
+    thickest[trials.first_cable + np.arange(len(own.lines))] = own.sections.max(axis=1)
+    top = _filled(trials, _refitted(trials, thickest[None])[0])
+    first, last = design[trials.sizes].sum(), top[trials.sizes].sum()
+    path = [design]
+    for kw in np.geomspace(max(first, 0.01 * last), last, _RISES + 1)[1:] if last > first else ():
+        larger, now = path[-1].copy(), path[-1][trials.sizes]
+        if trials.left > 0 and kw > now.sum():
+            larger[trials.sizes] += (
+                (top[trials.sizes] - now) * (kw - now.sum()) / (last - now.sum())
+            )
+            larger[trials.sizes] = larger[trials.sizes].clip(trials.least, trials.most)
+            path.append(_filled(trials, _refitted(trials, cables.mended(trials, larger)[None])[0]))
+    return [*path[1:], top]
+
+
+def _refined(trials: Trials, front: Floats) -> list[Floats]:
+    """Pareto local search: each design of the front tries every other choice for one line."""
+    first, done = trials.first_cable, set()
+    lines = slice(first, first + len(trials.system.reinforcing.lines))
+    while True:
+        values = trials.values(front)
+        front = front[
+            pareto.nondominated(values[:, [COST, INSTALLED]] * (1, -1), trials.excess(values))
+        ]
+        front = front[np.argsort(front[:, trials.sizes].sum(axis=1), kind="stable")]
+        waiting = [own for own in front if own[lines].tobytes() not in done]
+        if not waiting or trials.left <= 0:
+            return list(front)
+        design = waiting[int(len(done) * 0.618 % 1 * len(waiting))]  # all along the front
+        done.add(design[lines].tobytes())
+        tried = cables.recabled(trials, design, _HALVINGS * (1 + len(trials.sizes)))[0]
+        front = np.vstack([front, _refitted(trials, tried)])
+
+
+def _filled(trials: Trials, design: Floats) -> Floats:
+    """A unit gives way if the others then gain more."""
+    units = np.arange(len(trials.sizes))
+    for _ in range(2 * len(units) if len(units) > 1 else 0):
+        if trials.left < 8 * len(_TRADES) * len(units) ** 2 * _HALVINGS:
             break
-        path.append(limits.filled(larger))
-        rise *= 1.005
-    return path
-
-
-class _Limits:
-    def __init__(self, trials: Trials, limits: Floats) -> None:
-        self._trials, self._limits = trials, limits
-
-    def excess(self, designs: Floats) -> Floats:
-        values = self._trials.values(designs)[:, [LOWEST, HIGHEST, LOADING]]
-        over = np.maximum((values - self._limits) / _SCALES, 0)
-        return np.asarray(np.nan_to_num(over.sum(axis=1), nan=np.inf))
-
-    def ease_to(self, design: Floats) -> bool:
-        """Whether it has a flow."""
-        values = self._trials.values(design[None])[0, [LOWEST, HIGHEST, LOADING]]
-        self._limits = np.where((values - self._limits) / _SCALES > 0, values, self._limits)
-        return bool(np.isfinite(values).all())
-
-    def placed(self, design: Floats) -> Floats:
-        """One unit after another, where it can be largest and, of those, leaves the most room."""
-        trials = self._trials
+        tried = []
         for unit, column in enumerate(trials.sizes):
-            tried = self._grown(trials.moved(design, unit, _HALVINGS * len(trials.sizes)), unit)
-            values = trials.values(tried)
-            design = tried[
-                np.lexsort((values[:, LOADING], values[:, HIGHEST], -tried[:, column]))[0]
-            ]
-        return design
+            own = np.tile(design, (len(_TRADES), 1))
+            own[:, column] = np.maximum(design[column] * _TRADES, trials.least[unit])
+            tried.append(_grown(trials, own, np.roll(units, -1 - unit)))
+        if (larger := _largest(trials, design, np.vstack(tried))) is design:
+            break
+        design = larger
+    return design
 
-    def filled(self, design: Floats) -> Floats:
-        """Every unit as large as can be. One gives way if the others then gain more."""
-        trials, units = self._trials, np.arange(len(self._trials.sizes))
-        design = self._all_grown(design[None], units)[0]
-        for _ in range(2 * len(units) if len(units) > 1 else 0):
-            if trials.left < len(_TRADES) * len(units) ** 2 * _HALVINGS:
-                break
-            tried = np.tile(design, (len(units), len(_TRADES), 1))
-            for unit, column in enumerate(trials.sizes):
-                tried[unit, :, column] = np.maximum(
-                    design[column] * np.array(_TRADES), trials.least[unit]
-                )
-            tried = np.vstack(
-                [self._all_grown(own, np.roll(units, -1 - unit)) for unit, own in enumerate(tried)]
-            )
-            totals = tried[:, trials.sizes].sum(axis=1) * (self.excess(tried) == 0)
-            if totals.max() < 1.001 * design[trials.sizes].sum():
-                break
-            design = tried[totals.argmax()]
-        return design
 
-    def _all_grown(self, designs: Floats, units: Indices) -> Floats:
-        for unit in units:
-            designs = self._grown(designs, unit)
-        return designs
+def _largest(trials: Trials, design: Floats, tried: Floats) -> Floats:
+    """The design itself, unless another within the limits is clearly larger."""
+    values = trials.values(np.vstack([design, tried]))
+    totals = np.where(trials.excess(values) == 0, values[:, INSTALLED], -1)
+    return (
+        tried[totals.argmax() - 1] if totals.max() > max(_GAIN * totals[0], totals[0]) else design
+    )
 
-    def _grown(self, designs: Floats, unit: int) -> Floats:
-        column, tried = self._trials.sizes[unit], designs.copy()
-        low, high = designs[:, column], np.full(len(designs), self._trials.most[unit])
-        for halving in range(_HALVINGS):
-            # The first halvings are of the ratio, as the most may be far beyond the grid.
-            middle = (
-                np.sqrt(np.maximum(low, 1e-4 * high) * high) if halving < 4 else (low + high) / 2
-            )
-            tried[:, column] = size = middle.clip(low, high) if halving else high
-            holds = self.excess(tried) == 0
-            low, high = np.where(holds, size, low), np.where(holds, high, size)
-            if np.all(low == high):
-                break
-        tried[:, column] = low
-        return tried
 
-    def mended(self, design: Floats) -> Floats:
-        """With the cables that do the most for their cost, less those that then are needless."""
-        trials, before = self._trials, design
-        lines = np.arange(len(trials.system.reinforcing.lines))
-        while len(lines) and trials.left > 0:
-            design = self._relieved(design)
-            if (excess := self.excess(design[None])[0]) == 0:
-                return design if np.array_equal(design, before) else self._trimmed(design)
-            tried, costs = trials.recabled(design, lines)
-            left = self.excess(tried)
-            gain = (1 / (1 + left) if excess == np.inf else excess - left) / costs
-            if gain.max(initial=0) * costs.min(initial=0) <= 1e-4 * min(excess, 1):
-                break
-            design = tried[gain.argmax()]
-        return design
+def _refitted(trials: Trials, designs: Floats) -> Floats:
+    """All units shrink together until the limits hold, and then each grows."""
+    least = designs.copy()
+    least[:, trials.sizes] = trials.least
+    return _grown(trials, _furthest(trials, least, designs), np.arange(len(trials.sizes)))
 
-    def _relieved(self, design: Floats) -> Floats:
-        """Each overloaded line gets the cheapest cable that carries its current."""
-        trials, system = self._trials, self._trials.system
-        if np.isnan(trials.values(design[None])[0, LOADING]):
-            return design
-        own, wired = system.reinforcing, trials.work.wired[system.reinforcing.lines]
-        loading = trials.work.solver.flow.branch_loading[wired] * (wired >= 0) / self._limits[2]
-        ratings = np.array([cable.ampacity_a for cable in own.cables]) / 1000
-        chosen, design = own.chosen(system.split(design)[1]), design.copy()
-        rating = np.where(chosen, ratings[chosen - 1], system.grid.line["max_i_ka"][own.lines])
-        for line in np.flatnonzero(loading > 1):
-            if (
-                enough := (own.sections[line] > 0) & (ratings >= loading[line] * rating[line])
-            ).any():
-                cable = np.where(enough, own.costs[line], np.inf).argmin()
-                design[trials.first_cable + line] = own.sections[line, cable]
-        return design
 
-    def _trimmed(self, design: Floats) -> Floats:
-        trials, own = self._trials, self._trials.system.reinforcing
-        while trials.left > 0:
-            laid = np.flatnonzero(trials.system.split(design)[1])
-            options = np.column_stack([np.zeros(len(laid)), own.sections[laid]])
-            line, option = np.nonzero(options >= 0)
-            kept = trials.few(len(line), len(design))
-            tried = np.tile(design, (len(kept) + 1, 1))
-            columns = trials.first_cable + laid[line[kept]]
-            tried[1 + np.arange(len(kept)), columns] = options[line[kept], option[kept]]
-            costs = np.where(self.excess(tried) == 0, trials.values(tried)[:, COST], np.inf)
-            if not costs.argmin():
-                break
-            design = tried[costs.argmin()]
-        return design
+def _grown(trials: Trials, designs: Floats, units: Indices) -> Floats:
+    for unit in units:
+        largest = designs.copy()
+        largest[:, trials.sizes[unit]] = trials.most[unit]
+        designs = _furthest(trials, designs, largest)
+    return designs
+
+
+def _furthest(trials: Trials, start: Floats, goal: Floats) -> Floats:
+    """On the way from each design to another, the last point within the limits."""
+    found, rows = goal.copy(), np.flatnonzero(trials.breach(goal) > 0)
+    start, way = start[rows], (goal - start)[rows]
+    low, high = np.zeros(len(rows)), np.ones(len(rows))
+    for halving in range(_HALVINGS if len(rows) else 0):
+        # The first halvings are of the ratio, as the goal may be far beyond the grid.
+        share = np.sqrt(np.maximum(low, 1e-5) * high) if halving < 4 else (low + high) / 2
+        holds = trials.breach(start + share[:, None] * way) == 0
+        low, high = np.where(holds, share, low), np.where(holds, high, share)
+    found[rows] = start + low[:, None] * way
+    return found

@@ -1,23 +1,40 @@
 """Flows for the local searches: at a few steps that stand for all, and only so many."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gridfront.models.feeder import scoring
 from gridfront.models.feeder.system import System
-from gridfront.sdk import Floats, Indices, checkpoint
+from gridfront.sdk import Floats, Indices, Intent, Metric, checkpoint
 
 _STEPS = 16
-# In nodes times steps, where setting a flow up counts as this many steps. It is about two seconds'
+# In nodes times steps, where setting a flow up counts as this many steps. It is a few seconds'
 # worth, and is not taken from the clock, so that runs repeat.
-_BUDGET, _SETTING_UP = 150_000_000, 8
+_BUDGET, _BUDGET_A_SECOND, _SETTING_UP = 200_000_000, 10_000_000, 8
+# A voltage that is this far off, per unit, counts as much as twice a rating.
+_VOLTAGE_SCALE = 0.05
 _MOST_VALUES = 2_000_000
 
 
 class Trials:
-    def __init__(self, system: System) -> None:
-        self.system, self.work = system, scoring.Work.room(system.arrays, system.loops)
+    """Columns of the metrics: `objectives` are the study's, and `aim` is the first of them that
+    comes from the flow, or else the losses."""
+
+    def __init__(self, system: System, metrics: Sequence[Metric], intent: Intent) -> None:
+        self.system = system = _sampled(system)
+        self.work, names = scoring.Work.room(system.arrays, system.loops), [m.name for m in metrics]
+        self.objectives = [names.index(name) for name in intent.objectives]
+        self.aim = next((own for own in self.objectives if own < scoring.COST), scoring.LOSSES)
+        self.signs = np.array([1 if metric.sense == "min" else -1 for metric in metrics])
+        self.floors = np.array([intent.least.get(name, -np.inf) for name in names])
+        self.ceilings = np.array([intent.most.get(name, np.inf) for name in names])
+        bounds = np.where(np.isfinite(self.ceilings), self.ceilings, self.floors)
+        self._scales = np.where(np.isfinite(bounds) & (bounds != 0), np.abs(bounds), 1)
+        self._scales[[scoring.LOWEST, scoring.HIGHEST]] = _VOLTAGE_SCALE
         each = len(system.arrays.source) * (len(system.arrays.hours) + _SETTING_UP)
-        self.left = _BUDGET // each
+        self._flows = int(min(_BUDGET, (intent.seconds or np.inf) * _BUDGET_A_SECOND) // each)
+        self.left = self._flows
         """How many flows there is time for. Searches end when it is 0 or less."""
         self.first_cable = len(system.switching)
         first_unit = self.first_cable + len(system.reinforcing.lines)
@@ -25,13 +42,23 @@ class Trials:
         """The columns of the units' kW. Each one's bus is the column before."""
         self.least, self.most = map(system.siting.column, ("min_kw", "max_kw"))
 
+    def anew(self) -> "Trials":
+        """With time for one more, shorter search."""
+        self.left = max(self.left, self._flows // 4)
+        return self
+
     def values(self, designs: Floats) -> Floats:
         checkpoint()
         self.left -= len(designs)
         return self.system.score(designs, self.work)[0]
 
-    def losses(self, designs: Floats) -> Floats:
-        return np.nan_to_num(self.values(designs)[:, scoring.LOSSES], nan=np.inf)
+    def excess(self, values: Floats) -> Floats:
+        """How far they are beyond the study's limits."""
+        over = np.maximum(np.maximum(values - self.ceilings, self.floors - values), 0)
+        return np.asarray(np.nan_to_num((over / self._scales).sum(axis=1), nan=np.inf))
+
+    def breach(self, designs: Floats) -> Floats:
+        return self.excess(self.values(designs))
 
     def few(self, count: int, width: int, flows_each: int = 1) -> Indices:
         """Evenly spread among `count` candidates: as many as there is time and memory for."""
@@ -48,21 +75,8 @@ class Trials:
         designs[:, self.sizes[unit] - 1] = free
         return designs
 
-    def recabled(self, design: Floats, lines: Indices) -> tuple[Floats, Floats]:
-        """The design with each dearer cable on each of those lines, and what that adds."""
-        own = self.system.reinforcing
-        chosen = own.chosen(self.system.split(design)[1])[lines]
-        more = own.costs[lines] - np.where(chosen, own.costs[lines, chosen - 1], 0)[:, None]
-        is_other = np.arange(len(own.cables)) != chosen[:, None] - 1
-        line, cable = np.nonzero((own.sections[lines] > 0) & (more >= 0) & is_other)
-        kept = self.few(len(line), len(design))
-        line, cable, designs = line[kept], cable[kept], np.tile(design, (len(kept), 1))
-        sections = own.sections[lines[line], cable]
-        designs[np.arange(len(kept)), self.first_cable + lines[line]] = sections
-        return designs, np.maximum(more[line, cable], 1e-9)
 
-
-def sampled(system: System) -> System:
+def _sampled(system: System) -> System:
     """With the steps of the most and the least net load, and then those furthest from all taken.
     Each counts for the hours of the steps nearest to it."""
     own, demand = system.arrays, system.arrays.demand
