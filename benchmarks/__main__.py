@@ -11,7 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 NAMES = (
     "examples", "files", "weather", "sizing", "dispatch", "network", "network_search",
     "network_village", "services", "search_speed", "search_quality", "cec2009", "papers", "optimal",
-    "building", "years", "controller", "deadline",
+    "building", "years", "controller", "deadline", "feeder",
 )  # fmt: skip
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from gridfront.client import Client
 from gridfront.report.catalogue import keys, sections
 
 HEADING = "## Keys\n"
-MODELS = ("sizing", "dispatch", "network")
+MODELS = ("sizing", "dispatch", "network", "feeder")
 
 
 def pages():

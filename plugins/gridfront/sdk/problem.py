@@ -36,6 +36,8 @@ class Metric:
     less: str = ""
     decisive: bool = False
     priced_by: str = ""
+    can_pass_one: bool = False
+    """A limit above 1 on a "fraction" is refused as a percentage. With this, one above 2 is."""
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):

@@ -152,7 +152,7 @@ class Variable(_message.Message):
     def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., pool: _Optional[str] = ..., default_value: _Optional[float] = ...) -> None: ...
 
 class Metric(_message.Message):
-    __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic", "less", "decisive", "priced_by")
+    __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic", "less", "decisive", "priced_by", "can_pass_one")
     class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         SENSE_UNSPECIFIED: _ClassVar[Metric.Sense]
@@ -170,6 +170,7 @@ class Metric(_message.Message):
     LESS_FIELD_NUMBER: _ClassVar[int]
     DECISIVE_FIELD_NUMBER: _ClassVar[int]
     PRICED_BY_FIELD_NUMBER: _ClassVar[int]
+    CAN_PASS_ONE_FIELD_NUMBER: _ClassVar[int]
     name: str
     unit: str
     sense: Metric.Sense
@@ -179,4 +180,5 @@ class Metric(_message.Message):
     less: str
     decisive: bool
     priced_by: str
-    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ..., logarithmic: _Optional[bool] = ..., less: _Optional[str] = ..., decisive: _Optional[bool] = ..., priced_by: _Optional[str] = ...) -> None: ...
+    can_pass_one: bool
+    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., sense: _Optional[_Union[Metric.Sense, str]] = ..., description: _Optional[str] = ..., best: _Optional[str] = ..., logarithmic: _Optional[bool] = ..., less: _Optional[str] = ..., decisive: _Optional[bool] = ..., priced_by: _Optional[str] = ..., can_pass_one: _Optional[bool] = ...) -> None: ...

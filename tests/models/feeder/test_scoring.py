@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from gridfront.client import InfeasibleError
+from gridfront.client import InfeasibleError, InputError
 from gridfront.models.feeder import gridfront_models
 from gridfront.sdk.testing import check_model
 from tests.models.feeder import feeders
@@ -123,8 +123,11 @@ def test_buses_that_nothing_reaches_are_left_out_with_a_notice(client):
     assert any("bus 2. They and their 250 kW of load" in notice for notice in result.notices)
 
 
-def test_an_overloaded_recommendation_says_so(client):
-    assert any("overloads the grid" in own for own in client.run(study(chain(2))).notices)
+def test_an_overload_can_be_allowed_and_the_recommendation_says_so(client):
+    result = client.run(study(chain(2), limits={"loading": {"max": 1.2}}))
+    assert any("overloads the grid" in own for own in result.notices)
+    with pytest.raises(InputError, match="from 0 to 2"):
+        client.run(study(chain(2), limits={"loading": {"max": 120}}))
 
 
 @settings(max_examples=25)

@@ -45,8 +45,9 @@ def limit_faults(
     for metric in metrics:
         if metric.unit == "fraction" and metric.name in limits:
             for side, bound in limits[metric.name]:
-                if bound is not None and bound > 1:
-                    expected = f"expected a fraction from 0 to 1 ({bound:g}% is {bound / 100:g})"
+                if bound is not None and bound > (most := 1 + metric.can_pass_one):
+                    hint = f"{bound:g}% is {bound / 100:g}"
+                    expected = f"expected a fraction from 0 to {most} ({hint})"
                     yield Fault(f"{place}.{metric.name}.{side}", f"is {bound:g}; {expected}")
 
 

@@ -78,6 +78,7 @@ def pack_metrics(metrics: Iterable[Metric]) -> list[pb.Metric]:
             less=m.less,
             decisive=m.decisive,
             priced_by=m.priced_by,
+            can_pass_one=m.can_pass_one,
         )
         for m in metrics
     ]
@@ -95,6 +96,7 @@ def unpack_metrics(metrics: Iterable[pb.Metric]) -> tuple[Metric, ...]:
             m.less,
             m.decisive,
             m.priced_by,
+            m.can_pass_one,
         )
         for m in metrics
     )
