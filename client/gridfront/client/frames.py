@@ -33,6 +33,8 @@ def frame(table: pb.Table) -> pd.DataFrame:
         {"kind": c.kind, "title": c.title, "x": c.x, "y": list(c.y), "lines": list(c.lines)}
         for c in table.charts
     ]
+    if table.background:
+        result.attrs["background"] = True
     return result
 
 

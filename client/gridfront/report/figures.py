@@ -12,7 +12,7 @@ def figure(value: float, unit: str = "") -> str:
     if unit == "fraction":
         # Never round to 0% or 100%: "all of the load is served" must be true.
         text = f"{100 * value:.3g}"
-        if text == "100" and value != 1:
+        if text == "100" and not 1 <= value < 1 + 1e-6:  # a limit has a little play
             text = next(
                 t for n in range(4, 19) if (t := f"{100 * value:.{n}g}") != "100" or n == 18
             )

@@ -24,7 +24,7 @@ def result_view(result: Result) -> Iterator[RenderableType]:
     designs = {title: result.front.iloc[row] for title, row in highlights(result).items()}
     yield _designs(designs, result.variables, result.metrics, result.objectives)
     for name, table in () if shown_variables(result.variables) else result.tables.items():
-        if len(table) <= _MOST_ROWS and name not in RUN_TABLES:
+        if len(table) <= _MOST_ROWS and name not in RUN_TABLES and _is_telling(table):
             yield _frame(name, table)
     if result.summary:
         yield text(result.summary, "bold")
@@ -36,6 +36,8 @@ def evaluation_view(evaluation: Evaluation) -> Iterator[RenderableType]:
     design = pd.concat([evaluation.design, evaluation.scores])
     yield _designs({"design": design}, evaluation.variables, evaluation.metrics, ())
     for name, table in evaluation.tables.items():
+        if not _is_telling(table):
+            continue
         if len(table) <= _MOST_ROWS:
             yield _frame(name, table)
         else:
@@ -44,6 +46,10 @@ def evaluation_view(evaluation: Evaluation) -> Iterator[RenderableType]:
         yield text("The design keeps every limit.")
     yield from _notes("Infeasible", evaluation.violations)
     yield from _notes("Notice", evaluation.notices)
+
+
+def _is_telling(table: pd.DataFrame) -> bool:
+    return bool(len(table)) and not table.attrs.get("background")
 
 
 def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:

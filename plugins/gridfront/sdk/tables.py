@@ -54,6 +54,8 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     charts: Sequence[Chart] = ()
     stepwise: bool = False
+    background: bool = False
+    """It is there for programs and exports, so the command does not print it."""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(TABLE_NAME, self.name):

@@ -35,14 +35,16 @@ class TimeAxis(_message.Message):
     def __init__(self, step_minutes: _Optional[float] = ..., steps: _Optional[int] = ..., start: _Optional[str] = ..., timezone: _Optional[str] = ..., durations_minutes: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Table(_message.Message):
-    __slots__ = ("name", "columns", "charts")
+    __slots__ = ("name", "columns", "charts", "background")
     NAME_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     CHARTS_FIELD_NUMBER: _ClassVar[int]
+    BACKGROUND_FIELD_NUMBER: _ClassVar[int]
     name: str
     columns: _containers.RepeatedCompositeFieldContainer[Column]
     charts: _containers.RepeatedCompositeFieldContainer[Chart]
-    def __init__(self, name: _Optional[str] = ..., columns: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., charts: _Optional[_Iterable[_Union[Chart, _Mapping]]] = ...) -> None: ...
+    background: bool
+    def __init__(self, name: _Optional[str] = ..., columns: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., charts: _Optional[_Iterable[_Union[Chart, _Mapping]]] = ..., background: _Optional[bool] = ...) -> None: ...
 
 class Column(_message.Message):
     __slots__ = ("name", "unit", "numbers", "integers", "texts", "times", "multiple")

@@ -13,7 +13,8 @@ from gridfront.models.feeder.tables import table, tables
 from gridfront.sdk import Explanation, Floats
 from gridfront.sdk.errors import listing
 
-_MOST_NAMED = 6
+_MOST_NAMED = {"open": 8, "close": 8, "reinforce": 2, "install": 4}
+_PLURALS = {"reinforce": "lines", "install": "generators"}
 # EN 50160's, for 95% of the time.
 _USUAL_BAND = 0.1
 
@@ -71,8 +72,8 @@ def _to_do(changes: list[_Change]) -> str:
             for own, element, detail, _ in changes
             if own == action
         ]
-        if len(parts) > _MOST_NAMED:
-            parts[_MOST_NAMED - 2 :] = [f"{len(parts) - _MOST_NAMED + 2} more"]
+        if len(parts) > _MOST_NAMED[action]:
+            parts = [f"{len(parts)} {_PLURALS.get(action, 'lines or switches')} (see the changes)"]
         sentences.append(f"{action.capitalize()} {listing(parts)}.")
     return " ".join(sentences) or "Leave the grid as it stands."
 

@@ -50,7 +50,7 @@ def tables(state: State, before: State, design: Floats) -> list[Table]:
 def table(name: str, columns: _Columns, *charts: Chart, stepwise: bool = False) -> Table:
     values = {column: own[0] for column, own in columns.items()}
     units = {column: own[1] for column, own in columns.items()}
-    return Table(name, values, units, charts, stepwise)
+    return Table(name, values, units, charts, stepwise, background=name != "changes")
 
 
 def _labels(grid: Grid) -> Any:

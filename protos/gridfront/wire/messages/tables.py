@@ -26,6 +26,7 @@ def pack(table: Table, time: TimeAxis | None = None, with_multiples: bool = Fals
             column.multiple.CopyFrom(pb.Column.Multiple(**vars(found[name])))
         else:
             _fill(column, values)
+    message.background = table.background
     for chart in table.charts:
         message.charts.add(
             kind=chart.kind, title=chart.title, x=chart.x, y=chart.y, lines=chart.lines

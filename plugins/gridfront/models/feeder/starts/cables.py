@@ -4,17 +4,20 @@ import numpy as np
 
 from gridfront.models.feeder.scoring import COST, LOADING
 from gridfront.models.feeder.starts.trials import Trials
-from gridfront.sdk import Floats, Indices
+from gridfront.sdk import Floats, Indices, Mask
 
 _PRICES = 40
 
 
-def recabled(trials: Trials, design: Floats, flows_each: int = 1) -> tuple[Floats, Floats]:
+def recabled(
+    trials: Trials, design: Floats, flows_each: int = 1, among: Mask | None = None
+) -> tuple[Floats, Floats]:
     """The design with each other choice for one line, and what that adds to its cost."""
     own = trials.system.reinforcing
     chosen, none = own.chosen(trials.system.split(design)[1]), np.zeros((len(own.lines), 1))
     sections, costs = np.hstack([none, own.sections]), np.hstack([none, own.costs])
-    line, option = np.nonzero((sections >= 0) & (np.arange(sections.shape[1]) != chosen[:, None]))
+    is_other = (sections >= 0) & (np.arange(sections.shape[1]) != chosen[:, None])
+    line, option = np.nonzero(is_other if among is None else is_other & among[:, None])
     kept = trials.few(len(line), len(design), flows_each)
     line, option, designs = line[kept], option[kept], np.tile(design, (len(kept), 1))
     designs[np.arange(len(kept)), trials.first_cable + line] = sections[line, option]
@@ -38,15 +41,17 @@ def thickened(trials: Trials, design: Floats) -> list[Floats]:
     return path
 
 
-def mended(trials: Trials, design: Floats) -> Floats:
+def mended(trials: Trials, design: Floats, for_units: bool = False) -> Floats:
     """With the cables that do the most for the limits at their cost, less those that then are
-    needless."""
+    needless. `for_units` tries only the lines that the units' power passes."""
     before = design
     while len(trials.system.reinforcing.lines) and trials.left > 0:
         design = _relieved(trials, design)
         if (excess := trials.breach(design[None])[0]) == 0:
             return design if np.array_equal(design, before) else _trimmed(trials, design)
-        tried, costs = recabled(trials, design)
+        tried, costs = recabled(
+            trials, design, among=trials.affected(design) if for_units else None
+        )
         left = trials.breach(tried)
         gain = 1 / (1 + left) if excess == np.inf else excess - left
         gain *= (costs >= 0) & (gain > 1e-4 * min(excess, 1))
@@ -78,7 +83,7 @@ def _relieved(trials: Trials, design: Floats) -> Floats:
 
 def _trimmed(trials: Trials, design: Floats) -> Floats:
     while trials.left > 0:
-        tried, more = recabled(trials, design)
+        tried, more = recabled(trials, design, among=trials.system.split(design)[1] > 0)
         values = trials.values(tried := tried[more < 0])
         if not (holds := trials.excess(values) == 0).any():
             break

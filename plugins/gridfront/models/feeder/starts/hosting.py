@@ -20,8 +20,8 @@ def rising(trials: Trials, design: Floats) -> list[Floats]:
     floor, trials.floors[INSTALLED] = trials.floors[INSTALLED], -np.inf
     path = [design, _switched(trials, _filled(trials, _placed(trials, design)))]
     if len(trials.system.reinforcing.lines):
-        path += _reinforced(trials.anew(), path[-1])
-        path += _refined(trials.anew(), np.array(path[1:]))
+        path += _reinforced(trials.anew(share=1), path[-1])
+        path += _refined(trials.anew(share=0.5), np.array(path[1:]))
     smaller = np.tile(path[1], (8 * bool(trials.system.arrays.units.capital.any()), 1))
     smaller[:, trials.sizes] *= np.arange(1, len(smaller) + 1)[:, None] / 9
     smaller[:, trials.sizes] = np.maximum(smaller[:, trials.sizes], trials.least)
@@ -62,13 +62,15 @@ def _reinforced(trials: Trials, design: Floats) -> list[Floats]:
                 (top[trials.sizes] - now) * (kw - now.sum()) / (last - now.sum())
             )
             larger[trials.sizes] = larger[trials.sizes].clip(trials.least, trials.most)
-            path.append(_filled(trials, _refitted(trials, cables.mended(trials, larger)[None])[0]))
+            path.append(
+                _filled(trials, _refitted(trials, cables.mended(trials, larger, True)[None])[0])
+            )
     return [*path[1:], top]
 
 
 def _refined(trials: Trials, front: Floats) -> list[Floats]:
     """Pareto local search: each design of the front tries every other choice for one line."""
-    first, done = trials.first_cable, set()
+    first, done = trials.first_cable, set[bytes]()
     lines = slice(first, first + len(trials.system.reinforcing.lines))
     while True:
         values = trials.values(front)
@@ -81,7 +83,8 @@ def _refined(trials: Trials, front: Floats) -> list[Floats]:
             return list(front)
         design = waiting[int(len(done) * 0.618 % 1 * len(waiting))]  # all along the front
         done.add(design[lines].tobytes())
-        tried = cables.recabled(trials, design, _HALVINGS * (1 + len(trials.sizes)))[0]
+        each = _HALVINGS * (1 + len(trials.sizes))
+        tried = cables.recabled(trials, design, each, trials.affected(design))[0]
         front = np.vstack([front, _refitted(trials, tried)])
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from gridfront.models.feeder import scoring
 from gridfront.models.feeder.system import System
-from gridfront.sdk import Floats, Indices, Intent, Metric, checkpoint
+from gridfront.sdk import Floats, Indices, Intent, Mask, Metric, checkpoint
 
 _STEPS = 16
-# In nodes times steps, where setting a flow up counts as this many steps. It is a few seconds'
-# worth, and is not taken from the clock, so that runs repeat.
-_BUDGET, _BUDGET_A_SECOND, _SETTING_UP = 200_000_000, 10_000_000, 8
+# Work is counted in the time of one node at one step of a block, and not by the clock, so that runs
+# repeat. The budget is a few seconds' worth.
+_BUDGET, _BUDGET_A_SECOND = 150_000_000, 8_000_000
+# What a batch takes; and for each node, what a flow takes, and each of its first few steps besides.
+_A_BATCH, _A_FLOW, _AN_EARLY_STEP, _EARLY_STEPS = 3000, 8, 4, 6
 # A voltage that is this far off, per unit, counts as much as twice a rating.
 _VOLTAGE_SCALE = 0.05
 _MOST_VALUES = 2_000_000
@@ -32,7 +34,10 @@ class Trials:
         bounds = np.where(np.isfinite(self.ceilings), self.ceilings, self.floors)
         self._scales = np.where(np.isfinite(bounds) & (bounds != 0), np.abs(bounds), 1)
         self._scales[[scoring.LOWEST, scoring.HIGHEST]] = _VOLTAGE_SCALE
-        each = len(system.arrays.source) * (len(system.arrays.hours) + _SETTING_UP)
+        steps = len(system.arrays.hours)
+        early = _AN_EARLY_STEP * min(steps, _EARLY_STEPS)
+        each = len(system.arrays.source) * (_A_FLOW + steps + early)
+        self._batch = _A_BATCH // each
         self._flows = int(min(_BUDGET, (intent.seconds or np.inf) * _BUDGET_A_SECOND) // each)
         self.left = self._flows
         """How many flows there is time for. Searches end when it is 0 or less."""
@@ -42,20 +47,32 @@ class Trials:
         """The columns of the units' kW. Each one's bus is the column before."""
         self.least, self.most = map(system.siting.column, ("min_kw", "max_kw"))
 
-    def anew(self) -> "Trials":
-        """With time for one more, shorter search."""
-        self.left = max(self.left, self._flows // 4)
+    def anew(self, share: float = 0.25) -> "Trials":
+        """With time for one more search: that share of the budget."""
+        self.left = max(self.left, int(self._flows * share))
         return self
 
     def values(self, designs: Floats) -> Floats:
         checkpoint()
-        self.left -= len(designs)
+        self.left -= len(designs) + self._batch
         return self.system.score(designs, self.work)[0]
 
     def excess(self, values: Floats) -> Floats:
         """How far they are beyond the study's limits."""
         over = np.maximum(np.maximum(values - self.ceilings, self.floors - values), 0)
         return np.asarray(np.nan_to_num((over / self._scales).sum(axis=1), nan=np.inf))
+
+    def affected(self, design: Floats) -> Mask:
+        """By reinforceable line: whether the units change its losses, or it has a new cable."""
+        lines, without, losses = self.system.reinforcing.lines, design.copy(), []
+        without[self.sizes] = 0
+        for own in (design, without):
+            if np.isnan(self.values(own[None])).any():
+                return np.ones(len(lines), bool)
+            wired = self.work.wired[lines]
+            losses.append(np.where(wired >= 0, self.work.solver.flow.branch_loss[wired], 0))
+        is_new = self.system.split(design)[1] > 0
+        return np.asarray(is_new | ~np.isclose(losses[0], losses[1], rtol=0.2, atol=0))
 
     def breach(self, designs: Floats) -> Floats:
         return self.excess(self.values(designs))
