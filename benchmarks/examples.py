@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measuring import DOCS, process, table
 
-NAMES = ("village", "island", "day-ahead", "dc-microgrid", "network")
+NAMES = ("village", "island", "day-ahead", "dc-microgrid", "network", "feeder")
 
 
 def picture(report):

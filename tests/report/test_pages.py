@@ -77,6 +77,7 @@ def click_point(page, row):
             {"Schedule", "Price", "State of charge", "Demand before and after response"},
         ),
         ("dc-microgrid", 40, {"Schedule", "Price", "State of charge"}),
+        ("feeder", 200, {"The grid", "Voltage along the feeders, after and before"}),
         ("network", 60, {"The network", "The range of voltages"}),
     ],
 )

@@ -84,3 +84,11 @@ def test_hosting_capacity_against_every_choice_of_cables(client):
     for budget in np.unique(costs):
         found = front["installed_kw"][front["cost"] <= budget].max()
         assert 0.995 <= found / kws[costs <= budget].max() <= 1 + 1e-5
+
+
+def test_starts_are_for_the_studys_own_limits(either):
+    """U (U - 10) = P R gives the power that lifts the end of one line to 1.012 pu."""
+    units = [{"name": "pv", "max_kw": 1e6}]
+    limits, search = {"voltage_max_pu": {"max": 1.012}}, {"evaluations": 4}
+    own = study(feeders.chain(0), ["installed_kw"], search, limits, generators=units)
+    assert either.run(own).chosen["installed_kw"] == approx(1e3 * 10.12 * 0.12 / 0.5, rel=2e-3)

@@ -41,7 +41,7 @@ function drawSeries(parent, table, chart, period) {
   if (chart.kind === "extremes" && period) traces.forEach((trace, n) => { trace.extreme = n < traces.length - 1 ? Math.min : Math.max; });
   const layout = { yaxis: yAxis(table, stacked ? [...chart.y, ""] : chart.y), showlegend: stacked || chart.y.length > 1 };
   const controls = period && !period.charts.length ? period.controls() : null;
-  const place = card(parent, chart.title, { wide: true, size: stacked ? "" : "low", controls });
+  const place = card(parent, chart.title, { wide: true, size: stacked || typeof column(table, chart.x)?.[0] === "string" ? "" : "low", controls });
   if (period) return period.add(place, traces, layout);
   const x = column(table, chart.x)?.map((value) => (typeof value === "string" ? plain(value) : value));
   const xaxis = axis(chart.x || "row", unitOf(table, chart.x), chart.x === "evaluations" ? { type: "log", dtick: 1, tickformat: "," } : {});
@@ -93,7 +93,7 @@ function drawTables(parent, tables, usual = []) {
       else if (chart.kind === "map") drawMap(parent, table, chart, linksOf(tables, chart.title), usual);
     }
   }
-  for (const table of tables.filter((own) => own.listed && own.names.length)) {
+  for (const table of tables.filter((own) => own.listed && own.rows && own.names.length)) {
     const header = table.names.map((name, n) => (["", "fraction"].includes(table.units[n]) ? name : `${name} (${table.units[n]})`));
     const rows = table.columns[0].map((_, row) => table.columns.map((values, n) => figure(values[row], table.units[n])));
     parent.append(element("details", { className: "wide" }, element("summary", {}, `Table: ${table.name}`), tableOf(header, rows)));

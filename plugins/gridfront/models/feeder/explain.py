@@ -13,10 +13,12 @@ from gridfront.models.feeder.tables import table, tables
 from gridfront.sdk import Explanation, Floats
 from gridfront.sdk.errors import listing
 
-_MOST_NAMED = {"open": 8, "close": 8, "reinforce": 2, "install": 4}
+_MOST_NAMED = {"open": 4, "close": 4, "reinforce": 2, "install": 3}
 _PLURALS = {"reinforce": "lines", "install": "generators"}
 # EN 50160's, for 95% of the time.
 _USUAL_BAND = 0.1
+# A design on a limit may pass it by rounding.
+_PLAY = 1e-6
 
 
 class _Change(NamedTuple):
@@ -82,11 +84,12 @@ def _outcome(state: State, before: State | None) -> str:
     if state.flow is None:
         return ""
     low, high = np.nanmin(state.voltages()), np.nanmax(state.voltages())
+    loading = state.worst()["loading"]
     then = f", against {before.losses_kwh():,.6g} as it stands" if before and before.flow else ""
     return (
         f"It loses {state.losses_kwh():,.6g} kWh{then}, and its voltages are from {low:.3f} to "
         f"{high:.3f} pu."
-    )
+    ) + f" It loads {loading.where} to {loading.value:.0%}." * (loading.value > 1 + _PLAY)
 
 
 def _where(state: State, worst: Worst) -> str:
@@ -104,9 +107,13 @@ def _notices(state: State) -> Iterator[str]:
         f"{loading.value:.1%} at {_where(state, loading)}."
     )
     for is_beyond, what, limit in (
-        (loading.value > 1 + 1e-6, "overloads the grid", "loading = { max = 1 }"),
-        (low.value < 1 - _USUAL_BAND - 1e-6, "goes below 0.9 pu", "voltage_min_pu = { min = 0.9 }"),
-        (high.value > 1 + _USUAL_BAND + 1e-6, "passes 1.1 pu", "voltage_max_pu = { max = 1.1 }"),
+        (loading.value > 1 + _PLAY, "overloads the grid", "loading = { max = 1 }"),
+        (
+            low.value < 1 - _USUAL_BAND - _PLAY,
+            "goes below 0.9 pu",
+            "voltage_min_pu = { min = 0.9 }",
+        ),
+        (high.value > 1 + _USUAL_BAND + _PLAY, "passes 1.1 pu", "voltage_max_pu = { max = 1.1 }"),
     ):
         if is_beyond:
             yield f"This design {what}. To rule that out, put {limit} in the study's limits."
