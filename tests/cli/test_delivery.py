@@ -16,7 +16,7 @@ STUDY = """
 model = "cec2009"
 objectives = ["f1", "f2"]
 parameters = { problem = "UF1" }
-search = { algorithm = "random", evaluations = 100, front_size = 3 }
+search = { algorithm = "random", evaluations = 100, front_size = 3, seed = 1 }
 """
 COMMANDS = {
     "result": ["run", "s.toml"],

@@ -10,7 +10,7 @@ from gridfront.sdk.errors import Fault, InputError, listing
 from gridfront.sdk.parameters import Parameters, validate
 from gridfront.sdk.problem import Metric, Problem
 from gridfront.sdk.series import Survey
-from gridfront.sdk.time_axis import DAY_MINUTES, TimeAxis, TimeSettings, whole_year_step
+from gridfront.sdk.time_axis import DAY_MINUTES, YEAR_HOURS, TimeAxis, TimeSettings, whole_year_step
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,8 @@ def _settle_axis(
 ) -> tuple[TimeAxis, list[str]]:
     if settings.durations_minutes:
         return TimeAxis.of(settings.durations_minutes, settings.zoned_start()), []
+    if found.days and 0 < default_hours < 24:  # it would cut a day short
+        default_hours = min(YEAR_HOURS) if found.has_calendar else 0
     steps, notices = settings.steps or _usual_length(settings, found, default_hours), []
     minutes = settings.step_minutes or whole_year_step(steps) or 60.0
     by_days = steps in (0, *found.days) or not (found.lists or whole_year_step(steps))

@@ -48,6 +48,8 @@ class Survey:
     days: set[int] = field(default_factory=set)
     """The lengths of the days that are given as such."""
     varied_days: int = 0
+    has_calendar: bool = False
+    """Whether any day differs from one date to another."""
     notices: list[str] = field(default_factory=list)
 
 
@@ -129,8 +131,15 @@ class Series:
                 raise InputError(Fault(key, f"is for a power in kW; {expected}"))
         survey.days.add(count := day.values_a_day(given))
         survey.varied_days += day.varies(given)
+        is_dated = given.weekend or given.monthly or given.day[1:] or day.varies(given)
+        survey.has_calendar |= bool(is_dated)
         if time is None:
             return np.array(given.day[0])
+        if time.hours < 24 and time.start is None and np.ptp(given.day[0]):
+            survey.notices.append(
+                f"{name} is a day, of which the study has only the first {time.hours:g} hours from "
+                "midnight. Set time.start for other hours, or time.steps for more."
+            )
         if count * time.step_minutes > DAY_MINUTES and not time.durations_minutes:
             survey.notices.append(
                 f"{name} has a day in steps of {DAY_MINUTES / count:g} minutes, averaged to steps "

@@ -75,6 +75,7 @@ RING = {"line": table(line(0, 1), line(1, 2), line(2, 0), line(2, 3))}
         ({"ext_grid": table({"bus": 0, "vm_pu": 1}, {"bus": 0, "vm_pu": 1.1})}, {}, "row 1 holds"),
         ({"bus": table(*({"vn_kv": kv} for kv in (10, 10, 10, 20)))}, {}, "row 2 joins buses of"),
         ({"user_pf_options": {"trafo_model": "pi"}}, {}, "trafo_model is 'pi'"),
+        ({"user_pf_options": {"enforce_p_lims": True}}, {}, "enforce_p_lims is true"),
         ({}, {"switchable": [0]}, "set reconfigure = true"),
         (
             {},

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from gridfront.client import InfeasibleError, InputError
+from gridfront.client import InfeasibleError, InputError, export_network
 from gridfront.models.feeder import gridfront_models
 from gridfront.sdk.testing import check_model
 from tests.models.feeder import feeders
@@ -157,3 +157,68 @@ def test_it_passes_the_kit():
     units = [{"name": "g", "count": 2, "max_kw": 500}]
     keys = {"reconfigure": True, "generators": units, "cables": feeders.CABLES}
     check_model(gridfront_models()[0], {"network": feeders.drawn(1, 8, 2), **keys})
+
+
+@pytest.mark.parametrize(("more", "days"), [({}, 1), ({"monthly": [1] * 12}, 365)])
+@pytest.mark.parametrize("time", [{"timezone": "UTC"}, {"step_minutes": 15}])
+def test_a_day_is_never_cut_to_the_default_hour(client, more, days, time):
+    day = {"day": [0] * 12 + [1] * 12} | more
+    found = scored(client, chain(2), time=time, loads=[{"scaling": day}])
+    assert found["losses_kwh"] == approx(12 * days * by_hand(2)[1])
+
+
+def test_a_day_that_a_short_list_cuts_gets_a_notice(client):
+    units = [{"name": "pv", "max_kw": 1, "output": {"day": [0] * 12 + [1] * 12}}]
+    notices = client.run(study(chain(1), loads=[{"scaling": [0.3, 1]}], generators=units)).notices
+    assert any("only the first 2 hours from midnight" in own for own in notices)
+
+
+@pytest.mark.parametrize(("pattern", "mw"), [("School [N] *", 1), ("*1", 1), ("load_*", 7)])
+def test_only_a_star_is_special_in_a_name(client, pattern, mw):
+    names = {"School [N] 1": 1, "Dairy": 2, "School N 2": 4}
+    loads = table(*({"bus": 1, "p_mw": p, "name": name} for name, p in names.items()))
+    entries = [{"scaling": 0}, {"names": [pattern], "scaling": 1}]
+    assert scored(client, chain(0, load=loads), loads=entries)["losses_kwh"] == approx(
+        by_hand(mw)[1]
+    )
+
+
+def test_only_the_named_switches_are_operated(client):
+    places = {"manual": (1, 1), "remote": (2, 1), "tie": (0, 2), "lock": (2, 2)}
+    switches = table(
+        *({"bus": b, "element": e, "et": "l", "name": name} for name, (b, e) in places.items())
+    )
+    network = chain(1, 1, line=table(line(0, 1), line(1, 2), line(0, 2)), switch=switches)
+    switches["closed"] = [True, True, False, True]
+    result = client.run(study(network, reconfigure=True, switchable=["remote", "tie"]))
+    assert result.tables["switches"]["closed"].tolist() == [True, False, True, True]
+    assert result.tables["changes"]["detail"].tolist() == [
+        "at switch 1 ('remote')",
+        "at switch 2 ('tie')",
+    ]
+    switches["closed"][3] = False
+    with pytest.raises(InputError, match="line 2 stays open whatever that does"):
+        client.run(study(network, reconfigure=True, switchable=["remote", "tie"]))
+
+
+def test_transformers_side_by_side_stay_closed(client):
+    own = {"hv_bus": 0, "lv_bus": 1, "sn_mva": 1, "vn_hv_kv": 10, "vn_lv_kv": 10, "vk_percent": 6}
+    breakers = table(*({"bus": 1, "element": n, "et": "t", "closed": True} for n in (0, 1)))
+    pair = table(*[own | {"vkr_percent": 1}] * 2)
+    network = chain(0.7, 0.7, line=table(line(1, 2)), trafo=pair, switch=breakers)
+    result = client.run(study(network, limits={"loading": {"max": 1}}, reconfigure=True))
+    assert result.tables["transformers"]["closed"].all()
+
+
+def test_two_external_grids_that_a_design_joins_are_a_loop(client):
+    sources = table({"bus": 0, "vm_pu": 1}, {"bus": 2, "vm_pu": 1.02})
+    coupler = table({"bus": 0, "element": 2, "et": "b", "closed": False})
+    network = chain(1, 0, line=table(line(0, 1)), ext_grid=sources, switch=coupler)
+    found = client.explain(study(network, reconfigure=True), {"switch_0_closed": 1})
+    assert found.violations == ("the grid is to be radial, and has 1 loop",)
+
+
+@pytest.mark.parametrize("step", [-1, 0.5, 1])
+def test_an_export_of_a_step_that_is_not_there(client, tmp_path, step):
+    with pytest.raises(InputError, match="expected 0 to 0"):
+        export_network(client.run(study(chain(1))), tmp_path / "a.json", step=step)

@@ -35,6 +35,13 @@ def test_the_published_optima_in_any_order(client, keys, kw):
 
 
 @pytest.mark.slow
+def test_switches_and_generators_together(client):
+    """Lines 11, 28, 31, 33 and 34 open, and units at buses 7, 17 and 25, lose 50.718 kW."""
+    own = study(feeders.ieee33(), reconfigure=True, **OPTIMA[3][0])
+    assert client.run(own).chosen["losses_kwh"] < 50.72
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("keys", "kw"), OPTIMA)
 def test_the_default_search_on_ten_seeds(client, keys, kw):
     runs = [client.run(study(feeders.ieee33(), search={"seed": n}, **keys)) for n in range(10)]

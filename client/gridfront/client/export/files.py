@@ -114,10 +114,10 @@ def _content(tables: Tables, path: Path, step: int | None) -> dict[str, Any]:
 def _pandapower(tables: Tables, step: int | None) -> dict[str, Any]:
     if step is None:
         step = int(tables["operation"]["loading"].argmax()) if "operation" in tables else 0
-    if not 0 <= step < (steps := len(tables["profiles"])):
+    if step not in range(steps := len(tables["profiles"])):
         raise InputError(Fault("step", f"is {step}; expected 0 to {steps - 1:,}"))
     if "external_grids" not in tables:
-        return new_network.content(tables, step)
+        return new_network.content(tables, int(step))
     if lacking := [name for name in existing_grid.NEEDED if name not in tables]:
         raise InputError(Fault("design", f"lacks the table {lacking[0]}, which pandapower needs"))
-    return existing_grid.content(tables, step)
+    return existing_grid.content(tables, int(step))

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from gridfront.inputs.grids import files, pandapower, written
+from gridfront.inputs.sources import document
 from gridfront.inputs.sources.file import naming
-from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show
 
 KEY = "network"
@@ -26,20 +26,13 @@ def read(
         if is_foreign(value, KEY):
             return pandapower.read(value)
         return written.read(value) if written.is_mine(value) else None
-    path, others = find(name), sorted(map(str, value.keys() - {"file"}))
+    path = find(name)
     with naming(name):
         is_grid = files.is_file(path)
-    if not is_grid:
-        if others or not name.lower().endswith((".json", ".geojson", ".m", ".mat")):
-            return None
-        try:
-            as_series()
-            return None
-        except InputError:
-            pass
-    if others:
-        way = "a grid's file takes no other key, so remove it or move it out of the network"
-        raise InputError(Fault(key, f"is given beside a grid's file; {way}") for key in others)
+    if not document.is_meant(
+        value, is_grid, (".json", ".geojson", ".m", ".mat"), as_series, ("grid", KEY)
+    ):
+        return None
     own: list[str] = []
     with naming(name):
         grid = files.read(path, own)

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gridfront.inputs.formats import rate
+from gridfront.inputs.sources import document
 from gridfront.inputs.sources.file import naming
-from gridfront.sdk import Fault, InputError
 
 KEY = "tariff"
 
@@ -18,19 +18,10 @@ def read(
     of its own by this name. `as_series` raises if a file cannot be that."""
     if not isinstance(name := value.get("file"), str):
         return rate.plain(value) if rate.is_table(value) else None
-    path, others = find(name), sorted(map(str, value.keys() - {"file"}))
+    path = find(name)
     with naming(name):
         is_rate = rate.is_file(path, or_answer=True)
-    if not is_rate:
-        if others or not name.lower().endswith(".json"):
-            return None
-        try:
-            as_series()
-            return None
-        except InputError:
-            pass
-    if others:
-        way = "a rate takes no other key, so remove it or move it out of the tariff"
-        raise InputError(Fault(key, f"is given beside a rate's file; {way}") for key in others)
+    if not document.is_meant(value, is_rate, (".json",), as_series, ("rate", KEY)):
+        return None
     with naming(name):
         return rate.read(path)

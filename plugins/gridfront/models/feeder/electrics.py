@@ -77,13 +77,13 @@ def _transformers(grid: Grid) -> tuple[Complexes, Complexes, Complexes, Floats]:
     return leakage * star / parallel, magnetising / star * parallel / 2, ratio, rating.T
 
 
-def sources(grid: Grid, node: Indices) -> Complexes:
-    """By node: the voltage that an external grid holds, or 0."""
+def sources(grid: Grid, node: Indices, strict: bool = True) -> Complexes:
+    """By node: the voltage that an external grid holds, or 0. Two at one node must agree."""
     own, voltages = grid.ext_grid, np.zeros(node.max() + 1, np.complex128)
     for row in np.flatnonzero(own["in_service"] & grid.bus["in_service"][own["bus"]]):
         at = node[own["bus"][row]]
         voltage = own["vm_pu"][row] * np.exp(1j * np.radians(own["va_degree"][row]))
-        if voltages[at] not in (0, voltage):
+        if strict and voltages[at] not in (0, voltage):
             message = f"row {own['index'][row]} holds another voltage than one that is joined to it"
             raise InputError(Fault("network.ext_grid", f"{message}; keep one of them in service"))
         voltages[at] = voltage
@@ -106,6 +106,7 @@ def fed(voltages: Complexes, pairs: Indices) -> Mask:
 
 def circuit(grid: Grid, shapes: Floats) -> Circuit:
     node = nodes(grid)
-    parts, voltages = branches(grid, node), sources(grid, node)
+    # A design that joins two external grids has a loop, which is a violation and no bad input.
+    parts, voltages = branches(grid, node), sources(grid, node, strict=False)
     reached = fed(voltages, parts.ends[parts.connected.all(axis=1)])
     return Circuit(parts, (voltages != 0) | ~reached, voltages, demand(grid, node, shapes))

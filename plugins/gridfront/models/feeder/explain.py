@@ -10,7 +10,7 @@ from gridfront.models.feeder import electrics
 from gridfront.models.feeder.state import State, Worst
 from gridfront.models.feeder.system import System
 from gridfront.models.feeder.tables import table, tables
-from gridfront.sdk import Explanation, Floats
+from gridfront.sdk import Explanation, Floats, Mask
 from gridfront.sdk.errors import listing
 
 _MOST_NAMED = {"open": 4, "close": 4, "reinforce": 2, "install": 3}
@@ -37,7 +37,7 @@ def explain(system: System, design: Floats) -> Explanation:
     } | {"cost": (np.array([own.cost for own in changes]), "currency")}
     return Explanation(
         [table("changes", columns), *tables(state, before, design)],
-        notices=list(_notices(state)),
+        notices=[*_notices(state), *_about_loops(system)],
         violations=list(_violations(state, design)),
         summary=f"{_to_do(changes)} {_outcome(state, before if changes else None)}".strip(),
     )
@@ -47,9 +47,15 @@ def _changes(system: System, design: Floats) -> Iterator[_Change]:
     grid, own, siting = system.grid, system.reinforcing, system.siting
     closed, sections, units = system.split(design)
     elements, was_closed = system.switching.elements(), system.switching.closed()
+    states = system.switching.applied(grid, closed > 0).switch["closed"]
+    branch = np.where(states != grid.switch["closed"], grid.switched(), -1)
+    numbers = np.append(system.switching.branches, np.full(len(system.switching.couplers), -2))
     for action, wanted in (("open", False), ("close", True)):
         for row in np.flatnonzero(((closed > 0) == wanted) & (was_closed != wanted)):
-            yield _Change(action, grid.label(*elements[row]))
+            moved = [
+                grid.label("switch", int(own)) for own in np.flatnonzero(branch == numbers[row])
+            ]
+            yield _Change(action, grid.label(*elements[row]), f"at {listing(moved)}" * bool(moved))
     for line, chosen in enumerate(own.chosen(sections)):
         if chosen:
             cable, row = own.cables[chosen - 1], own.lines[line]
@@ -85,7 +91,9 @@ def _outcome(state: State, before: State | None) -> str:
         return ""
     low, high = np.nanmin(state.voltages()), np.nanmax(state.voltages())
     loading = state.worst()["loading"]
+    restored = int(state.fed().sum() - before.fed().sum()) if before else 0
     then = f", against {before.losses_kwh():,.6g} as it stands" if before and before.flow else ""
+    then += f" with {restored:,} of its buses unfed" * bool(then and restored > 0)
     return (
         f"It loses {state.losses_kwh():,.6g} kWh{then}, and its voltages are from {low:.3f} to "
         f"{high:.3f} pu."
@@ -119,6 +127,19 @@ def _notices(state: State) -> Iterator[str]:
             yield f"This design {what}. To rule that out, put {limit} in the study's limits."
 
 
+def _about_loops(system: System) -> Iterator[str]:
+    if loops := _loops(system, system.switching.closed()):
+        yield (
+            f"As it stands the grid has {loops} loop{'s' * (loops > 1)}, so any radial design may "
+            "lose more and be loaded more. What `switchable` omits stays closed."
+        )
+
+
+def _loops(system: System, closed: Mask) -> int:
+    zones, count = system.switching.zones()[closed], system.arrays.zones
+    return len(zones) - count + len(set(electrics.islands(count, zones)))
+
+
 def _violations(state: State, design: Floats) -> Iterator[str]:
     system = state.system
     if state.flow is None:
@@ -129,9 +150,7 @@ def _violations(state: State, design: Floats) -> Iterator[str]:
         more = f" and {len(cut_off) - 1:,} more buses" * (len(cut_off) > 1)
         yield f"nothing feeds {system.grid.label('bus', cut_off[0])}{more}"
     closed, _, units = system.split(design)
-    zones = switching.zones()[closed > 0]
-    parts = len(set(electrics.islands(system.arrays.zones, zones)))
-    if loops := len(zones) - system.arrays.zones + parts:
+    if loops := _loops(system, closed > 0):
         yield f"the grid is to be radial, and has {loops} loop{'s' * (loops > 1)}"
     placed = zip(system.siting.kind, *units.reshape(-1, 2).T, strict=True)
     for (kind, bus), count in Counter((kind, bus) for kind, bus, kw in placed if kw).items():

@@ -2,6 +2,7 @@
 
 import fnmatch
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -118,7 +119,7 @@ class Finder:
 
     def __init__(self, tables: Mapping[str, Columns]) -> None:
         """A bare index is of the first table."""
-        self._kinds = list(tables)
+        self._tables, self._kinds = tables, list(tables)
         self._known: dict[int | str, list[tuple[str, int]]] = {}
         for kind, table in tables.items():
             for row, (index, name) in enumerate(zip(table["index"], table["name"], strict=True)):
@@ -135,8 +136,7 @@ class Finder:
                 found.update(self._known[key])
                 continue
             texts = texts or [own for own in self._known if isinstance(own, str)]
-            matches = fnmatch.filter(texts, key) if isinstance(key, str) and "*" in key else []
-            found.update(own for match in matches for own in self._known[match])
+            found.update(matches := self._matching(key) if isinstance(key, str) else [])
             if not matches and len(faults) < 10:
                 meant = nearest(key, texts) if isinstance(key, str) else None
                 way = f"; did you mean {meant!r}?" if meant else ""
@@ -148,6 +148,15 @@ class Finder:
             kind: np.array(sorted(row for own, row in found if own == kind), np.intp)
             for kind in self._kinds
         }
+
+    def _matching(self, pattern: str) -> list[tuple[str, int]]:
+        """Only * is special. Labels count only for a pattern that begins as they do."""
+        form, rows = re.compile(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", pattern))), []
+        for kind, table in self._tables.items() if "*" in pattern else ():
+            for row, (index, name) in enumerate(zip(table["index"], table["name"], strict=True)):
+                is_label = pattern.startswith(f"{kind}_") and form.match(f"{kind}_{index}")
+                rows += [(kind, row)] * bool(is_label or form.match(name))
+        return rows
 
 
 def _is_number(cell: object) -> bool:

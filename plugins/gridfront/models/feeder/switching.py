@@ -1,13 +1,12 @@
-"""What can be opened and closed, and the zones that stay joined whatever is."""
+"""The states of what can be switched, and the zones that stay joined in all of them."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridfront.models.feeder import electrics
+from gridfront.models.feeder import electrics, switchable
 from gridfront.models.feeder.grid import Grid
 from gridfront.models.feeder.parameters import FeederParameters
-from gridfront.models.feeder.rows import Finder
 from gridfront.sdk import Fault, Floats, Indices, InputError, Mask, Variable
 
 
@@ -18,6 +17,8 @@ class Switching:
     grid: Grid
     branches: Indices
     couplers: Indices
+    operable: Mask
+    """By switch: whether it may be operated."""
     node: Indices
     """By bus, with the couplers open."""
     zone: Indices
@@ -25,8 +26,9 @@ class Switching:
 
     @classmethod
     def of(cls, grid: Grid, parameters: FeederParameters) -> tuple["Switching", list[str]]:
-        branches, couplers, notices = _offered(grid, parameters)
-        opened = cls(grid, branches, couplers, *np.empty((2, 0), np.intp))
+        branches, operable, notices = switchable.offered(grid, parameters)
+        couplers = np.flatnonzero(operable & electrics.couplers(grid)[0])
+        opened = cls(grid, branches, couplers, operable, *np.empty((2, 0), np.intp))
         apart = opened.applied(grid, np.zeros(len(branches) + len(couplers), bool))
         node = electrics.nodes(apart)
         firm = np.flatnonzero(electrics.connections(apart).all(axis=1))
@@ -42,7 +44,7 @@ class Switching:
         zone = np.full(len(voltages), -1)
         zone[reached] = np.unique(island[reached], return_inverse=True)[1]
         kept = np.split(reached[joins[:, 0]], [len(branches)])
-        return cls(grid, branches[kept[0]], couplers[kept[1]], node, zone), notices
+        return cls(grid, branches[kept[0]], couplers[kept[1]], operable, node, zone), notices
 
     def __len__(self) -> int:
         return len(self.branches) + len(self.couplers)
@@ -74,12 +76,9 @@ class Switching:
         return np.append(np.maximum(to_close[self.branches], 1), np.ones(len(self.couplers)))
 
     def applied(self, grid: Grid, closed: Mask) -> Grid:
-        """A branch is opened at its first switch, or goes out of service if it has none."""
-        states, in_service, branch = (
-            grid.switch["closed"].copy(),
-            grid.in_service(),
-            grid.switched(),
-        )
+        """A branch is opened at its first operable switch, or else goes out of service."""
+        states, in_service = grid.switch["closed"].copy(), grid.in_service()
+        branch = np.where(self.operable, grid.switched(), -1)
         wanted, states[self.couplers] = np.split(closed, [len(self.branches)])
         opening = self.branches[~wanted & self.closed()[: len(wanted)]]
         switched, first = np.unique(branch, return_index=True)
@@ -104,36 +103,6 @@ class Switching:
                 self.elements(), self.zones(), self.closed(), strict=True
             )
         ]  # fmt: skip
-
-
-def _offered(grid: Grid, parameters: FeederParameters) -> tuple[Indices, Indices, list[str]]:
-    branch, lines, notices = grid.switched(), len(grid.line["index"]), []
-    between, offered = electrics.couplers(grid)[0], np.zeros(len(grid.in_service()), bool)
-    if not parameters.reconfigure:
-        between[:] = False
-    elif parameters.switchable:
-        tables = {"line": grid.line, "trafo": grid.trafo, "switch": grid.switch}
-        named = Finder(tables).find(parameters.switchable, "switchable")
-        behind = branch[named["switch"]]
-        offered[np.concatenate([named["line"], lines + named["trafo"], behind[behind >= 0]])] = True
-        between &= np.isin(np.arange(len(between)), named["switch"])
-    else:
-        offered[branch[branch >= 0]] = True
-        has_switches = offered[:lines].any()
-        offered &= grid.in_service()
-        if not has_switches:
-            offered[:lines] = True
-            notices.append(
-                "No line has a switch in the file, so any may be opened or closed. Name those that "
-                "really can in `switchable`."
-            )
-        elif not offered[:lines].all():
-            notices.append(
-                f"{np.sum(~offered[:lines]):,} of the {lines:,} lines have no switch or are out of "
-                'service, and stay as they are. switchable = ["line_*"] frees them all.'
-            )
-    offered &= grid.bus["in_service"][grid.ends()].all(axis=1)
-    return np.flatnonzero(offered), np.flatnonzero(between), notices
 
 
 def _refuse_loops(grid: Grid, firm: Indices, pairs: Indices, ties: Indices, count: int) -> None:

@@ -64,6 +64,7 @@ class System:
 
 def build(parameters: FeederParameters, time: TimeAxis) -> System:
     grid, about_grid = read(parameters.network)
+    electrics.sources(grid, electrics.nodes(grid))  # it refuses two that disagree
     grid, profiles, about_series = vary(grid, parameters, time.steps)
     switching, about_switches = Switching.of(grid, parameters)
     node, closed = switching.node, switching.applied(grid, np.ones(len(switching), bool))

@@ -30,6 +30,8 @@ _OPTIONS = {
     "calculate_voltage_angles": (True,),
     "consider_line_temperature": (False,),
     "tdpf": (False,),
+    "enforce_p_lims": (False,),
+    "enforce_q_lims": (False,),
     "distributed_slack": (False,),
     "neglect_open_switch_branches": (False,),
 }
@@ -49,6 +51,7 @@ def refuse_tables(network: Mapping[str, Any], bus: Columns, faults: list[Fault])
             if name in ("storage", "shunt"):
                 powers = zip(rows.cells("p_mw"), rows.cells("q_mvar"), strict=True)
                 acts &= [own != (0, 0) for own in powers]
+                acts &= [own != 0 for own in rows.cells("step" if name == "shunt" else "scaling")]
             way = f", or {_INSTEAD[name]}" if _INSTEAD.get(name) else ""
             rows.refuse(acts, f"would change the flow, and is not modelled; {_OUT}{way}")
     options = network.get("user_pf_options")

@@ -81,7 +81,7 @@ def sweep(solver: Solver, branches: int, demand: Demand) -> int:
         count = min(width, steps - first)
         _draw(demand, block, first, count)
         if width >= _FEW_STEPS:
-            iterate(pattern, matrix, block, _SETTLED, _PASSES)
+            iterate(pattern, matrix, block, _SETTLED, int(_PASSES))  # a literal compiles it anew
         for k in range(count):
             is_settled = width >= _FEW_STEPS and block.change[k] <= _SETTLED
             if not (is_settled or newton(pattern, matrix, jacobian, block, k)):

@@ -17,16 +17,24 @@ _SHARES = np.linspace(0.1, 0.9, 9)
 def falling(trials: Trials, design: Floats) -> list[Floats]:
     """Designs that are each better than the one before, and some on the way to them."""
     path, rng = [design, *_descent(trials, design)], np.random.default_rng(0)
-    for _ in range(_KICKS):  # out of a local optimum
-        if trials.left <= 0 or not len(exchanges(trials, kicked := path[-1])):
+    for _ in range(_KICKS * (bool(trials.first_cable) + bool(len(trials.sizes)))):
+        if trials.left <= 0:
             break
-        for _ in range(_KICK_EXCHANGES):
-            kicked = rng.choice(exchanges(trials, kicked))
+        kicked = _kicked(trials, path[-1], rng)
         found = [kicked, *_descent(trials, kicked)][-1]
         path += [found] * _best(trials, np.array([path[-1], found]))
     smaller = np.tile(path[-1], (len(_SHARES), 1))
     smaller[:, trials.sizes] = np.maximum(smaller[:, trials.sizes] * _SHARES[:, None], trials.least)
     return [*smaller, *path]
+
+
+def _kicked(trials: Trials, design: Floats, rng: np.random.Generator) -> Floats:
+    """Out of a local optimum: a few exchanges, and one unit elsewhere."""
+    for _ in range(_KICK_EXCHANGES):
+        design = rng.choice(others) if len(others := exchanges(trials, design)) else design
+    if units := len(trials.sizes):
+        design = rng.choice(trials.moved(design, int(rng.integers(units)), 1))
+    return design
 
 
 def _best(trials: Trials, designs: Floats) -> int:
