@@ -49,6 +49,45 @@ def test_a_drop_has_one_phase_of_the_three_unless_its_node_needs_all(client):
     )
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_drop_that_a_mill_shares_has_three_phases(client, order):
+    sharing = [node("house", 25, kw=1), node("mill", 25, kw=9, phases=3)][::order]
+    result = client.run(villages.study([PLANT, *sharing], **ON_POLES))
+    assert set(result.tables["lines"]["phases"]) == {3}
+    assert result.front["cost"].min() == approx(25 * 9.2)
+
+
+def test_a_heavy_consumer_gets_a_pole_near_enough_for_its_voltage(client):
+    """A drop of 16 mm2 all the way is the cheapest line, and would lose over 20%."""
+    drops = {"sections_mm2": [16], "install_cost_per_m": 2}
+    nodes = [PLANT, node("farm", 400, kw=8), node("hut", -400, kw=0.1)]
+    lines = client.run(villages.study(nodes, poles={"cost": 150}, drops=drops)).tables["lines"]
+    metres = lines[lines["kind"] == "drop"].sort_values("length_m")["length_m"].tolist()
+    assert metres[0] * 2 * 0.0283 / 16 * 8000 / (400**2 / 3) <= 0.1 / 3
+    assert metres[1] == approx(400)
+
+
+def test_a_swap_is_named_where_it_leaves_a_consumer_no_pole(client):
+    places = {"plant": (-1.3, 36.8), "house": (-1.3002, 36.8), "shop": (36.8001, -1.3003)}
+    nodes = [{"name": n, "latitude": y, "longitude": x} for n, (y, x) in places.items()]
+    with pytest.raises(InputError, match=r"shop lies 5,571 km .* probably swapped"):
+        client.check(villages.study(nodes, **ON_POLES))
+
+
+@pytest.mark.parametrize("keys", [{}, ON_POLES])
+def test_a_study_can_ask_for_fewer_consumers_off_the_grid(client, keys):
+    nodes = [PLANT, HOUSE, node("hut", 0, 100, 0.1), node("farm", -900, kw=0.1)]
+    study = villages.study(nodes, 100, off_grid_cost=500, **keys)
+    assert client.run(study).chosen["off_grid"] == 2
+    front = client.run(study.replace({"objectives": ["total_cost", "off_grid"]})).front
+    assert front["off_grid"].tolist() == [2, 1, 0]
+    for most in (0, 1):
+        chosen = client.run(study.replace({"limits": {"off_grid": {"max": most}}})).chosen
+        assert chosen["off_grid"] == most
+        if not keys:
+            assert chosen["cost"] == approx(276 + 920 + (500 if most else 8280))
+
+
 @pytest.mark.parametrize("count", [1, 30])
 def test_nodes_in_the_same_place_are_joined_at_no_cost(client, count):
     shops = [node(f"shop{n}", 30, kw=1 / count) for n in range(count)]

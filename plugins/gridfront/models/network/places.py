@@ -78,9 +78,15 @@ def has_thin_drops(parameters: NetworkParameters) -> bool:
     return parameters.drops is not None and parameters.drops.phases < parameters.phases
 
 
+def needs_main_cable(parameters: NetworkParameters) -> Mask:
+    """By node: whether it has three phases where other drops have one."""
+    is_thin = has_thin_drops(parameters)
+    return np.array([is_thin and node.phases == 3 for node in parameters.nodes])
+
+
 def has_drop_cables(parameters: NetworkParameters, leaf: Mask, ends: Indices) -> Mask:
     """By line."""
-    heavy = np.array([node.phases == 3 for node in parameters.nodes]) & has_thin_drops(parameters)
+    heavy = needs_main_cable(parameters)
     return np.asarray(leaf[ends].any(axis=1) & ~heavy[ends].any(axis=1))
 
 

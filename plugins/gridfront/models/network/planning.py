@@ -19,6 +19,8 @@ _COLUMNS = 4
 # As in `starts.price_for`. Each gets a tree, which is also sized a little thinner and thicker.
 _SIZES, _BESIDE = (0, 0.1, 0.2, 0.35, 0.5, 0.7, 0.93), 0.07
 _WARM_EFFORT = 0.2
+# What is added to each off-grid price to wire more consumers, as a share of the usual such price.
+_SURCHARGES = (0.1, 0.25, 0.5, 1, 2, 5)
 _CUTS_TRIED, _MOST_CUTS = 24, 40
 
 
@@ -60,6 +62,28 @@ def plan(grid: Grid, spread: Floats) -> Plan:
     first = int(np.lexsort((total, violation))[0])
     designs = np.vstack([designs[first], designs])
     return Plan(designs, wanted, np.inf if violation[first] else float(total[first]))
+
+
+def wider(grid: Grid, spread: Floats, first: Plan, most_left: float) -> list[Floats]:
+    """The designs of plans that serve ever more consumers than `first`, until at most `most_left`
+    are off the grid or no more can be served."""
+    places, wanted, found = grid.places, first.wanted, []
+    free = places.optional & places.consumer
+    usual = np.median(places.off_cost[free]) or 1.0
+    dearest = grid.routes.length.sum() * grid.cables.cost_per_m.max() + places.cost.sum()
+    dearest += grid.routes.poles_cost.sum() + np.nan_to_num(first.total, posinf=0)
+    surcharges = [*(usual * share for share in _SURCHARGES), 1e3 * (dearest + usual)]
+    for turn, surcharge in enumerate(surcharges):
+        if np.sum(free & ~wanted) <= max(most_left, 0):
+            break
+        # Those who are served stay so, as repair keeps only designs that serve all of `first`.
+        dearer = places.off_cost + free * np.where(wanted, surcharges[-1], surcharge)
+        with checkpoints.part(turn / len(surcharges), (turn + 1) / len(surcharges)):
+            own = plan(grid._replace(places=places._replace(off_cost=dearer)), spread)
+        if own.wanted.sum() > wanted.sum():
+            wanted = own.wanted
+            found.append(own.designs)
+    return found
 
 
 class _Planner:

@@ -29,6 +29,7 @@ from gridfront.sdk import (
     Fault,
     Floats,
     InputError,
+    Intent,
     Mask,
     Metric,
     Problem,
@@ -95,7 +96,8 @@ class NetworkProblem(Problem):
 
     def repair(self, designs: Floats) -> Floats:
         """Leaving a consumer off always saves losses, so a front would end with nobody wired.
-        Hence designs serve the consumers that the plan does, unless they beat its total."""
+        Hence designs serve at least the consumers that the plan does, unless they beat its
+        total."""
         grid = self._grid
         if not self._may_leave:
             return repaired(grid, designs, ~grid.places.optional)
@@ -106,7 +108,9 @@ class NetworkProblem(Problem):
         if len(rows := np.flatnonzero((served != plan.wanted).any(axis=1))):
             own = repaired(grid, designs[rows], served[rows])
             values, flaws = flow.score(grid, work(grid), own)
-            is_better = (values[:, TOTAL] < plan.total) & (flaws + breach(grid, values) == 0)
+            is_wider = (self._served(own) >= plan.wanted).all(axis=1)
+            is_better = is_wider | (values[:, TOTAL] < plan.total)
+            is_better &= flaws + breach(grid, values) == 0
             mended[rows[is_better]] = own[is_better]
         return mended
 
@@ -121,6 +125,16 @@ class NetworkProblem(Problem):
                 checkpoint(0.9 if is_planned else row / len(trees))
                 parts.append(self.repair(trees[row][None]))
         designs = np.vstack(parts)
+        return designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])]
+
+    def suggest(self, intent: Intent) -> Floats:
+        """Layouts that wire more consumers than pays, where a study asks for that."""
+        none = np.empty((0, len(self.space)))
+        if not (self._may_leave and "off_grid" in (*intent.objectives, *intent.most)):
+            return none
+        most = 0 if "off_grid" in intent.objectives else intent.most["off_grid"]
+        plans = planning.wider(self._grid, self._spread(), self._plan, most)[::-1]
+        designs = self.repair(np.vstack([none, *(own[:1] for own in plans), *plans]))
         return designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])]
 
     @functools.cached_property

@@ -1,7 +1,7 @@
 """Finds places for poles, where the study gives too few.
 
 Many places are offered, annealing picks those of the cheapest network, and each pole is then moved
-to where its own lines cost least. Loads play no part.
+to where its own lines cost least. Loads play no part, but that a heavy one needs a pole near by.
 """
 
 import itertools
@@ -14,7 +14,13 @@ from gridfront.models.network import geometry
 from gridfront.models.network.cables import Cables
 from gridfront.models.network.laying import Layer, Sketch
 from gridfront.models.network.parameters import NetworkParameters, Node
-from gridfront.models.network.places import Places, places, pole_names
+from gridfront.models.network.places import (
+    Places,
+    existing_ends,
+    needs_main_cable,
+    places,
+    pole_names,
+)
 from gridfront.models.network.routes import Routes, routes
 from gridfront.models.network.tree import SERIES
 from gridfront.sdk import Fault, Floats, InputError, checkpoint, checkpoints
@@ -27,6 +33,8 @@ _MARGIN_M = 0.02
 _TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
 _STEPS = np.outer(0.5 ** np.arange(8), _TURNS).ravel()
 _SWEEPS = 6
+# A drop of the thickest cable may take this share of the limit on voltage. The mains get the rest.
+_DROP_SHARE = 1 / 3
 
 
 def is_wanted(parameters: NetworkParameters) -> bool:
@@ -48,12 +56,18 @@ def with_poles(
     if not roles.consumer.any():
         return parameters
     reach = (parameters.drops.length_max_m or np.inf) / parameters.detour - _MARGIN_M
+    sound = _sound_lengths(parameters, apart, cables)
     sharing = min(parameters.drops.max_per_pole or _MOST_SHARING, _MOST_SHARING)
     spots, wired = _offered(given[roles.consumer], reach, sharing), _all_wired(parameters)
+    there = existing_ends(parameters)
     for turn, (begin, end) in enumerate(itertools.pairwise(_ROUNDS)):
         points, trial = np.vstack([given, spots]), _with(wired, spots, mapped=False)
         roles = places(trial, pcc)
-        found = routes(trial, cdist(points, points), pcc, roles, cables, _NEAREST)
+        metres, most = cdist(points, points), np.pad(sound, (0, len(spots)))
+        too_long = roles.leaf[:, None] & ~roles.leaf & (metres * parameters.detour > most[:, None])
+        too_long |= too_long.T
+        too_long[tuple(there.T)] = too_long[tuple(there.T[::-1])] = False
+        found = routes(trial, np.where(too_long, np.inf, metres), pcc, roles, cables, _NEAREST)
         load = np.zeros((len(points), SERIES))
         load[:, 0] = roles.consumer
         layer = Layer(pcc, found, roles, cables, load, np.full(len(cables.section), np.inf))
@@ -61,9 +75,22 @@ def with_poles(
             sketch = layer.improved(layer.shortest(), 0, 0.4 if turn else 1)
         used = layer.carried(sketch)[:, 0] > 0.5
         sketch = Sketch(np.where(used, sketch.parent, -1), sketch.up, sketch.on)
-        spots = _moved(trial, points, sketch, found, roles, cables, len(given))[used[len(given) :]]
+        spots = _moved(trial, points, sketch, found, roles, cables, sound)[used[len(given) :]]
     order = np.linalg.norm(spots - given[pcc], axis=1).argsort(kind="stable")
     return _with(parameters, spots[order], mapped=True)
+
+
+def _sound_lengths(parameters: NetworkParameters, apart: Floats, cables: Cables) -> Floats:
+    """By node: the longest drop that holds its voltage."""
+    nodes = parameters.nodes
+    peak_kw = (apart < _MARGIN_M) @ np.array([np.abs(node.load).max() for node in nodes])
+    kvar_per_kw = np.tan(np.arccos([n.power_factor or parameters.power_factor for n in nodes]))
+    main, drop = (np.flatnonzero(cables.offered & (cables.of_drops == d))[-1] for d in (0, 1))
+    cable = np.where((apart < _MARGIN_M) @ needs_main_cable(parameters), main, drop)
+    ohm_per_m = cables.ohm_per_m[cable] + kvar_per_kw * cables.reactance_per_m[cable]
+    per_m = 1000 * peak_kw * ohm_per_m / parameters.voltage_v**2 * parameters.enforce_ratings
+    longest = _DROP_SHARE * parameters.voltage_deviation_max / np.maximum(per_m, 1e-30)
+    return np.asarray(np.maximum(longest, 1))
 
 
 def _all_wired(parameters: NetworkParameters) -> NetworkParameters:
@@ -95,13 +122,15 @@ def _moved(
     found: Routes,
     roles: Places,
     cables: Cables,
-    fixed: int,
+    sound: Floats,
 ) -> Floats:
-    """The points after the first `fixed`, each where its lines in the sketch cost least."""
+    """The points after the study's own, by which `sound` is, each where its lines in the sketch
+    cost least."""
     assert parameters.poles
     assert parameters.drops
     at, detour = points[:, 0] + 1j * points[:, 1], parameters.detour
-    span, reach = parameters.poles.span_max_m or np.inf, parameters.drops.length_max_m or np.inf
+    span, fixed = parameters.poles.span_max_m or np.inf, len(sound)
+    reach = np.minimum(sound, parameters.drops.length_max_m or np.inf)
     lines: dict[int, list[tuple[int, int]]] = {}
     for node in np.flatnonzero(sketch.parent >= 0).tolist():
         for a, b in itertools.permutations((node, int(sketch.parent[node]))):
@@ -114,7 +143,8 @@ def _moved(
         metres = np.abs(tried[:, None] - at[others]) * detour
         cost = metres @ cables.cost_per_m[found.thinnest[route]]
         cost += parameters.poles.cost * np.floor((metres + _MARGIN_M) / span).sum(axis=1)
-        cost[1:][(metres[1:, roles.leaf[others]] > reach - _MARGIN_M).any(axis=1)] = np.inf
+        hung = roles.leaf[others]
+        cost[1:][(metres[1:, hung] > reach[others[hung]] - _MARGIN_M).any(axis=1)] = np.inf
         at[pole] = tried[cost.argmin()]
     return np.column_stack([at.real, at.imag])[fixed:]
 

@@ -13,6 +13,7 @@ from gridfront.models.network.places import (
     Places,
     existing_ends,
     has_drop_cables,
+    needs_main_cable,
     node_numbers,
     pair,
 )
@@ -77,6 +78,8 @@ def routes(
             allowed[a] &= allowed[b] | (length[a] == 0)
             allowed[:, a] &= allowed[:, b] | (length[a] == 0)
 
+    group = np.array([joined[node] for node in range(count)])
+    with_heavy = places.leaf & np.isin(group, group[needs_main_cable(parameters)])
     chosen, own = np.zeros((count, count), bool), np.flatnonzero(alone & ~places.leaf)
     among = np.ix_(own, own)
     chosen[among] = _nearest(length[among], allowed[among], nearest)
@@ -89,10 +92,12 @@ def routes(
 
     ends = np.argwhere(np.triu(chosen)).copy()
     metres, leaves = length[tuple(ends.T)], places.leaf[ends]
+    there = np.array([existing.get((a, b), 0.0) for a, b in ends.tolist()], np.float64)
+    # A shared drop has three phases if one of its consumers has.
     of_drops = has_drop_cables(parameters, places.leaf, ends)
+    of_drops &= (there > 0) | ~with_heavy[ends].any(axis=1)
     first = np.where(of_drops, np.sum(~cables.of_drops), 0)
     thinnest = np.where(cables.offered[first], first, cables.thicker[first])
-    there = np.array([existing.get((a, b), 0.0) for a, b in ends.tolist()], np.float64)
     there = np.where(np.isnan(there), cables.section[thinnest], there)
     span = (parameters.poles and parameters.poles.span_max_m) or np.inf
     between = np.maximum(np.ceil(metres / span - 1e-9) - 1, 0) * (there == 0)

@@ -47,7 +47,7 @@ def build(given: NetworkParameters, time: TimeAxis) -> System:
     parameters, apart, roles = given, geometry.distances(given), places(given, pcc)
     existing_drops = has_drop_cables(given, roles.leaf, existing_ends(given))
     cables, notices = catalogue(given, existing_drops.tolist())
-    notices += geometry.strays(given, apart)
+    notices += (strays := geometry.strays(given, apart))
     nearest = _NEAREST_AMONG_GIVEN_POLES if roles.pole.any() else _NEAREST
     stands = sites(given, pcc, roles.pole)
     if proposing.is_wanted(given):
@@ -57,7 +57,14 @@ def build(given: NetworkParameters, time: TimeAxis) -> System:
         notices.append("Proposed poles know no roads or buildings. Check their places on a map.")
     names = [node.name for node in parameters.nodes]
     nearest = given.nearest or (len(names) if len(names) <= _ALL_PAIRS_UP_TO else nearest)
-    candidates = routes(parameters, apart, pcc, roles, cables, nearest)
+    try:
+        candidates = routes(parameters, apart, pcc, roles, cables, nearest)
+    except InputError as error:
+        if not (strays and error.faults[0].place == "drops.length_max_m"):
+            raise
+        # The slip is the likelier cause. Poles are proposed on a plane, which fails so far away.
+        lost = Fault("nodes", f"are far apart: {' '.join(strays).rstrip('.')}")
+        raise InputError([lost, *(error.faults if parameters is given else ())]) from None
     if (count := len(candidates.ends)) > MAX_ROUTES:
         expected = f"expected at most {MAX_ROUTES:,}, so lower it"
         raise InputError(Fault("nearest", f"gives {count:,} possible lines; {expected}"))
