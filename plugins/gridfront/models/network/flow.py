@@ -51,7 +51,7 @@ def lay(grid: Grid, work: Work, design: Floats) -> int:
             work.built[count], work.cable[count] = route, cable
             work.ends[count, 0], work.ends[count, 1] = routes.ends[route, 0], routes.ends[route, 1]
             count += 1
-    order(work.pattern, work.held, work.ends, count)
+    order(work.pattern, work.held, work.ends, int(count))  # a literal compiles it anew
     return count
 
 
