@@ -53,7 +53,7 @@ def _announce_compiling() -> None:
             if not self.said and started.data["dispatcher"].targetoptions.get("nogil"):
                 self.said = True
                 logging.getLogger("gridfront").warning(
-                    "Compiling the kernels for this machine. It takes up to half a minute, once."
+                    "Compiling the kernels for this machine. It takes up to a minute, once."
                 )
 
         def on_end(self, ended: Any) -> None:

@@ -41,7 +41,7 @@ class Pattern(NamedTuple):
         return cls(*(np.empty(length, np.intp) for length in (*lengths, nodes + pairs)))
 
 
-@kernel(inner=True)
+@kernel(inner=True, forceinline=True)
 def find(pattern: Pattern, row: int, column: int) -> int:
     """The entry, or -1."""
     entry = pattern.head[row]

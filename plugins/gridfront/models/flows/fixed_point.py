@@ -87,7 +87,7 @@ def _solve(pattern: Pattern, matrix: Matrix, real: Floats, imaginary: Floats) ->
             _subtract(real, imaginary, pivot, pattern.column[entry], matrix.factor[entry])
 
 
-@_inner
+@kernel(inner=True, fastmath={"contract"}, forceinline=True)
 def _subtract(real: Floats, imaginary: Floats, to: int, source: int, by: complex) -> None:
     for k in range(real.shape[1]):
         a, b = real[source, k], imaginary[source, k]

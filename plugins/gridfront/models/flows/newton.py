@@ -16,7 +16,8 @@ from gridfront.sdk import Floats, kernel
 # The error after a step is about the square of that step.
 _SETTLED, _MOST_ITERATIONS = 1e-6**2, 30
 
-_inner = kernel(inner=True, fastmath={"contract"})
+# To pass the arrays to a call takes as long as a few nodes do.
+_inner = kernel(inner=True, fastmath={"contract"}, forceinline=True)
 _Square = tuple[float, float, float, float]
 
 
@@ -30,7 +31,7 @@ class Jacobian(NamedTuple):
         return cls(np.empty((len(pattern.pivot), 6)), np.empty((len(pattern.column), 4)))
 
 
-@_inner
+@kernel(inner=True, fastmath={"contract"})
 def newton(pattern: Pattern, matrix: Matrix, jacobian: Jacobian, block: Block, k: int) -> bool:
     """For the block's step `k`, from no load. Whether it has a solution."""
     real, imaginary, own, entry = block.real, block.imaginary, jacobian.own, jacobian.entry

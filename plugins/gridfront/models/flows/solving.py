@@ -17,7 +17,8 @@ _FEW_STEPS, _BLOCK_STEPS = 6, 64
 # A step that has not settled by then is heavily loaded, and Newton's method takes over.
 _SETTLED, _PASSES = 1e-10**2, 24
 
-_inner = kernel(inner=True, fastmath={"contract"})
+# These see only solutions, so no value is NaN. Saying so lets a maximum take many steps at a time.
+_inner = kernel(inner=True, fastmath={"contract", "reassoc", "nnan", "nsz"})
 
 
 class Solver(NamedTuple):
@@ -56,17 +57,12 @@ def solve(circuit: Circuit, weight: Floats | float = 1.0) -> Flow:
     for room, values in zip(solver.wiring, (*given, 1 / branches.rating), strict=True):
         room[...] = values
     solver.weight[:] = weight
-    if (step := _solve(solver, circuit.demand)) >= 0:
+    if (step := sweep(solver, count, circuit.demand)) >= 0:
         raise DivergedError(step)
     return solver.flow
 
 
 @kernel(allocates=False)
-def _solve(solver: Solver, demand: Demand) -> int:
-    return sweep(solver, len(solver.wiring.ends), demand)
-
-
-@_inner
 def sweep(solver: Solver, branches: int, demand: Demand) -> int:
     """Fills `solver.flow` for the first `branches` of its wiring. Returns the first step that has
     no solution, or -1."""
@@ -100,9 +96,9 @@ def sweep(solver: Solver, branches: int, demand: Demand) -> int:
 
 @_inner
 def _draw(demand: Demand, block: Block, first: int, count: int) -> None:
-    for powers in (block.active.reshape(-1), block.reactive.reshape(-1)):
-        for at in range(len(powers)):
-            powers[at] = 0.0
+    for node in range(len(block.active)):
+        for k in range(len(block.change)):
+            block.active[node, k] = block.reactive[node, k] = 0.0
     for entry in range(len(demand.node)):
         node, power = demand.node[entry], demand.power[entry]
         shape = demand.shapes[demand.shape[entry], first:]
@@ -134,7 +130,7 @@ def _note_voltages(wiring: Wiring, block: Block, flow: Flow, first: int, count: 
                 flow.node_highest[node], flow.highest_step[node] = squares[k], first + k
 
 
-@kernel(inner=True, fastmath={"contract", "reassoc"})
+@_inner
 def _note_currents(
     wiring: Wiring, branches: int, block: Block, flow: Flow, weight: Floats, first: int
 ) -> None:

@@ -111,7 +111,7 @@ def _is_ample(grid: Grid, work: Work, design: Floats, lines: int) -> bool:
     return bool(drop * np.hypot(1, slant) <= grid.voltage_max * lowest)
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline="always")  # a call would compile all below it once more
 def _reinforce(grid: Grid, work: Work, design: Floats) -> None:
     """Each round mends the currents, or else the worst voltage."""
     lines = lay(grid, work, design)
