@@ -1,6 +1,7 @@
 import contextlib
 import json
 import math
+import subprocess
 import sys
 
 import pytest
@@ -230,4 +231,8 @@ def test_a_callers_text_stays_text(served, caller):
 def test_where_it_will_not_listen(arguments, words):
     done = gridfront("serve", *arguments)
     assert (done.returncode, words in " ".join(done.stderr.split())) == (2, True)
-    assert "gridfront.client.gateway" not in sys.modules  # only a server that listens loads it
+
+
+def test_only_a_server_that_listens_loads_the_gateway():
+    code = "import sys, gridfront.cli.serving; sys.exit('gridfront.client.gateway' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
