@@ -31,3 +31,18 @@ def test_every_wrong_variable_is_named():
         "n is 1.5; expected a whole number from 1 to 3",
         "mm2 is 20; expected one of 0, 16, 50",
     ]
+
+
+def test_names_keep_their_places_and_have_no_order():
+    cell = Variable.named("cell", ["lithium", "lead", "1"], default="lead")
+    space = Space([*SPACE.variables, cell])
+    assert (cell.labels, cell.values, cell.default) == (("lithium", "lead", "1"), (0, 1, 2), 1)
+    assert space.unordered.tolist() == [False, False, False, True]
+    assert space.discrete[3]
+    assert (space.lower[3], space.upper[3]) == (0, 2)
+
+
+@pytest.mark.parametrize("labels", [[], "lead", ["a", "a"], ["a", 1], ["a", " "]])
+def test_names_are_texts_that_differ(labels):
+    with pytest.raises(ValueError, match="named variable 'cell'"):
+        Variable.named("cell", labels)

@@ -14,7 +14,7 @@ from gridfront.sdk.errors import Fault, InputError, show
 
 @dataclass(frozen=True)
 class Variable:
-    """One thing to decide. Make it with `real`, `integer` or `listed`. Bounds are inclusive."""
+    """One thing to decide: `real`, `integer`, `listed` or `named`. Bounds are inclusive."""
 
     name: str
     kind: Literal["real", "integer", "listed"]
@@ -30,6 +30,8 @@ class Variable:
     """Variables of one pool share out a fixed total."""
     default: float | None = None
     """Its value in a user's design that leaves it out, such as a switch's present state."""
+    labels: tuple[str, ...] = ()
+    """The names that a named variable may take. It is listed, and its values are their places."""
 
     def __post_init__(self) -> None:
         if not -math.inf < self.lower <= self.upper < math.inf:
@@ -38,6 +40,18 @@ class Variable:
             raise ValueError(f"integer variable {self.name!r} needs whole bounds")
         if self.default is not None and not self.lower <= self.default <= self.upper:
             raise ValueError(f"variable {self.name!r} needs a default within its bounds")
+        if self.labels:
+            self._check_labels()
+
+    def _check_labels(self) -> None:
+        labels, own = self.labels, f"named variable {self.name!r}"
+        if not all(isinstance(label, str) and label.strip() for label in labels):
+            raise ValueError(f"{own} needs texts that are not blank; for numbers use `listed`")
+        if len(set(labels)) < len(labels):
+            raise ValueError(f"{own} has a name twice")
+        places = tuple(range(len(labels)))
+        if (self.kind, self.lower, self.upper, self.values) != ("listed", 0, places[-1], places):
+            raise ValueError(f"{own} must list the places of its names; make it with `named`")
 
     @classmethod
     def real(cls, name: str, lower: float, upper: float, unit: str = "") -> "Variable":
@@ -54,8 +68,22 @@ class Variable:
             raise ValueError(f"listed variable {name!r} needs at least one value")
         return cls(name, "listed", ordered[0], ordered[-1], ordered, unit)
 
+    @classmethod
+    def named(cls, name: str, labels: Iterable[str], default: str | None = None) -> "Variable":
+        """A choice among names, which have no order. A model gets a name's place, from 0."""
+        own = () if isinstance(labels, str) else tuple(labels)
+        if not own:
+            raise ValueError(f"named variable {name!r} needs a list of at least one name")
+        if default is not None and default not in own:
+            raise ValueError(f"named variable {name!r} needs a default among its names")
+        places = tuple(map(float, range(len(own))))
+        place = None if default is None else places[own.index(default)]
+        return cls(name, "listed", 0.0, places[-1], places, default=place, labels=own)
+
     def expectation(self) -> str:
         """The values that it may take, in words."""
+        if self.labels:
+            return f"one of {', '.join(map(show, self.labels))}"
         if self.lower == self.upper:
             return f"{show(self.lower)}, at which the study fixes it"
         if self.kind == "listed":
@@ -91,6 +119,8 @@ class Space:
         self.lower: Floats = self.encode(self._least)
         self.upper: Floats = self.encode(self._most)
         self.discrete: Mask = np.array([v.kind != "real" for v in self.variables])
+        self.unordered: Mask = np.array([bool(v.labels) for v in self.variables])
+        """The columns of names. They are discrete, and no position is nearer than another."""
         self.free: Indices = np.flatnonzero(self.lower < self.upper)
         """The columns of the variables that are not fixed."""
 

@@ -120,7 +120,7 @@ class Matrix(_message.Message):
     def __init__(self, rows: _Optional[int] = ..., columns: _Optional[int] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "kind", "lower", "upper", "values", "unit", "step", "nodes", "pool", "default_value")
+    __slots__ = ("name", "kind", "lower", "upper", "values", "unit", "step", "nodes", "pool", "default_value", "labels")
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         KIND_UNSPECIFIED: _ClassVar[Variable.Kind]
@@ -141,6 +141,7 @@ class Variable(_message.Message):
     NODES_FIELD_NUMBER: _ClassVar[int]
     POOL_FIELD_NUMBER: _ClassVar[int]
     DEFAULT_VALUE_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
     name: str
     kind: Variable.Kind
     lower: float
@@ -151,7 +152,8 @@ class Variable(_message.Message):
     nodes: _containers.RepeatedScalarFieldContainer[str]
     pool: str
     default_value: float
-    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., pool: _Optional[str] = ..., default_value: _Optional[float] = ...) -> None: ...
+    labels: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., kind: _Optional[_Union[Variable.Kind, str]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., step: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., pool: _Optional[str] = ..., default_value: _Optional[float] = ..., labels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Metric(_message.Message):
     __slots__ = ("name", "unit", "sense", "description", "best", "logarithmic", "less", "decisive", "priced_by", "can_pass_one")

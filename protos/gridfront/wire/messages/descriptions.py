@@ -31,6 +31,7 @@ def pack_space(space: Space) -> list[pb.Variable]:
             nodes=v.nodes or None,
             pool=v.pool,
             default_value=v.default,
+            labels=v.labels or None,
         )
         for v in space.variables
     ]
@@ -58,6 +59,7 @@ def _variable(serialized: bytes) -> Variable:
         tuple(v.nodes),
         v.pool,
         v.default_value if v.HasField("default_value") else None,
+        tuple(v.labels),
     )
 
 
