@@ -14,7 +14,8 @@ PARETO = sorted(set(REGISTRY.algorithms) - {"auto", "exact", "exhaustive", "rand
 
 @pytest.mark.parametrize("name", REGISTRY.algorithms)
 def test_every_algorithm_passes_the_kit(name):
-    testing.check_algorithm(REGISTRY.algorithms[name])
+    budget = {"evaluations": 12} if name == "surrogate" else {}  # test_surrogate.py goes further
+    testing.check_algorithm(REGISTRY.algorithms[name], **budget)
 
 
 @pytest.mark.parametrize("name", REGISTRY.operators)

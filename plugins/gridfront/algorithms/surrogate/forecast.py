@@ -1,0 +1,100 @@
+"""What the scored designs say of the others: a model for each objective, for the violation and
+for failures."""
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from gridfront.algorithms.surrogate.features import Features
+from gridfront.algorithms.surrogate.improvement import Undominated
+from gridfront.algorithms.surrogate.process import Process
+from gridfront.sdk import Floats, Indices, Population, pareto
+
+_MOST_POINTS = 160
+_FIRST_STEPS, _STEPS = 25, 6
+_MARGINS = (0.1, 0.1, 1.0)
+
+
+class Forecast:
+    def __init__(self, features: Features, objectives: int) -> None:
+        self._features, self._fits = features, 0
+        self._objectives = [Process(features.count) for _ in range(objectives)]
+        self._violation, self._failure = Process(features.count), Process(features.count)
+        self._limits: list[Process] = []
+        self._open: Undominated | None = None
+
+    def fit(self, known: Population) -> None:
+        """At least one of the designs must have been scored."""
+        front = known[pareto.nondominated(known.objectives, known.violation)]
+        known = known[self._telling(known)]
+        points, scored = self._features(known.designs), np.isfinite(known.violation)
+        before, self._limits = self._limits, []
+        if known.violation[scored].any():
+            steps = _STEPS if self._violation in before else _FIRST_STEPS
+            self._violation.fit(points[scored], known.violation[scored], steps, censored=True)
+            self._limits.append(self._violation)
+        if not scored.all():
+            steps = _STEPS if self._failure in before else _FIRST_STEPS
+            self._failure.fit(points, 1.0 * ~scored, steps, censored=True)
+            self._limits.append(self._failure)
+        if front.violation[0] == 0:
+            steps = _STEPS if self._open else _FIRST_STEPS
+            for process, values in zip(self._objectives, known.objectives[scored].T, strict=True):
+                process.fit(points[scored], values, steps)
+            self._fits += 1
+            reference = _reference(
+                front.objectives, known.objectives[scored], _MARGINS[self._fits % len(_MARGINS)]
+            )
+            self._open = Undominated(front.objectives, reference)
+
+    def promise(self, designs: Floats) -> Floats:
+        """The logarithm of the expected gain times the chance to be feasible (Schonlau et al.,
+        doi:10.1214/lnms/1215456182). Until a design is feasible, that chance alone counts."""
+        points = self._features(designs)
+        promise = self._log_chance(points)
+        if self._open:
+            predictions = [process.predict(points) for process in self._objectives]
+            gain = self._open.expected_gain(predictions, [p.warp for p in self._objectives])
+            # Where no gain is in sight, the least known design is the best.
+            promise += np.log(gain + 1e-100 * predictions[0][1])
+        return promise
+
+    def believe(self, design: Floats) -> None:
+        """Go on as if the design had been scored as predicted."""
+        point = self._features(design[None])
+        if self._open:
+            if self._log_chance(point)[0] > np.log(0.3):
+                self._open.add(
+                    np.concatenate([p.unwarp(p.predict(point)[0]) for p in self._objectives])
+                )
+            for process in self._objectives:
+                process.believe(point)
+        for process in self._limits:
+            process.believe(point)
+
+    def _log_chance(self, points: Floats) -> Floats:
+        chance = np.zeros(len(points))
+        for process in self._limits:
+            mean, deviation = process.predict(points)
+            chance += log_ndtr(-mean / deviation)
+        return chance
+
+    def _telling(self, known: Population) -> Indices:
+        """As many rows as a fit can afford: the best, the latest, and the rest spread out."""
+        rows = np.arange(len(known))
+        if len(known) <= _MOST_POINTS:
+            return rows
+        best = pareto.order(known.objectives, known.violation)[: _MOST_POINTS // 2]
+        first = np.union1d(best, rows[-_MOST_POINTS // 4 :]).tolist()
+        return np.sort(pareto.farthest(self._features(known.designs), _MOST_POINTS, first))
+
+
+def _reference(front: Floats, scored: Floats, margin: float) -> Floats:
+    """A point beyond the front's worst values, up to which hypervolume counts."""
+    front = front[pareto.worthwhile(front)]
+    best, worst = front.min(axis=0), front.max(axis=0)
+    # A front of few designs says little of how far the true one reaches.
+    typical = np.median(np.abs(scored - best), axis=0) / len(front) ** 2
+    span = np.maximum(worst - best, typical)
+    return np.asarray(
+        worst + margin * np.maximum(np.where(span > 0, span, 1.0), 1e-12 * np.abs(worst))
+    )

@@ -1,0 +1,66 @@
+"""The expected gain in hypervolume (Emmerich et al., doi:10.1109/TEVC.2005.859463), as a sum over
+boxes (Couckuyt et al., doi:10.1007/s10898-013-0118-2). For one objective it is the expected
+improvement."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from gridfront.sdk import Floats
+
+_MOST_BOXES = 600
+
+
+class Undominated:
+    """What a front leaves undominated below a reference point, as boxes that do not overlap.
+
+    With many objectives there are too many, and the smallest are left out.
+    """
+
+    def __init__(self, front: Floats, reference: Floats) -> None:
+        self._lower, self._upper = np.full((1, len(reference)), -np.inf), reference[None].copy()
+        best = front.min(axis=0)
+        self._span = reference - best
+        self._floor = best - 0.1 * self._span
+        for point in front[np.argsort(front[:, 0], kind="stable")]:
+            self.add(point)
+
+    def add(self, point: Floats) -> None:
+        """Cut away what the point dominates."""
+        hit = (point < self._upper).all(axis=1)
+        lower, upper = self._lower[hit], self._upper[hit]
+        lowers, uppers = [self._lower[~hit]], [self._upper[~hit]]
+        for k, value in enumerate(point):
+            below = lower[:, k] < value
+            lowers.append(lower[below])
+            uppers.append(upper[below])
+            uppers[-1][:, k] = lower[below, k] = value
+        lower, upper = np.concatenate(lowers), np.concatenate(uppers)
+        if len(lower) > _MOST_BOXES:
+            volume = ((upper - np.maximum(lower, self._floor)) / self._span).prod(axis=1)
+            kept = np.argsort(-volume, kind="stable")[:_MOST_BOXES]
+            lower, upper = lower[kept], upper[kept]
+        self._lower, self._upper = lower, upper
+
+    def expected_gain(
+        self, predictions: list[tuple[Floats, Floats]], warps: list[Callable[[Floats], Floats]]
+    ) -> Floats:
+        """Each objective is normal, with a mean and a deviation a design, after its warp."""
+        gain = np.ones((len(self._lower), len(predictions[0][0])))
+        for k, ((mean, deviation), warp) in enumerate(zip(predictions, warps, strict=True)):
+            levels, places = np.unique([self._lower[:, k], self._upper[:, k]], return_inverse=True)
+            lower, upper = places.reshape(2, -1)
+            warped = warp(levels)
+            z = (warped[1:, None] - mean) / deviation
+            # How far the objective is expected to fall below each level: first on the warped
+            # scale, and then on its own, with the warp taken as straight between levels.
+            short = np.zeros((len(levels), len(mean)))
+            short[1:] = deviation * (z * ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
+            levels[0] = levels[1] - 0.01 * self._span[k]
+            warped[0] = warp(levels[:1])[0]
+            rises = np.diff(warped)
+            slopes = np.diff(levels) / self._span[k] / np.where(rises > 0, rises, np.inf)
+            short[1:] = np.cumsum(np.diff(short, axis=0).clip(0) * slopes[:, None], axis=0)
+            gain *= short[upper] - short[lower]
+        return np.asarray(gain.sum(axis=0))

@@ -1,0 +1,169 @@
+"""A Gaussian process of one quantity (Rasmussen and Williams, doi:10.7551/mitpress/3206.001.0001).
+
+Its covariance is a Matérn 5/2 with a length for each feature, plus a quadratic trend and noise. It
+models a logarithm of the quantity whose bend is fitted with the rest, from none to sharp.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import expit, log_ndtr
+
+from gridfront.algorithms.surrogate.algebra import product, times, whitener
+from gridfront.sdk import Floats, Mask
+
+# The settings are logarithms, the trend's share a logit. The features' lengths follow these three.
+_TREND, _NOISE, _BEND, _LENGTHS = 0, 1, 2, slice(3, None)
+_LEVEL = 4.0  # the variance of the constant term
+_WIDEST = 1e12  # a value counts as at most this many times the typical one
+_SWEEPS = 4
+
+
+class Process:
+    """Features run from -1 to 1. It keeps its settings, so that each fit goes on from the last."""
+
+    def __init__(self, features: int) -> None:
+        self._usual = np.r_[0.0, -12.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
+        self._doubt = np.r_[5.0, 8.0, np.inf, np.full(features, 1.5)]
+        self._least = np.r_[-8.0, -23.0, 0.0, np.full(features, -4.0)]
+        self._most = np.r_[14.0, -1.0, 0.0, np.full(features, 6.0)]
+        self._settings, self._strides = self._usual.copy(), np.full(features + 3, 0.5)
+        self._unit = 0.0
+
+    def fit(self, points: Floats, values: Floats, steps: int, censored: bool = False) -> None:
+        """If `censored`, a value of 0 says only that the quantity is at most 0."""
+        self._points, self._trend = points, _quadratic(points, points)
+        self._scale_to(values, 0.0 if censored else values.min())
+        self._hidden: Mask = (values == 0) & censored
+        # A hidden value has a stand-in, with a variance of its own.
+        self._stand_in, self._blur = np.zeros(len(values)), np.zeros(len(values))
+        self._variance = float(np.mean(self.warp(values) ** 2)) or 1.0
+        self._blur[self._hidden] = self._variance
+        self._solve()
+        self._propagate()
+        # Resilient propagation (Riedmiller and Braun, doi:10.1109/ICNN.1993.298623).
+        strides, before = np.clip(self._strides, 0.15, 0.5), np.zeros(len(self._strides))
+        for _ in range(steps):
+            signs = np.sign(self._slope() - (self._settings - self._usual) / self._doubt**2)
+            strides = np.minimum(
+                strides * np.choose((signs * before).astype(int) + 1, [0.5, 1, 1.3]), 1.5
+            )
+            before = np.where(signs * before < 0, 0, signs)
+            self._settings = np.clip(self._settings + before * strides, self._least, self._most)
+            self._solve()
+        self._strides = strides
+        self._propagate()
+
+    def warp(self, values: Floats) -> Floats:
+        """From the quantity's own scale to the one that is modelled."""
+        bend, above = np.exp(self._settings[_BEND]), self._above(values)
+        return np.where(above > 0, bend * np.log1p(np.maximum(above, 0) / bend), above)
+
+    def unwarp(self, warped: Floats) -> Floats:
+        bend = np.exp(self._settings[_BEND])
+        above = np.where(warped > 0, bend * np.expm1(np.minimum(warped / bend, 50)), warped)
+        return self._origin + self._unit * np.minimum(above, _WIDEST)
+
+    def predict(self, points: Floats) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation, on the warped scale."""
+        between = self._covariance(points)
+        whitened = product(between, self._whitener.T)
+        left = self._own(points) - np.einsum("ij,ij->i", whitened, whitened)
+        return times(between, self._weights), np.sqrt(self._variance * np.maximum(left, 1e-14))
+
+    def believe(self, point: Floats) -> None:
+        """Take the prediction at one point as observed: the means stay, and the doubt shrinks."""
+        whitened = times(self._whitener, self._covariance(point)[0])
+        left = max(self._own(point)[0] - (whitened**2).sum(), 0) + self._noise
+        grown = np.zeros((len(whitened) + 1,) * 2)
+        grown[:-1, :-1] = self._whitener
+        grown[-1] = np.append(-times(self._whitener.T, whitened), 1) / np.sqrt(left)
+        self._whitener, self._weights = grown, np.append(self._weights, 0)
+        self._points = np.vstack([self._points, point])
+
+    def _scale_to(self, values: Floats, origin: float) -> None:
+        gaps = values[values > origin] - origin
+        unit = float(np.median(gaps)) if len(gaps) else 1.0
+        self._settings[_BEND] += np.log(self._unit) - np.log(unit) if self._unit else 1.0
+        self._origin, self._unit, self._values = origin, unit, values
+        self._least[_BEND], self._most[_BEND] = -4, np.log(self._above(values).max() + 1) + 9
+        self._settings = np.clip(self._settings, self._least, self._most)
+
+    def _above(self, values: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.minimum((values - self._origin) / self._unit, _WIDEST)
+
+    def _distances(self, points: Floats) -> Floats:
+        shrink = np.sqrt(5) * np.exp(-self._settings[_LENGTHS])
+        return np.asarray(cdist(points * shrink, self._points * shrink))
+
+    def _covariance(self, points: Floats) -> Floats:
+        far, share = self._distances(points), expit(self._settings[_TREND])
+        matern = (1 + far * (1 + far / 3)) * np.exp(-far)
+        return np.asarray((1 - share) * matern + share * _quadratic(points, self._points) + _LEVEL)
+
+    def _own(self, points: Floats) -> Floats:
+        share = expit(self._settings[_TREND])
+        return np.asarray(1 - share + share * (1 + (points**2).mean(axis=1)) ** 2 + _LEVEL)
+
+    def _solve(self) -> None:
+        far, share = self._distances(self._points), expit(self._settings[_TREND])
+        decay = np.exp(-far)
+        self._steepness = (1 + far) * decay
+        self._matern = self._steepness + far * far * decay / 3
+        covariance = (1 - share) * self._matern + share * self._trend + _LEVEL
+        blur, self._used = self._blur / self._variance, self._variance
+        while True:
+            self._noise = np.exp(self._settings[_NOISE])
+            try:
+                self._whitener = whitener(covariance + np.diag(self._noise + blur))
+                break
+            except np.linalg.LinAlgError:
+                self._settings[_NOISE] += 2
+        self._inverse = product(self._whitener.T, self._whitener)
+        self._targets = np.where(self._hidden, self._stand_in, self.warp(self._values))
+        whitened = times(self._whitener, self._targets)
+        self._weights = times(self._whitener.T, whitened)
+        # The likeliest variance, in which a stand-in counts by what it tells.
+        explained = (whitened**2).sum() - (blur * self._weights**2).sum()
+        told = len(blur) - (blur * self._inverse.diagonal()).sum()
+        self._variance = max(explained / told, 1e-12)
+
+    def _slope(self) -> Floats:
+        """Of the logarithm of the likelihood, along each setting."""
+        pull = (np.outer(self._weights, self._weights / self._variance) - self._inverse) / 2
+        slope, share = np.empty(len(self._settings)), expit(self._settings[_TREND])
+        slope[_TREND] = share * (1 - share) * (pull * (self._trend - self._matern)).sum()
+        slope[_NOISE] = self._noise * pull.trace()
+        bend, above = np.exp(self._settings[_BEND]), self._above(self._values)
+        moved = self.warp(self._values) - above * bend / (above + bend)
+        slope[_BEND] = (above / (above + bend) - self._weights * moved / self._variance).sum()
+        pull *= self._steepness
+        shrunk = self._points * np.exp(-self._settings[_LENGTHS])
+        spread = shrunk * (shrunk * pull.sum(axis=1)[:, None] - product(pull, shrunk))
+        slope[_LENGTHS] = (1 - share) * 10 / 3 * spread.sum(axis=0)
+        return slope
+
+    def _propagate(self) -> None:
+        """Expectation propagation: each stand-in is set so that, with all other values, it gives
+        the mean and variance of a prediction that is cut off at 0."""
+        hidden = self._hidden
+        for _ in range(_SWEEPS if hidden.any() else 0):
+            precision, blur = self._inverse.diagonal()[hidden], self._blur[hidden]
+            mean = self._targets[hidden] - self._weights[hidden] / precision
+            variance = np.maximum(self._used / precision - blur, self._noise * self._used)
+            z = np.clip(-mean / np.sqrt(variance), -30, 4)
+            hazard = np.exp(-z * z / 2 - log_ndtr(z)) / np.sqrt(2 * np.pi)
+            cut = hazard * (hazard + z)
+            fresh = cut / (variance * (1 - cut))
+            stand_in = mean - np.sqrt(variance) / (hazard + z)
+            # Neighbours all move at once, so each goes only part of the way.
+            mixed = 0.7 * fresh + 0.3 / blur
+            self._stand_in[hidden] = (
+                0.7 * fresh * stand_in + 0.3 * self._stand_in[hidden] / blur
+            ) / mixed
+            self._blur[hidden] = 1 / mixed
+            self._solve()
+
+
+def _quadratic(points: Floats, others: Floats) -> Floats:
+    return (1 + product(points, others.T / points.shape[1])) ** 2
