@@ -125,6 +125,29 @@ class Long(Toy):
         return super().explain(design)
 
 
+CELLS = ("lithium", "lead", "1", "NA", "=1+1", "<b>", "[red]", "'q", "nan", 'a,"b"')
+
+
+class CellParameters(sdk.Parameters):
+    cells: list[str] = list(CELLS)
+    most: int = 2
+
+
+class Cells(sdk.Problem):
+    """Its front has each of the cells, with a count of 1."""
+
+    metrics = (sdk.Metric("cost"), sdk.Metric("gain", sense="max"))
+
+    def __init__(self, parameters, axis):
+        cell = sdk.Variable.named("cell", parameters.cells)
+        self.space = sdk.Space([cell, sdk.Variable.integer("count", 1, parameters.most)])
+        self.worth = np.array([1.0 + CELLS.index(name) for name in cell.labels])
+
+    def evaluate(self, designs):
+        worth = self.worth[designs[:, 0].astype(int)]
+        return sdk.Scores(np.column_stack([worth * designs[:, 1], worth]))
+
+
 def work(seconds):
     for step in range(steps := round(seconds * 100)):
         sdk.checkpoint(step / steps)
@@ -142,6 +165,7 @@ def gridfront_models():
         sdk.Model("toy", Toy, ToyParameters),
         sdk.Model("echo", Echo, EchoParameters, unequal_steps=True),
         sdk.Model("slow", Slow, SlowParameters),
+        sdk.Model("cells", Cells, CellParameters),
         sdk.Model("long", Long, LongParameters),
     ]
 

@@ -148,3 +148,8 @@ def test_the_description_is_valid_and_true(caller):
                     or operation["responses"]["default"]
                 )
                 assert fits(answer.body, part) if answer.body else "content" not in part
+
+
+def test_a_front_has_a_variables_names(caller):
+    keys = {"model": "cells", "objectives": ["cost", "gain"], "parameters": {"cells": ["1", "NA"]}}
+    assert caller.call("POST", "/v1/solve?front=true", keys).body["front"]["cell"] == ["1", "NA"]

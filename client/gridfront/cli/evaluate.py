@@ -33,12 +33,14 @@ def evaluate(
     from gridfront.client.folder import check_files_fit, save_tables
     from gridfront.report.terminal import evaluation_view
 
-    design = _stored(from_, row) | _design([*(set_ or ()), *(more or ())])
+    stored, pairs = _stored(from_, row), [*(set_ or ()), *(more or ())]
     if out:
         check_files_fit([], out)
     check_exports(exports := export or [], out)
     with Client(server) as client:
-        evaluation = client.explain(load_study(study), design)
+        loaded = load_study(study)
+        given = _design(pairs, client._problem(loaded)[0].space.names)
+        evaluation = client.explain(loaded, stored | given)
     if json:
         output.show_json(
             {
@@ -75,13 +77,16 @@ def _stored(folder: Path | None, row: int | None) -> dict[str, Any]:
     return {variable.name: design[variable.name] for variable in result.variables}
 
 
-def _design(pairs: list[str]) -> dict[str, str]:
+def _design(pairs: list[str], variables: tuple[str, ...]) -> dict[str, str]:
     from gridfront.sdk.errors import Fault, InputError, show
 
     design, faults = {}, []
     for pair in pairs:
-        name, equals, value = (part.strip() for part in pair.rpartition("="))
-        if not (name and equals):
+        # A variable's name may hold "=", and so may the name that is its value.
+        cuts = [at for at, sign in enumerate(pair) if sign == "="]
+        cut = next((at for at in reversed(cuts) if pair[:at].strip() in variables), max([0, *cuts]))
+        name, value = pair[:cut].strip(), pair[cut + 1 :].strip()
+        if not name:
             faults.append(Fault("--set", f"is {show(pair)}; expected NAME=VALUE, such as pv=30"))
         elif name in design:
             faults.append(Fault("--set", f"gives {show(name)} twice"))

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import pandas as pd
 
 from gridfront.client import designs as given_designs
@@ -198,7 +197,7 @@ class Client:
         answer = None if scores.failures else problem.explain(matrix[0], max_rows)
         violations = [*goals.breaches(scores.values[0]), *(answer.violations if answer else ())]
         return Evaluation(
-            design=pd.Series(matrix[0], problem.space.names, dtype=np.float64),
+            design=given_designs.as_series(matrix[0], problem.space),
             scores=pd.Series(scores.values[0], [metric.name for metric in problem.metrics]),
             feasible=bool(goals.violation(scores)[0] == 0) and not violations,
             summary=answer.summary if answer else "",

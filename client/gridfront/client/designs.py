@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridfront.sdk import Fault, Floats, InputError
+from gridfront.sdk import Fault, Floats, InputError, Space, Variable
 from gridfront.sdk.errors import nearest, show, way_out
 from gridfront.wire.remote_problem import RemoteProblem
 
@@ -18,7 +18,12 @@ def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
         if designs.ndim != 2 or designs.shape[1] != len(problem.space):
             expected = f"expected a column for each of {len(problem.space)} variables"
             raise InputError(Fault("designs", f"has the shape {designs.shape}; {expected}"))
-        return pd.DataFrame(designs, columns=list(problem.space.names))
+        frame = pd.DataFrame(designs, columns=list(problem.space.names))
+        if problem.space.unordered.any() and designs.dtype.kind in "fiu":  # as the model sees it
+            problem.space.check(designs)
+            for own in filter(lambda variable: variable.labels, problem.space.variables):
+                frame[own.name] = own.shown(frame[own.name].to_numpy())
+        return frame
     if isinstance(designs, pd.Series):
         return designs.to_frame().T
     if isinstance(designs, Mapping) and all(map(np.isscalar, designs.values())):
@@ -39,6 +44,7 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     meant = {nearest(name, space.names) for name in unknown}
     if (
         not faults
+        and not space.unordered.any()
         and columns[: len(space)] == list(space.names)
         and len(set(columns)) == len(columns)
     ):
@@ -50,6 +56,12 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
         name, expected = variable.name, f"expected {variable.expectation()}"
         if columns.count(name) > 1:
             faults.append(Fault(name, "is given twice"))
+        elif name in columns and variable.labels:
+            places = [_place(value, variable) for value in designs[name]]
+            if None in places:
+                faults.append(_no_name(designs[name].iloc[places.index(None)], variable))
+            else:
+                matrix[:, column] = places
         elif name in columns and designs[name].dtype in (np.int64, np.float64):
             matrix[:, column] = designs[name].to_numpy()
         elif name in columns:
@@ -69,3 +81,26 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     except InputError as error:
         faults += error.faults
     raise InputError(faults)
+
+
+def as_series(design: Floats, space: Space) -> "pd.Series[Any]":
+    """One design as a user reads it."""
+    if not space.unordered.any():
+        return pd.Series(design, space.names, dtype=np.float64)
+    pairs = zip(space.variables, design.tolist(), strict=True)
+    return pd.Series({own.name: own.labels[int(x)] if own.labels else x for own, x in pairs})
+
+
+def _place(value: Any, variable: Variable) -> int | None:
+    """A number is never a place. It may be a name such as "48" that a CSV reader has converted."""
+    is_number = isinstance(value, int | float | np.number) and not pd.isna(value)
+    name = show(value) if is_number else value
+    return (
+        variable.labels.index(name) if isinstance(name, str) and name in variable.labels else None
+    )
+
+
+def _no_name(value: Any, variable: Variable) -> Fault:
+    meant = nearest(value, variable.labels) if isinstance(value, str) else None
+    way = f"did you mean {meant!r}?" if meant else f"expected {variable.expectation()}"
+    return Fault(variable.name, f"is {show(value)}; {way}")

@@ -173,7 +173,7 @@ def _read(folder: Path, index: dict[str, Any]) -> Result:
         tables=tables,
         notices=tuple(index["notices"]),
         variables=tuple(
-            Variable(**v | {key: tuple(v[key]) for key in ("values", "nodes")})
+            Variable(**v | {key: tuple(v.get(key, ())) for key in ("values", "nodes", "labels")})
             for v in index["variables"]
         ),
         metrics=tuple(Metric(**metric) for metric in index["metrics"]),

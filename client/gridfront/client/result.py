@@ -17,7 +17,7 @@ class Result:
 
     front: pd.DataFrame = field(repr=False)
     """A row a design: variables, then metrics. The best in the first objective comes first."""
-    chosen: "pd.Series[float]"
+    chosen: "pd.Series[Any]"
     """The row that the rule picked. Its `name` is its label in `front`."""
     summary: str
     """What it is, in a sentence, if the model can say."""
@@ -58,7 +58,7 @@ class Result:
 class Evaluation:
     """One design, scored and explained."""
 
-    design: "pd.Series[float]"
+    design: "pd.Series[Any]"
     scores: "pd.Series[float]"
     """By metric. NaN if the design could not be scored."""
     summary: str

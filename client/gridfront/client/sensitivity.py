@@ -82,7 +82,7 @@ def sweep(
     for key, values in zip(keys, zip(*combinations, strict=True), strict=True):
         numeric = all(type(value) in (int, float) for value in values)
         given[key] = values if numeric else list(map(_words, values))
-    chosen = pd.DataFrame({label: own.chosen for label, own in results.items()}).T
+    chosen = pd.DataFrame({label: own.chosen for label, own in results.items()}).T.infer_objects()
     cases = given.join(chosen[names], on="case").copy()
     cases["reason"] = ["" if label in results else str(own) for label, own in outcomes.items()]
     fronts = pd.concat({label: own.front for label, own in results.items()}, names=["case"])

@@ -5,8 +5,10 @@ import math
 from gridfront.sdk import Metric, Variable
 
 
-def figure(value: float, unit: str = "") -> str:
+def figure(value: float | str, unit: str = "") -> str:
     """Whole numbers from 1,000, four significant digits below, and fractions as percentages."""
+    if isinstance(value, str):  # a named variable's
+        return value
     if not math.isfinite(value):
         return "-"
     if unit == "fraction":
@@ -28,5 +30,5 @@ def unit_label(item: Metric | Variable) -> str:
     return "" if item.unit in ("fraction", "currency") else item.unit.replace("currency/", "per ")
 
 
-def with_unit(value: float, item: Metric | Variable) -> str:
+def with_unit(value: float | str, item: Metric | Variable) -> str:
     return f"{figure(value, item.unit)} {unit_label(item)}".strip()

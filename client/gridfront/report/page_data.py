@@ -39,12 +39,12 @@ def table(name: str, frame: pd.DataFrame) -> dict[str, Any]:
     """A short table in full, and of a long one what its charts need."""
     charts = frame.attrs.get("charts", [])
     drawn = {
-        column
+        key
         for chart in charts
-        for column in (chart["x"], *chart["y"], *chart["lines"], *_PLACING.get(chart["kind"], ()))
+        for key in (chart["x"], *chart["y"], *chart["lines"], *_PLACING.get(chart["kind"], ()))
     }
     is_listed, time, every = len(frame) <= _LISTED_ROWS, _time(frame), 1
-    shown = frame if is_listed else frame[[column for column in frame if column in drawn]]
+    shown = frame if is_listed else frame[[key for key in frame if key in drawn]]
     if time and (every := 1 + (len(frame) - 1) // _MOST_STEPS) > 1:
         shown = shown.groupby(np.arange(len(frame)) // every).mean(numeric_only=True)
         time["edges"] = [*time["edges"][:-1:every], time["edges"][-1]]
@@ -54,10 +54,10 @@ def table(name: str, frame: pd.DataFrame) -> dict[str, Any]:
         "listed": is_listed,
         "names": list(shown.columns),
         "columns": [
-            _column(values, _DIGITS.get(str(key), 7 if is_listed else 5))
+            column(values, _DIGITS.get(str(key), 7 if is_listed else 5))
             for key, values in shown.items()
         ],
-        "units": [frame.attrs.get("units", {}).get(column, "") for column in shown],
+        "units": [frame.attrs.get("units", {}).get(key, "") for key in shown],
         "charts": charts,
         "time": time if charts else None,
     }
@@ -79,7 +79,8 @@ def _time(frame: pd.DataFrame) -> dict[str, Any] | None:
     return None
 
 
-def _column(values: "pd.Series[Any]", digits: int) -> list[Any]:
+def column(values: "pd.Series[Any]", digits: int = 7) -> list[Any]:
+    """Of times, numbers or texts."""
     if values.dtype.kind == "M":
         return list(values.dt.strftime("%Y-%m-%d %H:%M"))
     return numbers(values, digits) if values.dtype.kind in "fiub" else list(map(str, values))

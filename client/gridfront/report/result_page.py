@@ -27,7 +27,7 @@ def content(result: Result, others: Mapping[int, Mapping[str, pd.DataFrame]]) ->
     metrics = sorted(result.metrics, key=lambda metric: metric.name not in result.objectives)
     telling = [m for m in metrics if m.name in result.objectives or result.front[m.name].any()]
     variables = shown_variables(result.variables)
-    wired = [variable for variable in result.variables if variable.nodes]
+    wired = [variable for variable in result.variables if variable.nodes and not variable.labels]
     own = {name: table for name, table in result.tables.items() if name not in RUN_TABLES}
     chosen = int(str(result.chosen.name))
     placed = result.front[[variable.name for variable in wired]].to_numpy(float)
@@ -36,7 +36,7 @@ def content(result: Result, others: Mapping[int, Mapping[str, pd.DataFrame]]) ->
         "objectives": result.objectives,
         "metrics": [page_data.item(metric) for metric in telling],
         "variables": [page_data.item(variable) for variable in variables],
-        "front": [page_data.numbers(result.front[item.name]) for item in items],
+        "front": [page_data.column(result.front[item.name]) for item in items],
         "wired": [page_data.item(variable) for variable in wired],
         "placed": [[[int(j), row[j]] for j in np.flatnonzero(row)] for row in placed],
         "chosen": chosen,

@@ -126,7 +126,7 @@ def _designs(
     first = sorted(metrics, key=lambda metric: metric.name not in objectives)
     for items in (shown_variables(variables), first):
         for item in items:
-            cells = [figure(design[item.name], item.unit) for design in designs.values()]
+            cells = [text(figure(design[item.name], item.unit)) for design in designs.values()]
             style = "bold" if item.name in objectives else ""
             table.add_row(text(item.name), *cells, text(unit_label(item), "dim"), style=style)
         table.add_section()

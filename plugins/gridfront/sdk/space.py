@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.errors import Fault, InputError, show
@@ -45,8 +46,12 @@ class Variable:
 
     def _check_labels(self) -> None:
         labels, own = self.labels, f"named variable {self.name!r}"
-        if not all(isinstance(label, str) and label.strip() for label in labels):
-            raise ValueError(f"{own} needs texts that are not blank; for numbers use `listed`")
+        for label in labels:
+            if not isinstance(label, str):
+                raise ValueError(f"{own} has {show(label)}, which is no text; see `listed`")
+            if not (label and label.isprintable() and label == label.strip()):
+                expected = "expected one line of text, with no space at its ends"
+                raise ValueError(f"{own} has the name {show(label)}; {expected}")
         if len(set(labels)) < len(labels):
             raise ValueError(f"{own} has a name twice")
         places = tuple(range(len(labels)))
@@ -79,6 +84,12 @@ class Variable:
         places = tuple(map(float, range(len(own))))
         place = None if default is None else places[own.index(default)]
         return cls(name, "listed", 0.0, places[-1], places, default=place, labels=own)
+
+    def shown(self, values: Floats) -> NDArray[Any]:
+        """A column of its values as a table has them: names, whole numbers or any numbers."""
+        if self.labels:
+            return np.array(self.labels, dtype=object)[values.astype(np.intp)]
+        return values.astype(np.int64) if self.kind == "integer" else values
 
     def expectation(self) -> str:
         """The values that it may take, in words."""
@@ -181,6 +192,6 @@ class Space:
         for j in np.flatnonzero(~valid.all(axis=0)).tolist():
             row, variable = np.argmin(valid[:, j]), self.variables[j]
             place = f"designs[{row}].{variable.name}" if len(designs) > 1 else variable.name
-            expected = variable.expectation()
+            expected = "the place, from 0, of " * bool(variable.labels) + variable.expectation()
             faults.append(Fault(place, f"is {show(designs[row, j])}; expected {expected}"))
         raise InputError(faults)

@@ -28,7 +28,9 @@ def reason(plan: Plan, host: Host) -> str:
     short = "; ".join(breaches) or "it breaks a limit of the model itself"
     text = f"{opening} every limit. The nearest{named} falls short: {short}."
     topped = [
-        v.name for v, x in zip(space.variables, design, strict=True) if v.lower < x == v.upper
+        v.name
+        for v, x in zip(space.variables, design, strict=True)
+        if v.lower < x == v.upper and not v.labels
     ]
     if topped and named:
         text += f" At the top of their range: {', '.join(topped)}."
@@ -38,4 +40,5 @@ def reason(plan: Plan, host: Host) -> str:
 
 
 def _in_words(space: Space, design: Floats) -> str:
-    return ", ".join(f"{n} = {show(value)}" for n, value in zip(space.names, design, strict=True))
+    pairs = zip(space.variables, design[:, None], strict=True)
+    return ", ".join(f"{own.name} = {show(own.shown(value)[0])}" for own, value in pairs)

@@ -92,7 +92,7 @@ def front_table(plan: Plan, selection: Selection) -> Table:
     variables, metrics = plan.problem.space.variables, plan.problem.metrics
     variables = variables if plan.shows_variables else ()
     columns = {
-        variable.name: column.astype(np.int64) if variable.kind == "integer" else column
+        variable.name: variable.shown(column)
         for variable, column in zip(variables, selection.designs.T, strict=False)
     }
     columns |= {metric.name: selection.values[:, j] for j, metric in enumerate(metrics)}
