@@ -84,7 +84,11 @@ class Search(Protocol):
         """For solvers: the problem's own, of which there may be none. They may be infeasible."""
 
     def initial(self, count: int) -> Floats:
-        """`count` designs to begin with: the problem's own starting designs, then random ones."""
+        """`count` designs to begin with: the problem's own starting designs, then random ones.
+
+        If there are more starting designs than that, these are the best, evenly spread. The host
+        scores every starting design before any other, and `evaluate` does not score it again.
+        """
 
     def best(self) -> Population:
         """Everything non-dominated so far: the feasible front, or else the nearest misses."""

@@ -160,7 +160,8 @@ class Execution:
     def _close(self, run: pb.Run) -> None:
         """Says how the run ended."""
         if run.state == pb.Run.STATE_INFEASIBLE:  # what was assumed may be the cause
-            run.reason = "\nNotice: ".join([run.reason, *self._plan.notices])
+            notices = [*self._plan.notices, *self._search.tally.notices]
+            run.reason = "\nNotice: ".join([run.reason, *notices])
         run.progress, run.evaluations = self._search.status()[0], self._search.tally.evaluations
         if (stopped_by := self._stopped_by()) == "error":
             run.state, run.reason = pb.Run.STATE_FAILED, self._phases.error

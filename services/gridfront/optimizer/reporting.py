@@ -16,6 +16,7 @@ class Tally:
         self.evaluations, self.algorithm, self.stopped_by = 0, "", "algorithm"
         self.algorithms: set[str] = set()
         self.failures: Counter[str] = Counter()
+        self.notices: list[str] = []
         self.operators: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
     def add(self, host: Host) -> None:
@@ -25,6 +26,7 @@ class Tally:
             self.stopped_by = host.stopped_by
         self.algorithms.update(host.algorithms)
         self.failures.update(host.failures)
+        self.notices = self.notices or host.notices  # later windows would say much the same
         for name, counts in host.operators.items():
             self.operators[name].update(vars(counts))
 
@@ -43,12 +45,12 @@ def report(
 ) -> None:
     """Fills `result` in place, so that an evaluator that is lost at the end still leaves the
     front."""
-    loaded = plan.problem.loaded
+    loaded, notices = plan.problem.loaded, [*plan.notices, *tally.notices, tally.failure_notice()]
     result.CopyFrom(
         pb.Result(
             front=tables.pack(front_table(plan, selection)),
             chosen_row=selection.chosen,
-            notices=filter(None, [*plan.notices, tally.failure_notice(), *selection.notices]),
+            notices=filter(None, [*notices, *selection.notices]),
             variables=loaded.variables if plan.shows_variables else (),
             metrics=loaded.metrics,
             study=structs.pack(plan.resolved()),

@@ -10,6 +10,7 @@ from gridfront.sdk import limits, pareto
 from gridfront.sdk.algorithm import Algorithm, no_program
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.hosting.host import Host, OperatorTally
+from gridfront.sdk.hosting.starts import best_spread
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import OptionContext, resolve_algorithm, resolve_operator
 from gridfront.sdk.parameters import Parameters
@@ -82,11 +83,14 @@ class Handle:
 
     @property
     def starting_designs(self) -> Floats:
-        return _read_only(self._host.starts)
+        return _read_only(self._host.starts.designs)
 
     def initial(self, count: int) -> Floats:
         limits.check("the population", count * len(self.space), "values", limits.MAX_VALUES)
-        starts = self._host.starts[:count]
+        host, rows = self._host, np.arange(len(self._host.starts))
+        if count < len(rows):
+            rows = best_spread(self._seen(host.scored_starts()), count, self.task.logarithmic)
+        starts = host.starts.offer(rows, host.evaluations)
         return np.concatenate([starts, self.space.sample(count - len(starts), self.rng)])
 
     def best(self) -> Population:
@@ -118,6 +122,10 @@ class Handle:
 
     def prove(self, gap: float) -> None:
         self._host.gap = gap
+
+    def _seen(self, found: Population) -> Population:
+        """The host's population, with the objectives that this handle's algorithm has."""
+        return found
 
     def _took_over(self, name: str) -> None:
         self._host.algorithm = name
@@ -157,11 +165,8 @@ class _Scalarized(Handle):
     def evaluate(self, designs: Floats) -> Population:
         if self.progress >= 1:
             raise _ShareSpent(self)
-        found = self._outer.evaluate(designs)
-        scored, values = np.isfinite(found.violation), np.full((len(found), 1), np.inf)
-        values[scored, 0] = self._objective(found.objectives[scored])
-        found = Population(found.designs, values, found.violation)
-        both = self._best + found[scored]
+        found = self._weighted(self._outer.evaluate(designs))
+        both = self._best + found[np.isfinite(found.violation)]
         self._best = both[pareto.nondominated(both.objectives, both.violation)]
         return found
 
@@ -170,6 +175,14 @@ class _Scalarized(Handle):
 
     def prove(self, gap: float) -> None:
         """One weighting's optimum proves nothing about the front."""
+
+    def _seen(self, found: Population) -> Population:
+        return self._weighted(self._outer._seen(found))
+
+    def _weighted(self, found: Population) -> Population:
+        scored, values = np.isfinite(found.violation), np.full((len(found), 1), np.inf)
+        values[scored, 0] = self._objective(found.objectives[scored])
+        return Population(found.designs, values, found.violation)
 
     def _took_over(self, name: str) -> None:
         """The outer algorithm is still the one that runs."""

@@ -13,6 +13,7 @@ from gridfront.sdk.algorithm import Task
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.hosting.archive import Archive, History
 from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.starts import Starts
 from gridfront.sdk.population import Population
 from gridfront.sdk.problem import Scores
 from gridfront.sdk.registry import Registry
@@ -72,9 +73,9 @@ class Host:
         self._scorer = scorer
         self.registry = registry
         self._seconds = seconds
-        self.starts = np.empty((0, len(self.space)))
-        if starting_designs is not None:
-            self.starts = self.space.encode(starting_designs)
+        given = np.empty((0, len(self.space))) if starting_designs is None else starting_designs
+        self.starts = Starts(self.space.encode(given))
+        self.notices: list[str] = []
         self._began, self._spent = time.monotonic(), 0.0
         self._cancelled = False
         self._keeps_own_time = False
@@ -84,7 +85,8 @@ class Host:
 
     def begin_from(self, designs: Floats, seconds: float) -> None:
         """Put these before the other starting designs. The time that they took is the search's."""
-        self.starts, self._spent = np.vstack([self.space.encode(designs), self.starts]), seconds
+        self.starts = Starts(np.vstack([self.space.encode(designs), self.starts.designs]))
+        self._spent = seconds
 
     @contextlib.contextmanager
     def running(self, algorithm: str) -> Iterator[None]:
@@ -96,6 +98,7 @@ class Host:
         except _Stop:
             return
         finally:
+            self.history.note(self.evaluations)
             self.ended = True
         # A solver watches the clock itself, and returns when it must. Any other algorithm that
         # returns has finished, even if its last batch ran late.
@@ -126,23 +129,65 @@ class Host:
         return self._seconds and self._seconds * (1 - self.time_share)
 
     def evaluate(self, designs: Floats) -> Population:
+        self._stop_if_over()
+        designs = self._checked(designs)
+        starts = self.scored_starts() if len(self.starts) else None
+        known, which = self.starts.recall(designs)
+        if starts is None or not known:
+            population = self._spend(designs, repair=True)
+        else:
+            population, fresh = starts[np.array(which)], np.delete(np.arange(len(designs)), known)
+            if len(fresh):
+                population += self._spend(designs[fresh], repair=True)
+            population = population[np.append(known, fresh).argsort()]
+        self.history.note(self.evaluations)
+        return population
+
+    def submit(self, designs: Floats, repair: bool) -> Population:
+        population = self._spend(self._checked(designs), repair)
+        self.history.note(self.evaluations)
+        return population
+
+    def scored_starts(self) -> Population:
+        """All starting designs, which are scored at the first call. There must be some."""
+        if self.starts.scored is None:
+            self._stop_if_over()
+            before = self.evaluations
+            try:
+                self.starts.scored = self._spend(self.starts.designs, repair=True)
+            except _Stop:
+                self.note_unscored_starts(self.evaluations - before)
+                raise
+        return self.starts.scored
+
+    def note_unscored_starts(self, scored: int) -> None:
+        if self.stopped_by in ("evaluations", "seconds"):
+            self.notices.append(
+                f"Only the first {scored:,} of the {len(self.starts):,} starting designs were "
+                f"scored, so the front may be worse than they are. Raise search.{self.stopped_by}."
+            )
+
+    def _stop_if_over(self) -> None:
         self.late_calls += self.stopped_by != "algorithm"
         if self._cancelled:
             raise self._stop("cancel")
         if self.evaluations and self.time_share >= 1:
             raise self._stop("seconds")
-        return self.submit(designs, repair=True)
 
-    def submit(self, designs: Floats, repair: bool) -> Population:
+    def _checked(self, designs: Floats) -> Floats:
         designs = np.asarray(designs, dtype=np.float64)
         if designs.ndim != 2 or designs.shape[1] != len(self.space):
             raise ValueError(f"designs of shape {designs.shape}; expected (n, {len(self.space)})")
         if np.isnan(designs).any():
             raise ValueError("a design to evaluate holds NaN")
+        return self.space.snap(designs)
+
+    def _spend(self, designs: Floats, repair: bool) -> Population:
+        """Scores as many as the budget allows, and returns only if that is all."""
         room = self.task.evaluations - self.evaluations if self.task.evaluations else len(designs)
         if self.task.evaluations and room == 0:
             raise self._stop("evaluations")
-        population = self._score(self.space.snap(designs[:room]), repair)
+        population = self._score(designs[:room], repair)
         if room < len(designs):
             raise self._stop("evaluations")
         return population
@@ -165,5 +210,4 @@ class Host:
         population = Population(self.space.encode(repaired), ranked, violation)
         self.archive.add(population, scores.values)
         self.evaluations += len(designs)
-        self.history.note(self.evaluations)
         return population if repair else Population(population.designs, objectives, violation)
