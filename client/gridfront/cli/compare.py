@@ -18,7 +18,8 @@ def compare(
             "--algorithm",
             "--algorithms",
             metavar="NAME[:KEY=VALUE,...]",
-            help="Repeat it, or list names with commas. By default all that suit the study.",
+            help="Repeat it, or list names with commas. A * matches any letters, and the key label "
+            "names a variant. By default the usual ones that suit the study.",
         ),
     ] = None,
     seeds: Annotated[int, Option(help="How many, counted from 1.")] = 10,

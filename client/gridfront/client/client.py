@@ -51,8 +51,9 @@ class Client:
 
     `credentials` are for a server, and by default come from the environment. The other arguments
     are for this process. `threads` scores batches: by default as many as GRIDFRONT_THREADS says, or
-    one a core. `plugins` are modules or objects with hooks, added to those installed. `store` is a
-    file that keeps runs, and whose unfinished ones go on.
+    one a core. `plugins` are added to those installed: modules or objects with hooks, or single
+    models, algorithms, operators and rules. `store` is a file that keeps runs, and whose unfinished
+    ones go on.
     """
 
     def __init__(

@@ -1,14 +1,14 @@
 """Algorithms by seeds on one study, at equal evaluations."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from gridfront.client import scoring
 from gridfront.client.client import Client
+from gridfront.client.entrants import Choice, enter
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.parallel import run_all
 from gridfront.client.result import Result
@@ -17,8 +17,6 @@ from gridfront.sdk import Fault, Floats, InputError, Metric, pareto
 from gridfront.sdk.hosting.goals import Goals
 from gridfront.sdk.hosting.settings import DEFAULT_EVALUATIONS
 from gridfront.wire.errors import ServiceError
-
-Choice = str | Mapping[str, Any]
 
 # A space is enumerated for its true front if that costs no more than this many comparisons.
 _ENUMERATION_EFFORT = 4
@@ -53,8 +51,10 @@ def compare(
 ) -> Comparison:
     """Run each algorithm with each seed, `jobs` at a time or on the Dask scheduler at `dask`.
 
-    An algorithm is a name, or a dict with ``name`` and its options. By default all that suit the
-    study take part. A number of `seeds` counts from 1. The study's time limit does not apply.
+    An algorithm is a name, or a dict with ``name``, its options and perhaps a ``label`` for its
+    rows. A name with ``*`` stands for all that match it and suit the study. By default all that
+    suit take part, but for those that run only on request. A number of `seeds` counts from 1. The
+    study's time limit does not apply.
     """
     seeds = list(range(1, seeds + 1) if isinstance(seeds, int) else seeds)
     if not seeds or len(set(seeds)) < len(seeds):
@@ -63,14 +63,14 @@ def compare(
     budget = evaluations if evaluations is not None else search.evaluations or DEFAULT_EVALUATIONS
     base = {"evaluations": budget} | search.model_dump(include={"front_size", "starting_designs"})
     client.check(study.replace({"search": base}))
-    entrants = _entrants(client, study, algorithms, base)
+    entrants, left_out = enter(client, study, algorithms, base)
 
     keys = [(label, seed) for label in entrants for seed in seeds]
     studies = [study.replace({"search": entrants[label] | {"seed": seed}}) for label, seed in keys]
     outcomes = dict(zip(keys, run_all(client, studies, jobs, dask, progress), strict=True))
     results = {key: found for key, found in outcomes.items() if isinstance(found, Result)}
     errors = Counter((key[0], type(e)) for key, e in outcomes.items() if key not in results)
-    notices = list(study.notices)
+    notices = [*study.notices, *left_out]
     for (label, kind), count in errors.items():
         first = next(e for key, e in outcomes.items() if key[0] == label and type(e) is kind)
         notices.append(f"{count} of {label}'s {len(seeds)} runs count as worst. The first: {first}")
@@ -105,30 +105,6 @@ def compare(
         evaluations=budget,
         notices=tuple(notices),
     )
-
-
-def _entrants(
-    client: Client, study: Study, algorithms: Sequence[Choice] | None, base: dict[str, Any]
-) -> dict[str, dict[str, Any]]:
-    """Each one's ``[search]`` table, by its label."""
-    installed = [plugin.name for plugin in client.plugins().installed if plugin.kind == "algorithm"]
-    entrants: dict[str, dict[str, Any]] = {}
-    faults: list[Fault] = []
-    for choice in [algorithms] if isinstance(algorithms, str) else algorithms or installed:
-        options = {"name": choice} if isinstance(choice, str) else dict(choice)
-        name = options.pop("name", "")
-        label = ":".join(filter(None, [name, ",".join(f"{k}={v}" for k, v in options.items())]))
-        search = base | {"algorithm": name, "options": options}
-        if label in entrants:
-            faults.append(Fault("algorithms", f"name {label!r} twice"))
-        try:
-            client.check(study.replace({"search": search}))
-            entrants[label] = search
-        except InputError as error:
-            faults += [Fault(f"{label}: {f.place}", f.message) for f in error.faults if algorithms]
-    if faults:
-        raise InputError(faults)
-    return entrants
 
 
 def _true_front(client: Client, study: Study, affordable: int) -> Floats | None:

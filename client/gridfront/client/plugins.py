@@ -22,6 +22,8 @@ class PluginInfo:
     schema: dict[str, Any] = field(repr=False)
     """The JSON Schema of a model's parameters, or of another plugin's options."""
     metrics: tuple[Metric, ...] = field(repr=False)
+    on_request: bool = field(default=False, repr=False)
+    """For an algorithm: `compare` runs it only where it is named."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,7 @@ def list_plugins(evaluator: Evaluator, optimizer: Optimizer) -> PluginList:
             version=plugin.version,
             schema=json.loads(plugin.json_schema or "{}"),
             metrics=descriptions.unpack_metrics(plugin.metrics),
+            on_request=plugin.on_request,
         )
         for kind, plugins in kinds.items()
         for plugin in plugins

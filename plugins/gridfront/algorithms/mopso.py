@@ -6,7 +6,16 @@ Coello's own settings are inertia = 0.4, c1 = c2 = 1 and mutation = 0.5.
 import numpy as np
 
 from gridfront.algorithms.grid_archive import GridArchive, GridOptions
-from gridfront.sdk import Algorithm, Floats, Fraction, NonNegative, Positive, Search, pareto
+from gridfront.sdk import (
+    Algorithm,
+    Floats,
+    Fraction,
+    NonNegative,
+    OperatorChoice,
+    Positive,
+    Search,
+    pareto,
+)
 
 
 class Options(GridOptions):
@@ -19,6 +28,11 @@ class Options(GridOptions):
     """As a share of each range. The paper gives none, and without one the swarm never settles."""
     mutation: Fraction = 0
     """The rate of Coello's fading mutation. The larger, the longer it lasts."""
+    variation: OperatorChoice | None = None
+    """An operator that moves the particles, in place of their velocity. Its leaders are one from
+    the archive, the particle's own best, and another from the archive."""
+    mutation_operator: OperatorChoice | None = None
+    """An operator that every particle passes after its move."""
 
 
 def mopso(search: Search, options: Options) -> None:
@@ -27,20 +41,32 @@ def mopso(search: Search, options: Options) -> None:
     archive = GridArchive(swarm, options, rng)
     velocity = np.zeros_like(swarm.designs)
     fastest = np.maximum(options.max_speed * (space.upper - space.lower), space.discrete)
+    vary, perturb = (
+        search.operator(choice) if choice else None
+        for choice in (options.variation, options.mutation_operator)
+    )
 
     while True:
         x, leaders = swarm.designs, archive.leaders(len(swarm), 1)[0]
-        velocity = accelerate(velocity, best.designs - x, leaders - x, options, rng)
-        velocity = velocity.clip(-fastest, fastest)
-        moved = x + velocity
-        velocity[(moved < space.lower) | (moved > space.upper)] *= -1
-        swarm = search.evaluate(mutate(moved, options.mutation, search))
+        if vary or perturb:
+            guides = np.stack([leaders, best.designs, archive.leaders(len(swarm), 1)[0]])
+        if vary:
+            moved = vary(x, guides, x)
+        else:
+            velocity = accelerate(velocity, best.designs - x, leaders - x, options, rng)
+            velocity = velocity.clip(-fastest, fastest)
+            moved = x + velocity
+            velocity[(moved < space.lower) | (moved > space.upper)] *= -1
+        moved = mutate(moved, options.mutation, search)
+        swarm = search.evaluate(perturb(space.snap(moved), guides, x) if perturb else moved)
         archive.add(swarm)
 
         # Where neither the new place nor the old best wins, a coin decides.
         lucky = (rng.random(len(swarm)) < 0.5) & ~pareto.dominates(best, swarm)
-        moved_on = np.flatnonzero(pareto.dominates(swarm, best) | lucky)
-        best.put(moved_on, swarm[moved_on])
+        moved_on = pareto.dominates(swarm, best) | lucky
+        best.put(np.flatnonzero(moved_on), swarm[moved_on])
+        for move in filter(None, (vary, perturb)):
+            move.feedback(moved_on)
 
 
 def accelerate(

@@ -1,6 +1,6 @@
 """All that a plugin needs. What is not named here is private to gridfront."""
 
-from gridfront.sdk import checks, indicators, limits, pareto
+from gridfront.sdk import checks, indicators, limits, pareto, slots
 from gridfront.sdk.algorithm import Algorithm, Move, Search, Task
 from gridfront.sdk.arrays import Floats, Indices, Mask
 from gridfront.sdk.checkpoints import checkpoint
@@ -79,4 +79,5 @@ __all__ = [
     "kernel",
     "limits",
     "pareto",
+    "slots",
 ]

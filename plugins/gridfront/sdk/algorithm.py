@@ -31,6 +31,8 @@ class Task:
     """Gives the problem's linear form with the study's goals, or raises `NoFormError`."""
     logarithmic: tuple[bool, ...] = ()
     """For each objective, whether its metric is."""
+    limited: bool = False
+    """Whether the study sets limits. The model may have its own, which only a violation shows."""
 
     def spaced(self, objectives: Floats) -> Floats:
         """The objectives in the same order, on the scales in which a front is to be even."""
@@ -117,6 +119,9 @@ class Algorithm:
     the pairing unsuitable; places count from the study's top. `budget` gives the evaluations for a
     study that sets neither evaluations nor seconds. A study must have from `min_objectives` to
     `max_objectives`. A server calls `warm_up` before it listens, to load what is slow to load.
+
+    `compare` runs one that is `on_request` only where it is named. A result records the versions of
+    the distributions that it `relies_on`.
     """
 
     name: str
@@ -129,6 +134,8 @@ class Algorithm:
     min_objectives: int = 1
     max_objectives: int | None = None
     warm_up: Callable[[], object] | None = None
+    on_request: bool = False
+    relies_on: tuple[str, ...] = ()
 
     def faults(self, task: Task, options: Parameters) -> Iterator[Fault]:
         """Whatever makes it unsuitable for the task."""

@@ -22,7 +22,8 @@ class Model:
     model, and a study's objectives are checked even when its parameters are wrong. `default_hours`
     is the length of the axis when every series is a constant. A server scores a problem with the
     parameters `warm_up` before it listens, so that no caller waits for kernels to compile. Only
-    a model with `unequal_steps` is ever given an axis that has `durations_minutes`.
+    a model with `unequal_steps` is ever given an axis that has `durations_minutes`. A result
+    records the versions of the distributions that it `relies_on`.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Model:
     default_hours: float = 0
     warm_up: Mapping[str, Any] | None = None
     unequal_steps: bool = False
+    relies_on: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not all(isinstance(metric, Metric) for metric in self.metrics):

@@ -73,7 +73,8 @@ def _weights(weights: Any, info: ValidationInfo) -> Any:
     return weights
 
 
-_CHOICE = WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object", "required": ["name"]}]})
+CHOICE_SCHEMA = {"anyOf": [{"type": "string"}, {"type": "object", "required": ["name"]}]}
+_CHOICE = WithJsonSchema(CHOICE_SCHEMA)
 
 AlgorithmChoice = Annotated[Any, BeforeValidator(_algorithm), _CHOICE]
 """A slot for any algorithm that takes one objective, to give to `Search.minimize`."""

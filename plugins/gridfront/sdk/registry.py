@@ -105,7 +105,8 @@ class Registry:
         return registry
 
     def register(self, plugin: object, name: str = "", origin: Origin | None = None) -> None:
-        """Add what a module or object with `hookimpl` functions offers."""
+        """Add what a module or object with `hookimpl` functions offers, or else one `Model`,
+        `Algorithm`, `Operator` or `Rule`."""
         name, origin = (
             name or getattr(plugin, "__name__", type(plugin).__name__),
             origin or Origin(),
@@ -119,6 +120,9 @@ class Registry:
             self.operators,
             self.rules,
         ]
+        if own := [catalogue for catalogue in catalogues if isinstance(plugin, catalogue.kind)]:
+            self._add([(own[0], plugin)], name, origin)
+            return
         try:
             manager.register(plugin)
             manager.check_pending()
@@ -129,10 +133,14 @@ class Registry:
                 for item in items
             ]
             if not manager.get_hookcallers(plugin):
-                raise ValueError("it has no function marked with gridfront.sdk.hookimpl")
+                way = "; for an operator, give Operator(name, function)" * callable(plugin)
+                raise ValueError(f"it has no function marked with gridfront.sdk.hookimpl{way}")
         except Exception as error:
             self._refuse(name, origin, error)
             return
+        self._add(offered, name, origin)
+
+    def _add(self, offered: list[tuple[Catalogue[Any], Any]], name: str, origin: Origin) -> None:
         for catalogue, item in offered:
             try:
                 catalogue.add(item, origin)

@@ -104,7 +104,12 @@ def check_algorithm(
         for count, hard in ((1, False), (2, False), (3, True), (1, True)):
             names = tuple(f"f{k}" for k in range(count))
             task = Task(
-                space, names, evaluations, 8, functools.partial(_program, space, names, hard)
+                space,
+                names,
+                evaluations,
+                8,
+                functools.partial(_program, space, names, hard),
+                limited=hard,
             )
             if not algorithm.min_objectives <= count <= (algorithm.max_objectives or count):
                 continue

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from gridfront.v1 import problem_pb2 as gridfront_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gridfront/v1/plugin.proto\x12\x0cgridfront.v1\x1a\x1agridfront/v1/problem.proto\"\x89\x01\n\x06Plugin\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x13\n\x0bjson_schema\x18\x03 \x01(\t\x12\x0f\n\x07package\x18\x04 \x01(\t\x12\x0f\n\x07version\x18\x05 \x01(\t\x12%\n\x07metrics\x18\x06 \x03(\x0b\x32\x14.gridfront.v1.Metric\"?\n\x0bPluginError\x12\x0e\n\x06plugin\x18\x01 \x01(\t\x12\x0f\n\x07package\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gridfront/v1/plugin.proto\x12\x0cgridfront.v1\x1a\x1agridfront/v1/problem.proto\"\x9d\x01\n\x06Plugin\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x13\n\x0bjson_schema\x18\x03 \x01(\t\x12\x0f\n\x07package\x18\x04 \x01(\t\x12\x0f\n\x07version\x18\x05 \x01(\t\x12%\n\x07metrics\x18\x06 \x03(\x0b\x32\x14.gridfront.v1.Metric\x12\x12\n\non_request\x18\x07 \x01(\x08\"?\n\x0bPluginError\x12\x0e\n\x06plugin\x18\x01 \x01(\t\x12\x0f\n\x07package\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,7 +33,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'gridfront.v1.plugin_pb2', _
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PLUGIN']._serialized_start=72
-  _globals['_PLUGIN']._serialized_end=209
-  _globals['_PLUGINERROR']._serialized_start=211
-  _globals['_PLUGINERROR']._serialized_end=274
+  _globals['_PLUGIN']._serialized_end=229
+  _globals['_PLUGINERROR']._serialized_start=231
+  _globals['_PLUGINERROR']._serialized_end=294
 # @@protoc_insertion_point(module_scope)

@@ -212,7 +212,10 @@ class EvaluatorService:
                 notices=loaded.notices,
                 time=descriptions.pack_time(loaded.time),
                 parameters=structs.pack(without_series(loaded.parameters)),
-                versions=versions(self._registry.models.origins[model]),
+                versions=versions(
+                    self._registry.models.origins[model],
+                    relied_on=self._registry.models[model].relies_on,
+                ),
                 impossibilities=problem.impossibilities,
                 verifies_front=problem.verifies_front,
                 suggests=type(problem).suggest is not Problem.suggest,

@@ -83,9 +83,11 @@ class Plan:
         """Of all that computes, with those plugins. Where the evaluator's differs, both are
         given."""
         registry = self.registry
-        origins = [registry.algorithms.origins[name] for name in (self.algorithm.name, *algorithms)]
+        names = (self.algorithm.name, *algorithms)
+        origins = [registry.algorithms.origins[name] for name in names]
+        relied_on = [own for name in names for own in registry.algorithms[name].relies_on]
         origins += [registry.operators.origins[name] for name in operators]
-        own = versions(*origins, registry.rules.origins[self.rule.name])
+        own = versions(*origins, registry.rules.origins[self.rule.name], relied_on=relied_on)
         return own | {
             name if own.get(name, version) == version else f"{name} (evaluator)": version
             for name, version in self.problem.loaded.versions.items()
@@ -194,8 +196,10 @@ def _task(problem: RemoteProblem, settings: RunSettings, evaluations: int | None
             problem.formulate()
         )
 
-    size = settings.search.front_size
-    return Task(problem.space, goals.names, evaluations, size, program, goals.logarithmic)
+    size, limited = settings.search.front_size, bool(settings.limits)
+    return Task(
+        problem.space, goals.names, evaluations, size, program, goals.logarithmic, limited=limited
+    )
 
 
 def _first_window(problem: RemoteProblem, settings: RunSettings) -> RemoteProblem:

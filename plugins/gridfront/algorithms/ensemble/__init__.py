@@ -11,13 +11,13 @@ from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.sdk import (
     Algorithm,
     Floats,
-    OperatorChoice,
     Parameters,
     Population,
     Search,
     Space,
     Task,
     Whole,
+    slots,
 )
 
 _OPERATORS = ["difference", "jump", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
@@ -34,9 +34,9 @@ class Options(Parameters):
     population: Annotated[Whole, Field(ge=4, le=2000)] | None = None
     """How many subproblems. By default it grows with the budget, from 20 to 300 for two
     objectives."""
-    operators: Annotated[list[OperatorChoice], Field(min_length=1)] | None = None
+    operators: slots.OperatorList | None = None
     """By default seven general ones or, for a network, the five network moves. A network with other
-    variables too gets the seven and swap-line."""
+    variables too gets the seven and swap-line. A table changes single entries of that list."""
 
 
 def ensemble(search: Search, options: Options) -> None:
@@ -44,7 +44,7 @@ def ensemble(search: Search, options: Options) -> None:
 
     size, several = options.population or population(search.task), len(search.task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
-    moves = [search.operator(choice) for choice in options.operators or _suited(search.space)]
+    moves = [search.operator(own) for own in slots.fill(options.operators, _suited(search.space))]
     shares, unseen = Shares(len(moves)), Unseen(search) if search.space.size else None
 
     def spaced(found: Population) -> Population:
@@ -124,5 +124,10 @@ def _warm_up() -> None:
 
 
 ALGORITHM = Algorithm(
-    "ensemble", ensemble, Options, "Adaptive search for any problem", warm_up=_warm_up
+    "ensemble",
+    ensemble,
+    Options,
+    "Adaptive search for any problem",
+    check=lambda task, options: slots.faults(options.operators, _suited(task.space), "operators"),
+    warm_up=_warm_up,
 )

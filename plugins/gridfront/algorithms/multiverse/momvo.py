@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridfront.algorithms.multiverse.universes import UniverseOptions, travel
+from gridfront.algorithms.multiverse.universes import UniverseOptions, step
 from gridfront.algorithms.selection import ArchiveSize, first_front, roulette
 from gridfront.sdk import Algorithm, Floats, Search, pareto
 
@@ -13,6 +13,7 @@ class Options(UniverseOptions):
 
 def momvo(search: Search, options: Options) -> None:
     rng = search.rng
+    vary = search.operator(options.variation) if options.variation else None
     universes = archive = search.evaluate(search.initial(options.population))
 
     while True:
@@ -23,8 +24,7 @@ def momvo(search: Search, options: Options) -> None:
             kept = np.argsort(rng.exponential(size=len(archive)) / crowding)[excess:]
             archive, crowding = archive[kept], crowding[kept]
         leader = archive.designs[roulette(1 / crowding, rng.random(1))[0]]
-        rank = pareto.ranks(universes.objectives, universes.violation) + 1
-        universes = search.evaluate(travel(universes.designs, rank, leader, search, options))
+        universes = step(universes, leader, vary, search, options)
 
 
 def neighbours(objectives: Floats) -> Floats:

@@ -6,7 +6,18 @@ Equation numbers are those of Lagouir, Badri and Sayouti (2021), doi:10.14710/ij
 import numpy as np
 
 from gridfront.algorithms.selection import Size, roulette
-from gridfront.sdk import Floats, Fraction, Indices, Parameters, Positive, Search
+from gridfront.sdk import (
+    Floats,
+    Fraction,
+    Indices,
+    Move,
+    OperatorChoice,
+    Parameters,
+    Population,
+    Positive,
+    Search,
+    pareto,
+)
 
 
 class UniverseOptions(Parameters):
@@ -16,6 +27,22 @@ class UniverseOptions(Parameters):
     wep_max: Fraction = 1
     p: Positive = 6
     """The larger, the sooner the wormholes' reach shrinks."""
+    variation: OperatorChoice | None = None
+    """An operator that moves the universes, in place of the holes. Its leaders are the best
+    universe and two white holes."""
+
+
+def step(
+    universes: Population, best: Floats, vary: Move | None, search: Search, options: UniverseOptions
+) -> Population:
+    """The next universes, scored."""
+    designs, rank = universes.designs, pareto.ranks(universes.objectives, universes.violation) + 1
+    if vary is None:
+        return search.evaluate(travel(designs, rank, best, search, options))
+    holes = designs[roulette(rank.max() + 1 - rank, search.rng.random((2, len(designs))))]
+    moved = search.evaluate(vary(designs, np.stack(np.broadcast_arrays(best, *holes)), designs))
+    vary.feedback(pareto.dominates(moved, universes))
+    return moved
 
 
 def travel(
@@ -32,5 +59,5 @@ def travel(
         r1 < (rank / np.linalg.norm(rank))[:, None], white_holes, universes
     )  # Eq. 18
     # Eq. 19, without the lower bound that would make a step depend on where the box lies.
-    step = tdr * (space.upper - space.lower) * np.where(r3 < 0.5, r4, -r4)
-    return np.where(r2 < wep, best + step, exchanged)
+    reach = tdr * (space.upper - space.lower) * np.where(r3 < 0.5, r4, -r4)
+    return np.where(r2 < wep, best + reach, exchanged)

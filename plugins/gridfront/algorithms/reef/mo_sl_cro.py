@@ -21,13 +21,16 @@ from gridfront.sdk import (
     Population,
     Search,
     Whole,
+    slots,
 )
+
+_SUBSTRATES = ["sbx", "2px", "de"]
 
 
 class Options(Parameters):
     cells: Size = 140
-    substrates: list[OperatorChoice] = Field(default=["sbx", "2px", "de"], min_length=1)
-    """Any operators. Each gets an equal, fixed part of the reef."""
+    substrates: slots.OperatorList = _SUBSTRATES
+    """Any operators, or a table of changes to these. Each gets an equal, fixed part of the reef."""
     occupied: Fraction = 0.8
     """rho0: the share of the cells that hold a coral at the start."""
     spawning: Fraction = 0.97
@@ -38,6 +41,10 @@ class Options(Parameters):
     """Fa: the share of the corals, the healthiest, that bud."""
     budding_rate: Fraction = 0.005
     """Pa: the chance that a bud's gene is drawn anew."""
+    brooding_operator: OperatorChoice | None = None
+    """An operator that broods, in place of drawing genes anew."""
+    budding_operator: OperatorChoice | None = None
+    """The same for buds."""
     attempts: Annotated[Whole, Field(ge=1, le=100)] = 3
     prey_probability: Fraction = 0.1
     """Pp: the chance that an iteration ends with prey."""
@@ -46,7 +53,10 @@ class Options(Parameters):
 
 
 def mo_sl_cro(search: Search, options: Options) -> None:
-    rng, substrates = search.rng, [search.operator(choice) for choice in options.substrates]
+    rng = search.rng
+    substrates = [search.operator(own) for own in slots.fill(options.substrates, _SUBSTRATES)]
+    brood = Asexual(options.brooding_rate, options.brooding_operator, search)
+    bud = Asexual(options.budding_rate, options.budding_operator, search)
     first = search.evaluate(search.initial(max(1, round(options.occupied * options.cells))))
     reef = Reef(options.cells, first, rng.permutation(options.cells))
 
@@ -59,22 +69,38 @@ def mo_sl_cro(search: Search, options: Options) -> None:
         spawned = np.empty_like(own)
         for s, substrate in enumerate(substrates):  # 1.1
             spawned[layer == s] = substrate(own[layer == s], guides[:, layer == s], corals.designs)
-        brooded = redraw(corals.designs[brooders], options.brooding_rate, search)  # 1.2
+        brooded = brood(corals.designs[brooders], corals)  # 1.2
         healthiest = order(corals)[: round(options.budding * len(corals))]
-        buds = redraw(corals.designs[healthiest], options.budding_rate, search)  # 1.3
+        buds = bud(corals.designs[healthiest], corals)  # 1.3
 
         larvae = search.evaluate(np.concatenate([spawned, brooded, buds]))
         tries = rng.integers(options.cells, size=(len(larvae), options.attempts))
         settled = reef.settle(larvae, tries)  # 2
         for s, substrate in enumerate(substrates):
             substrate.feedback(settled[: len(spawners)][layer == s])
+        brood.feedback(settled[len(spawners) : len(corals)])
+        bud.feedback(settled[len(corals) :])
         if rng.random() < options.prey_probability:  # 3
             reef.prey(options.prey_fraction)
 
 
-def redraw(designs: Floats, rate: float, search: Search) -> Floats:
-    fresh = search.space.sample(len(designs), search.rng)
-    return np.where(search.rng.random(designs.shape) < rate, fresh, designs)
+class Asexual:
+    """Draws each gene anew at a rate, unless the study chooses an operator."""
+
+    def __init__(self, rate: float, choice: object, search: Search) -> None:
+        self._rate, self._search = rate, search
+        self._move = search.operator(choice) if choice else None
+
+    def __call__(self, designs: Floats, corals: Population) -> Floats:
+        rng = self._search.rng
+        if self._move:
+            return self._move(designs, leaders(corals, len(designs), rng), corals.designs)
+        fresh = self._search.space.sample(len(designs), rng)
+        return np.where(rng.random(designs.shape) < self._rate, fresh, designs)
+
+    def feedback(self, settled: Mask) -> None:
+        if self._move:
+            self._move.feedback(settled)
 
 
 class Reef:
@@ -119,4 +145,10 @@ def _beats(violation: float, own: list[float], its_violation: float, its: list[f
     return all(map(operator.le, own, its)) and own != its
 
 
-ALGORITHM = Algorithm("mo-sl-cro", mo_sl_cro, Options, "Coral reefs optimization with substrates")
+ALGORITHM = Algorithm(
+    "mo-sl-cro",
+    mo_sl_cro,
+    Options,
+    "Coral reefs optimization with substrates",
+    check=lambda task, options: slots.faults(options.substrates, _SUBSTRATES, "substrates"),
+)

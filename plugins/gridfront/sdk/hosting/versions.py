@@ -2,7 +2,7 @@
 
 import functools
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 
 from gridfront.sdk.registry import Origin
@@ -10,9 +10,11 @@ from gridfront.sdk.registry import Origin
 _NUMERICAL = ("gridfront", "moocore", "numba", "numpy", "pvlib")
 
 
-def versions(*origins: Origin) -> dict[str, str]:
-    """Of Python, of the packages that compute, and of those that the given plugins came from."""
-    return _own() | {origin.package: origin.version for origin in origins if origin.package}
+def versions(*origins: Origin, relied_on: Iterable[str] = ()) -> dict[str, str]:
+    """Of Python, of the packages that compute, and of those that the given plugins came from or
+    rely on."""
+    found = {origin.package: origin.version for origin in origins if origin.package}
+    return _own() | {name: _version(name) for name in relied_on} | found
 
 
 def of_scoring(given: Mapping[str, str]) -> str:
@@ -26,6 +28,14 @@ def changes(had: Mapping[str, str], now: Mapping[str, str]) -> str:
     """As in "gridfront (0.1.0 to 0.2.0)"."""
     names = sorted({name for name, _ in had.items() ^ now.items()})
     return ", ".join(f"{n} ({had.get(n, 'none')} to {now.get(n, 'none')})" for n in names)
+
+
+@functools.cache
+def _version(distribution: str) -> str:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "unknown"
 
 
 @functools.cache

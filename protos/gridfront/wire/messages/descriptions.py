@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from gridfront.sdk import Metric, Model, Parameters, Registry, Space, TimeAxis, Variable
+from gridfront.sdk import Algorithm, Metric, Model, Parameters, Registry, Space, TimeAxis, Variable
 from gridfront.sdk.registry import Catalogue
 from gridfront.v1 import plugin_pb2
 from gridfront.v1 import problem_pb2 as pb
@@ -137,6 +137,7 @@ def pack_plugins(catalogue: Catalogue[Any]) -> list[plugin_pb2.Plugin]:
                 package=catalogue.origins[name].package,
                 version=catalogue.origins[name].version,
                 metrics=pack_metrics(item.metrics) if isinstance(item, Model) else (),
+                on_request=isinstance(item, Algorithm) and item.on_request,
             )
         )
     return plugins

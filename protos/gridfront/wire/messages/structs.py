@@ -22,6 +22,8 @@ def pack(data: Mapping[str, Any], place: str = "") -> Struct:
             struct[key] = value
         except (ValueError, TypeError, OverflowError):
             expected = "expected only numbers, text, true, false, lists and tables"
+            if callable(value):
+                expected += "; give code to Client(plugins=[...]) as a plugin, and its name here"
             raise InputError(Fault(key, f"is {show(value)}; {expected}").under(place)) from None
     return struct
 
