@@ -5,6 +5,7 @@ from gridfront.client.comparison import Comparison, compare
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.export import export_network
 from gridfront.client.folder import load_result, save_result
+from gridfront.client.optimizing import function_study, optimize
 from gridfront.client.plugins import PluginInfo, PluginList
 from gridfront.client.result import Evaluation, Result
 from gridfront.client.runs import RunStatus
@@ -33,8 +34,10 @@ __all__ = [
     "Sweep",
     "compare",
     "export_network",
+    "function_study",
     "load_result",
     "load_study",
+    "optimize",
     "save_result",
     "sweep",
 ]  # fmt: skip

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import threading
 import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -14,6 +15,7 @@ import pandas as pd
 from gridfront.client import designs as given_designs
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.frames import frames
+from gridfront.client.functions.model import Functions
 from gridfront.client.plugins import PluginList, list_plugins
 from gridfront.client.result import Evaluation, Result, from_message
 from gridfront.client.runs import RunStatus, list_runs, status_of, watch
@@ -82,6 +84,7 @@ class Client:
         self._problems = weakref.WeakKeyDictionary()
         self._server, self._plugins = server, plugins
         self._started: weakref.WeakValueDictionary[str, Study] = weakref.WeakValueDictionary()
+        self._functions, self._lock = Functions(), threading.Lock()
 
     def __enter__(self) -> Self:
         return self
@@ -106,7 +109,7 @@ class Client:
     def solve(self, study: Study, *, seconds: float | None = None) -> Result:
         """One call that answers within `seconds`, with the best found by then. It raises as `wait`
         does. The run is not queued, cannot be cancelled, and is not kept."""
-        with _naming_source(study):
+        with self._using(study):
             request = pb.SolveRequest(study=study._message, seconds=seconds, with_multiples=True)
             return outcome(self._services.optimizer.Solve(request), study._data)
 
@@ -213,13 +216,31 @@ class Client:
         """The models, algorithms, operators and rules that the services have."""
         return list_plugins(self._services.evaluator, self._services.optimizer)
 
+    @contextlib.contextmanager
+    def _using(self, study: Study) -> Iterator[None]:
+        """Lets the services reach the study's function, and names its file in their refusals."""
+        if not isinstance(study, Study):
+            raise TypeError(f"expected a Study, such as load_study returns; got {show(study)}")
+        if function := study._function:
+            if (registry := getattr(self._services, "registry", None)) is None:
+                way = "use Client(), or install it there as a model"
+                raise InputError(Fault("function", f"cannot be sent to a server; {way}"))
+            with self._lock:
+                if not self._functions.held:
+                    registry.register(self._functions)
+                self._functions.held[function.key] = function
+        try:
+            yield
+        except InputError as error:
+            raise InputError(error.faults, study._source) from None
+
     def _start(self, study: Study, **fields: Any) -> pb.Run:
-        with _naming_source(study):
+        with self._using(study):
             request = pb.StartRunRequest(study=study._message, **fields)
             return self._services.optimizer.StartRun(request)
 
     def _problem(self, study: Study) -> tuple[RemoteProblem, Goals]:
-        with _naming_source(study):
+        with self._using(study):
             if study not in self._problems:
                 problem = RemoteProblem(self._services.evaluator, study._message.problem)
                 limits = study._settings.limits
@@ -279,13 +300,3 @@ def _embed(threads: int | None, plugins: list[object], store: StrPath | None) ->
         raise InputError(Fault("plugins", f"has {show(e.plugin)}: {e.message}") for e in refused)
     services.optimizer.resume()
     return services
-
-
-@contextlib.contextmanager
-def _naming_source(study: Study) -> Iterator[None]:
-    if not isinstance(study, Study):
-        raise TypeError(f"expected a Study, such as load_study returns; got {show(study)}")
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.faults, study._source) from None

@@ -13,6 +13,7 @@ from typing import Any
 
 from gridfront.client.client import Client, outcome
 from gridfront.client.errors import InfeasibleError, RunError
+from gridfront.client.functions.model import Functions
 from gridfront.client.result import Result
 from gridfront.client.study import Study
 from gridfront.sdk import Fault, InputError, checkpoints
@@ -131,7 +132,8 @@ def _tasks(client: Client, studies: Sequence[Study]) -> list[Task]:
         data = study._message.problem.SerializeToString(deterministic=True)
         shared = problems.setdefault(data, (f"study-{hashlib.sha256(data).hexdigest()}", data))
         rest = pb.Study(**{k: v for k, v in given(study._message).items() if k != "problem"})
-        tasks.append((shared, (rest.SerializeToString(), client._plugins)))
+        plugins = client._plugins + ([Functions(study._function)] if study._function else [])
+        tasks.append((shared, (rest.SerializeToString(), plugins)))
     return tasks
 
 

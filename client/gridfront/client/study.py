@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gridfront.client import message
+from gridfront.client.functions.model import Function
 from gridfront.inputs.cells.text import decode, problem, read_bytes
 from gridfront.inputs.sources import network
 from gridfront.inputs.sources.reader import is_source
@@ -28,6 +29,8 @@ class Study:
     columns, as `weather` wants; one with a column ``name`` stands for a list, a table a row. Paths
     are relative to `folder`.
     """
+
+    _function: Function | None = None
 
     def __init__(
         self,
@@ -76,7 +79,9 @@ class Study:
 
         A component goes by its name: ``{"parameters.renewables.pv.count": 0, "search.seed": 2}``.
         """
-        return object.__new__(Study)._load(changed(self._data, changes), self._folder, self._source)
+        other = object.__new__(Study)
+        other._function = self._function
+        return other._load(changed(self._data, changes), self._folder, self._source)
 
     def __repr__(self) -> str:
         return f"Study(model={self.model!r}, objectives={list(self.objectives)!r})"

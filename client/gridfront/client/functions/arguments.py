@@ -1,0 +1,136 @@
+"""Variables as a user writes them, and designs as a function's arguments."""
+
+import inspect
+import itertools
+import math
+import numbers
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridfront.sdk import Fault, Floats, InputError, Space, Variable, limits
+from gridfront.sdk.errors import show
+
+Call = tuple[tuple[Any, ...], dict[str, Any]]
+"""Positional arguments and keywords."""
+
+_EXPECTED = "expected (lower, upper), a range, a set of numbers, a list of names or one value"
+_MOST_LISTED = 10_000
+
+
+class Arguments:
+    """Variables in a dict are passed by keyword. Those in a list are passed as one array."""
+
+    def __init__(self, given: Mapping[str, Any] | Iterable[Any]) -> None:
+        if isinstance(given, str | Set) or not isinstance(given, Iterable):
+            expected = "expected a dict by name, or a list of (lower, upper)"
+            raise InputError(Fault("variables", f"is {show(given)}; {expected}"))
+        self.by_keyword = isinstance(given, Mapping)
+        items = list(given.items() if isinstance(given, Mapping) else _numbered(given))
+        limits.check("variables", len(items), "variables", limits.MAX_VARIABLES)
+        variables, faults = [], []
+        for name, own in items:
+            try:
+                variables.append(self._variable(name, own))
+            except (ValueError, TypeError) as error:
+                faults.append(Fault(f"variables.{name}", f"cannot be used: {error}"))
+        if faults:
+            raise InputError(faults)
+        try:
+            self.space = Space(variables)
+        except ValueError as error:
+            raise InputError(Fault("variables", f"cannot be used: {error}")) from None
+        self._types = [_type(v, own) for v, (_, own) in zip(variables, items, strict=True)]
+
+    def check(self, function: Callable[..., Any]) -> None:
+        """Refuse a function that could never be called with these."""
+        try:
+            signature = inspect.signature(function)
+        except ValueError:  # a compiled function may have none
+            return
+        positional, keywords = self.of_batch(self.space.decode(self.space.lower[None]))
+        try:
+            signature.bind(*positional, **keywords)
+        except TypeError as error:
+            how = "in a dict are passed by keyword" if keywords else "in a list are one array"
+            message = f"cannot take the variables: {error}. Variables {how}"
+            raise InputError(Fault("function", message)) from None
+
+    def of_batch(self, designs: Floats) -> Call:
+        return ((), self._columns(designs)) if self.by_keyword else ((designs.copy(),), {})
+
+    def of_each(self, designs: Floats) -> Iterator[Call]:
+        if not self.by_keyword:
+            return (((design,), {}) for design in designs.copy())
+        rows = zip(*(own.tolist() for own in self._columns(designs).values()), strict=True)
+        return (((), dict(zip(self.space.names, row, strict=True))) for row in rows)
+
+    def _columns(self, designs: Floats) -> dict[str, NDArray[Any]]:
+        parts = zip(self.space.variables, designs.T, self._types, strict=True)
+        return {own.name: own.shown(column).astype(kind) for own, column, kind in parts}
+
+    def _variable(self, name: Any, given: Any) -> Variable:
+        if not (isinstance(name, str) and name):
+            raise ValueError("its name must be a text")
+        variable = given if isinstance(given, Variable) else _read(name, given, self.by_keyword)
+        if variable.name != name:
+            raise ValueError(f"it is a variable with another name, {variable.name!r}")
+        if variable.labels and not self.by_keyword:
+            raise ValueError("an array cannot hold its names, so give the variables in a dict")
+        return variable
+
+
+def _numbered(given: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    for j, own in enumerate(given):
+        if _is_number(own):  # as in (0, 1) where [(0, 1)] is meant
+            raise InputError(Fault(f"variables[{j}]", f"is {show(own)}; expected (lower, upper)"))
+        yield own.name if isinstance(own, Variable) else f"x{j}", own
+
+
+def _read(name: str, given: Any, by_keyword: bool) -> Variable:
+    if isinstance(given, range):
+        if not given:
+            raise ValueError(f"{given} is empty")
+        if abs(given.step) == 1:
+            return Variable.integer(name, *sorted((given[0], given[-1])))
+        given = set(given[: _MOST_LISTED + 1])
+    if isinstance(given, str) or _is_number(given):
+        given = {given}
+    if isinstance(given, Mapping) or not isinstance(given, Collection):
+        raise ValueError(f"it is {show(given)}; {_EXPECTED}")
+    first = itertools.islice(given, _MOST_LISTED + 1)
+    values = [own.item() if isinstance(own, np.generic) else own for own in first]
+    if len(values) > _MOST_LISTED:
+        raise ValueError(f"it has more values than the limit of {_MOST_LISTED:,}")
+    if values and all(isinstance(value, str) for value in values):
+        return Variable.named(name, sorted(values) if isinstance(given, Set) else values)
+    if not values or not all(_is_number(value) and math.isfinite(value) for value in values):
+        raise ValueError(f"it must hold finite numbers only, or names only; {_EXPECTED}")
+    if isinstance(given, Set) or all(isinstance(value, bool) for value in values):
+        return Variable.listed(name, values)
+    if len(values) == 2:
+        if by_keyword and not isinstance(given, tuple):
+            pair = ", ".join(map(show, values))
+            raise ValueError(f"write ({pair}) for all between the two, or {{{pair}}} for those two")
+        return Variable.real(name, *map(float, values))
+    if isinstance(given, tuple):  # (0, 10, 2) may be meant as a range
+        raise ValueError(f"it is a tuple of {len(values)}; {_EXPECTED}")
+    return Variable.listed(name, values)
+
+
+def _type(variable: Variable, given: Any) -> type:
+    """Listed values are passed as they were given."""
+    if variable.kind != "listed" or variable.labels:
+        return {"real": float, "integer": int, "listed": str}[variable.kind]
+    if isinstance(given, Variable):
+        return float
+    values = list(given) if isinstance(given, Iterable) else [given]
+    if all(isinstance(value, bool | np.bool_) for value in values):
+        return bool
+    return int if all(isinstance(value, numbers.Integral) for value in values) else float
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real | np.bool_)
