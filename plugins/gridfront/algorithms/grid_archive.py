@@ -30,8 +30,14 @@ class GridOptions(Parameters):
 
 
 class GridArchive:
-    def __init__(self, first: Population, options: GridOptions, rng: np.random.Generator) -> None:
-        self._options, self._rng = options, rng
+    """The grid is laid over the members after every change or, if it is `lazy`, only at first and
+    whenever the archive overflows. A member beyond it then counts to the nearest cell."""
+
+    def __init__(
+        self, first: Population, options: GridOptions, rng: np.random.Generator, lazy: bool = False
+    ) -> None:
+        self._options, self._rng, self._is_lazy = options, rng, lazy
+        self._spanned: Floats | None = None
         self.members = first[:0]
         self.add(first)
 
@@ -39,8 +45,11 @@ class GridArchive:
         """Keep what is non-dominated, then delete from crowded cells until it fits."""
         both = self.members + new
         self.members = both[pareto.nondominated(both.objectives, both.violation)]
+        excess = len(self.members) - self._options.archive_size
+        if excess > 0 or not self._is_lazy or self._spanned is None:
+            self._spanned = self.members.objectives
         self._cells = self._locate(self.members.objectives)
-        if (excess := len(self.members) - self._options.archive_size) > 0:
+        if excess > 0:
             kept = self._survivors(excess)
             self.members, self._cells = self.members[kept], self._cells[kept]
 
@@ -69,7 +78,8 @@ class GridArchive:
     def _locate(self, objectives: Floats) -> Indices:
         """Each member's cell. Occupied cells are numbered from 0."""
         alpha, cells = self._options.alpha, self._options.grid_cells
-        along = np.minimum((pareto.scaled(objectives) + alpha) / (1 + 2 * alpha) * cells, cells - 1)
+        scaled = pareto.scaled(objectives, self._spanned)
+        along = ((scaled + alpha) / (1 + 2 * alpha) * cells).clip(0, cells - 1)
         cell = np.zeros(len(objectives), dtype=np.intp)
         for column in along.astype(np.intp).T:
             cell = np.unique(cell * cells + column, return_inverse=True)[1]

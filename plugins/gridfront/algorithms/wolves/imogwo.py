@@ -33,7 +33,7 @@ def imogwo(search: Search, options: Options) -> None:
     count, perturb = options.population, search.operator(options.perturbation)
     weights = np.array(options.weights or [1.0] * len(search.task.objectives))
     pack = search.evaluate(search.initial(count))
-    archive = GridArchive(pack, options, search.rng)
+    archive = GridArchive(pack, options, search.rng, lazy=options.variant == "original")
 
     while True:
         a = 2 * (1 - search.progress**2)  # Eq. 32

@@ -7,7 +7,7 @@ from gridfront.sdk import Algorithm, Search
 
 def mogwo(search: Search, options: PackOptions) -> None:
     pack = search.evaluate(search.initial(options.population))
-    archive = GridArchive(pack, options, search.rng)
+    archive = GridArchive(pack, options, search.rng, lazy=options.variant == "original")
 
     while True:
         a = 2 * (1 - search.progress)
