@@ -35,3 +35,18 @@ def test_one_design_has_no_spacing_and_none_is_refused():
     assert np.isnan([indicators.spacing(FRONT[:1]), indicators.hole_relative_size(FRONT[:1])]).all()
     with pytest.raises(ValueError, match="at least one row"):
         indicators.spread(FRONT[:0])
+
+
+def test_the_reef_papers_scale_by_hand():
+    mapped = indicators.reciprocal(FRONT)
+    assert mapped == approx(np.array([[1, 1 / 8], [1 / 4, 1 / 4], [1 / 10, 1]]))
+    assert indicators.spacing(mapped) == approx(np.std([0.875, 0.875, 0.9], ddof=1))
+    with pytest.raises(ValueError, match="0 or more"):
+        indicators.reciprocal(FRONT - 1)
+
+
+def test_the_reef_papers_table_8_gives_the_figures_of_its_table_6():
+    # Both ends of a front and its compromise. The rest of that front lies in their box.
+    points = np.array([[1498, 26_680], [1988.3, 9506.9], [4807, 4483]])
+    assert indicators.spread(indicators.reciprocal(points)) == approx(4.8956e-4, rel=0.012)
+    assert indicators.hyperarea(points) < 1.0405e-7 < indicators.hyperarea([points.min(axis=0)])

@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike
 
 from gridfront.sdk.arrays import Floats
 
-__all__ = ["hole_relative_size", "hyperarea", "hypervolume", "igd", "spacing", "spread"]
+__all__ = [
+    "hole_relative_size",
+    "hyperarea",
+    "hypervolume",
+    "igd",
+    "reciprocal",
+    "spacing",
+    "spread",
+]
 
 
 def hypervolume(front: ArrayLike, reference: ArrayLike) -> float:
@@ -31,17 +39,26 @@ def igd(front: ArrayLike, true_front: ArrayLike, form: Literal["mean", "root"] =
     return float(distances.mean() if form == "mean" else np.linalg.norm(distances) / len(distances))
 
 
-# The other four follow section 3.5 of Jiménez-Fernández et al., doi:10.3390/su11010169. That paper
-# maps each objective f to 1 / (1 + f) first. `hyperarea` does so itself; give the others
-# ``1 / (1 + front)`` for the paper's figures.
+# The rest follow section 3.5 of Jiménez-Fernández et al., doi:10.3390/su11010169. That paper takes
+# all its figures of the `reciprocal` front. `hyperarea` does so itself; for the others, write
+# ``spread(reciprocal(front))``.
+
+
+def reciprocal(front: ArrayLike) -> Floats:
+    """Each objective f, from 0, as 1 / (1 + f): the scale of Jiménez-Fernández et al.
+
+    It depends on the objectives' units, and weighs their small values most.
+    """
+    points = _matrix(front)
+    if points.min() < 0:
+        raise ValueError("the hyperarea and the reciprocal front need objectives of 0 or more")
+    return 1 / (1 + points)
 
 
 def hyperarea(front: ArrayLike) -> float:
     """The volume between the origin and 1 / (1 + f), for objectives from 0. More is better."""
-    points = _matrix(front)
-    if points.min() < 0:
-        raise ValueError("the hyperarea needs objectives of 0 or more")
-    return hypervolume(-1 / (1 + points), np.zeros(points.shape[1]))
+    points = reciprocal(front)
+    return hypervolume(-points, np.zeros(points.shape[1]))
 
 
 def spread(front: ArrayLike) -> float:
