@@ -47,6 +47,11 @@ def check(parameters, hours, table):
         cost += hours * series(source, "cost_per_kwh") @ kw(source)
     for store in stores:
         cost += _store(store, hours, kw(store), table[f"{store['name']}_soc"])
+        if store.keys() & {"start_cost", "stop_cost", "cost_per_hour"}:
+            on = table[f"{store['name']}_on"].to_numpy()
+            assert (on <= series(store, "available", 1)).all()
+            assert (abs(kw(store))[on == 0] < EPS).all()
+            cost += switching(store, hours, on)
     spinning = 0
     for unit in generators:
         on = table[f"{unit['name']}_on"].to_numpy()
@@ -66,6 +71,14 @@ def given_way(parameters, table):
         for s in parameters.get("storage", [])
         if "soc_end_min" not in s
     )
+
+
+def switching(store, hours, on):
+    """What a store pays for being on in those steps."""
+    states = "".join(str(int(state)) for state in (store.get("initially_on", False), *on))
+    starts, stops = states.count("01"), states.count("10")
+    changes = starts * store.get("start_cost", 0) + stops * store.get("stop_cost", 0)
+    return changes + sum(on) * hours * store.get("cost_per_hour", 0)
 
 
 def _store(store, hours, powers, reported):

@@ -13,7 +13,14 @@ from gridfront.models.dispatch.system import System
 from gridfront.sdk import Chart, Explanation, Floats, Table
 from gridfront.sdk.errors import listing
 
-_UNITS = {"kw": "kW", "soc": "fraction", "price": "currency/kWh", "kwh": "kWh", "kg": "kg"}
+_UNITS = {
+    "kw": "kW",
+    "soc": "fraction",
+    "price": "currency/kWh",
+    "kwh": "kWh",
+    "kg": "kg",
+    "cost": "currency",
+}
 
 
 def explain(system: System, design: Floats) -> Explanation:
@@ -91,12 +98,15 @@ def _schedule(system: System, schedule: Floats) -> Table:
             strict=True,
         )
     )
+    switches = dict(zip(plant.stores["unit"], plant.stores["switch"], strict=True))
     for unit, name in enumerate(system.names):
         columns[f"{name}_kw"] = power[:, unit]
         if unit < len(plant.generators):
             switch = plant.generators["switch"][unit]
             on = schedule[:, switch] if switch >= 0 else steps.upper[:, unit] > 0
             columns[f"{name}_on"] = on.astype(np.int64)
+        if switches.get(unit, -1) >= 0:
+            columns[f"{name}_on"] = schedule[:, switches[unit]].astype(np.int64)
         if unit in levels:
             columns[f"{name}_soc"] = levels[unit]
     sources = slice(len(plant.generators), len(plant.generators) + len(parameters.renewables))
@@ -136,6 +146,8 @@ def _totals(system: System, schedule: Floats, further: Floats) -> Table:
         "emissions_kg": sums[:, p.EMISSIONS],
         "converter_loss_kwh": sums[:, p.LOSS],
     }
+    if steps.forward[..., p.LOSS_COST].any():
+        columns["loss_cost"] = sums[:, p.LOSS_COST]
     if system.parameters.demand_response:
         row = {"component": "incentives", "cost": steps.fixed_cost.sum()}
         columns = {name: np.append(values, row.get(name, 0.0)) for name, values in columns.items()}
@@ -143,7 +155,7 @@ def _totals(system: System, schedule: Floats, further: Floats) -> Table:
         Chart("shares", "Energy supplied", ["supplied_kwh"], x="component"),
         Chart("bars", "Cost", ["cost"], x="component"),
     ]
-    return Table("totals", columns, _units(columns) | {"cost": "currency"}, charts)
+    return Table("totals", columns, _units(columns), charts)
 
 
 def _units(columns: dict[str, Any]) -> dict[str, str]:

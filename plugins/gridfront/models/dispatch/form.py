@@ -45,7 +45,7 @@ def formulate(system: System) -> LinearForm:
     for on, g in zip(running, plant.generators, strict=True):
         if g["switch"] >= 0:
             form.freeze(on)
-    stores = Stores(form, system, into, out)
+    stores = Stores(form, system, into, out, place)
     for rule in system.rules:
         rule.formulate(form, plant, steps, into, out)
     if steps.reserve.any():

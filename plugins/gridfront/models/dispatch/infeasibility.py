@@ -17,7 +17,7 @@ _WORDS = {
     s.SURPLUS: "{kw} has nowhere to go",
     s.RESERVE: "the spinning reserve is {kw} short",
     s.BELOW_MIN: "{name} is {kw} below its min_kw",
-    s.WHILE_OFF: "{name} gives {kw} while it is off",
+    s.WHILE_OFF: "{name} runs at {kw} while it is off",
     s.ZONE: "{name} is {kw} inside a prohibited range",
     s.RAMP_UP: "{name} rises by {kw} more than its ramp allows",
     s.RAMP_DOWN: "{name} falls by {kw} more than its ramp allows",

@@ -45,6 +45,8 @@ Loss = Annotated[Fraction, AfterValidator(_below_one)]
 class Connected(Parameters):
     converter_loss: Loss = 0
     """The share of its power, either way, that the bus loses on top."""
+    loss_cost_per_kwh: NonNegative | None = None
+    """The price of that loss, for the metric loss_cost. By default the site's."""
     emissions_kg_per_kwh: Emissions = {}
     """By pollutant. The grid emits on import, and storage on its net output."""
 
@@ -169,6 +171,14 @@ class Storage(storage.GridRules, storage.Storage, Connected):
     discharge_cost_per_kwh: Number = 0
     charge_cost_per_kwh: Number = 0
     """Negative for a credit."""
+    start_cost: NonNegative = 0
+    """With this, stop_cost or cost_per_hour, the plan switches it on and off. It charges,
+    discharges and holds reserve only while on, and may stay on at 0 kW."""
+    stop_cost: NonNegative = 0
+    cost_per_hour: NonNegative = 0
+    """While it is on."""
+    initially_on: Flag = False
+    """Whether it is on now, so that going on needs no start."""
     available: Switch = ONE
     control: Literal["optimized", "self_consumption"] = "optimized"
     """Under self_consumption it follows a rule: spare renewable power charges it, and it covers
@@ -185,6 +195,11 @@ class Storage(storage.GridRules, storage.Storage, Connected):
             yield from rates_rise(given, curve, exponent)
             if given[curve] is not None and given[constant] != cls.model_fields[constant].default:
                 yield Fault(curve, f"is given as well as {constant}; keep one")
+
+    @property
+    def is_switched(self) -> bool:
+        """Whether it matters when it is on."""
+        return bool(self.start_cost or self.stop_cost or self.cost_per_hour)
 
 
 class Grid(Connection, Connected):
@@ -242,7 +257,7 @@ class DispatchParameters(Parameters):
     emission_cost_per_kg: dict[Name, NonNegative] = {}
     """By pollutant, for the metric emission_cost."""
     loss_cost_per_kwh: NonNegative = 0
-    """For the metric loss_cost."""
+    """For the metric loss_cost, at each converter that has no price of its own."""
     previous_schedule: PreviousSchedule | None = None
     """An earlier plan's table `schedule`, for the search to start from."""
 

@@ -2,7 +2,7 @@
 
 A unit is anything with a power: generators first, then renewables, storage, flexible loads, the
 grid and the load that is shed. A design holds, step after step, each unit's kW into the bus and
-then whether each generator that has the choice is on.
+then whether each generator that has the choice is on, and each store that is switched.
 """
 
 from typing import Any, NamedTuple
@@ -30,12 +30,14 @@ GENERATOR = np.dtype(
 )  # fmt: skip
 STORE = np.dtype(
     [
-        *((name, "i8") for name in ("unit", "is_ruled", "from_grid", "to_grid")),
+        *((name, "i8") for name in ("unit", "is_ruled", "from_grid", "to_grid", "initially_on")),
+        ("switch", "i8"),  # where in a step its on or off stands, or -1 if it is always on
         ("points", "i8"),  # of its curve of rates, which replaces gain and drain, or 0
         *((name, "f8") for name in (
             "gain", "drain",  # kWh stored per kWh of charging, and drawn per kWh of discharging
             "start_kwh", "capacity_kwh", "low_kwh", "high_kwh", "charge_min_kw", "end_value",
             "end_min_kwh", "end_kwh",  # the floor at the end that is hard, and that which gives way
+            "start_cost", "stop_cost", "cost_per_hour",
             "goal_cost",  # negative if its goals are hard
             "reserve_efficiency",  # 0 if it provides none
         )),
@@ -68,6 +70,8 @@ class Steps(NamedTuple):
     backward: Floats
     retained: Floats
     """By store: the share of its energy that self-discharge leaves."""
+    available: Floats
+    """By store: 1, or 0 in an outage."""
     standby: Floats
     """By store: its discharge_max_kw, or -1 while it adds nothing to the reserve."""
     goal: Floats

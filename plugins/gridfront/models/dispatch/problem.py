@@ -106,15 +106,18 @@ class DispatchProblem(Problem):
 
 def _variables(system: System) -> list[Variable]:
     switched = np.flatnonzero(system.plant.generators["switch"] >= 0).tolist()
-    lower = system.steps.lower.copy()
+    stores = system.plant.stores
+    lower, may_run = system.steps.lower.copy(), system.steps.upper > 0
+    switched += stores["unit"][stores["switch"] >= 0].tolist()
+    may_run[:, stores["unit"]] = system.steps.available > 0
     for unit, g in enumerate(system.plant.generators):
         lower[:, unit] = np.minimum(g["min_kw"] * (g["switch"] < 0), system.steps.upper[:, unit])
     variables = []
-    bounds = zip(lower.tolist(), system.steps.upper.tolist(), strict=True)
-    for t, (least, most) in enumerate(bounds, system.first):
+    bounds = zip(lower.tolist(), system.steps.upper.tolist(), may_run.tolist(), strict=True)
+    for t, (least, most, may) in enumerate(bounds, system.first):
         for name, low, high in zip(system.names, least, most, strict=True):
             variables.append(_variable(f"{name}_kw[{t}]", "real", low, high, (), "kW", t))
         for unit in switched:
             name = f"{system.names[unit]}_on[{t}]"
-            variables.append(_variable(name, "integer", 0, int(most[unit] > 0), (), "", t))
+            variables.append(_variable(name, "integer", 0, int(may[unit]), (), "", t))
     return variables

@@ -15,6 +15,8 @@ from gridfront.sdk import Floats, kernel
 # A generator this near a valve point, as a share of their distance, is put on it.
 _VALVE_PULL = 0.35
 _STORE_MARGIN = 1.5
+# A store that is off moves after every unit that runs, and before load is shed.
+_OFF_RELUCTANCE = 1.5
 
 # The rows of the work array, which has a column a unit: this step's bounds, how unwilling the unit
 # is to move, a generator's state, the wider bounds that no last resort may cross, the reserve that
@@ -310,6 +312,25 @@ def _choices(plant: Plant, work: Floats, kw: Floats) -> tuple[int, int, int, flo
 
 
 @kernel(inner=True)
+def _is_on(plant: Plant, s: int, work: Floats, kw: Floats) -> bool:
+    """Whether a store is meant to be on. One that costs nothing an hour has no reason to stop."""
+    store = plant.stores[s]
+    stays = work[_WAS_ON, store["unit"]] > 0 and store["cost_per_hour"] == 0
+    return bool(store["switch"] < 0 or kw[store["switch"]] > 0 or stays)
+
+
+@kernel(inner=True)
+def _switch_store(plant: Plant, steps: Steps, t: int, s: int, work: Floats, kw: Floats) -> None:
+    """After the balance: on if it runs, or if the generators alone do not hold the reserve."""
+    store, lacking = plant.stores[s], steps.reserve[t]
+    for unit in range(len(plant.generators)):
+        lacking -= (steps.upper[t, unit] - kw[unit]) * work[_ON, unit]
+    is_reserve = steps.standby[t, s] >= 0 and lacking > plant.tolerance / 2
+    on = abs(kw[store["unit"]]) > plant.tolerance / 2 or is_reserve or _is_on(plant, s, work, kw)
+    kw[store["switch"]] = work[_WAS_ON, store["unit"]] = on and steps.available[t, s] > 0
+
+
+@kernel(inner=True)
 def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
     units = len(plant.loss)
     for unit in range(units):
@@ -333,6 +354,11 @@ def _step(plant: Plant, steps: Steps, t: int, work: Floats, kw: Floats) -> None:
         work[_LEAST, unit], work[_MOST, unit] = work[_LOW, unit], work[_HIGH, unit]
     for unit in range(units):
         _place(plant, work, kw, unit)
+    for s in range(len(plant.stores)):
+        unit = plant.stores[s]["unit"]
+        if not _is_on(plant, s, work, kw):
+            kw[unit] = min(max(0.0, work[_LOW, unit]), work[_HIGH, unit])
+            work[_RELUCTANCE, unit] = _OFF_RELUCTANCE
     if plant.grid >= 0:
         work[_RELUCTANCE, plant.grid] = -1.0
     if steps.reserve[t] > 0:
@@ -391,6 +417,7 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
             work[_BEFORE, unit] = g["initial_kw"]
         for s in range(len(plant.stores)):
             work[_LEVEL, plant.stores[s]["unit"]] = plant.stores[s]["start_kwh"]
+            work[_WAS_ON, plant.stores[s]["unit"]] = plant.stores[s]["initially_on"]
         for t in range(len(design)):
             kw = design[t]
             for s in range(len(plant.stores)):
@@ -401,6 +428,8 @@ def repair(plant: Plant, steps: Steps, designs: Floats) -> None:
                 work[_LEVEL, unit] -= steps.hours[t] * drawn_kw(
                     plant.stores[s], plant.rates, s, kw[unit]
                 )
+                if plant.stores[s]["switch"] >= 0:
+                    _switch_store(plant, steps, t, s, work, kw)
             for unit in range(len(plant.generators)):
                 on, switch = work[_ON, unit], plant.generators[unit]["switch"]
                 stayed = work[_HOURS, unit] if on == work[_WAS_ON, unit] else 0.0

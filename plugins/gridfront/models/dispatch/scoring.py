@@ -80,12 +80,34 @@ def _generator(
 
 
 @kernel(inner=True)
+def _switching(
+    plant: Plant, steps: Steps, s: int, design: Floats, log: Floats
+) -> tuple[float, float]:
+    """A switched store's costs and breaches: Eqs. 16 and 22 of Shayeghi and Shahryari."""
+    store, cost, breach = plant.stores[s], 0.0, 0.0
+    was_on, unit = store["initially_on"] > 0, store["unit"]
+    for t in range(len(design)):
+        on = design[t, store["switch"]] > 0
+        if on != was_on:
+            cost += store["start_cost"] if on else store["stop_cost"]
+        if on:
+            cost += store["cost_per_hour"] * steps.hours[t]
+        else:
+            breach += _note(log, plant.tolerance, WHILE_OFF, t, unit, abs(design[t, unit]))
+        was_on = on
+    return cost, breach
+
+
+@kernel(inner=True)
 def _store(
     plant: Plant, steps: Steps, s: int, design: Floats, reserve: Floats, log: Floats
 ) -> tuple[float, float, float]:
-    """The cost of its goals, its breaches and its energy at the end. It lowers `reserve`."""
+    """The cost of its goals and its switching, its breaches and its energy at the end. It lowers
+    `reserve`."""
     store, tol, cost, breach = plant.stores[s], plant.tolerance, 0.0, 0.0
-    level, unit = store["start_kwh"], store["unit"]
+    level, unit, switch = store["start_kwh"], store["unit"], store["switch"]
+    if switch >= 0:
+        cost, breach = _switching(plant, steps, s, design, log)
     for t in range(len(design)):
         kw, idle = design[t, unit], level * steps.retained[t, s]
         level = idle - steps.hours[t] * drawn_kw(store, plant.rates, s, kw)
@@ -98,7 +120,7 @@ def _store(
                 breach += _note(log, tol, GOAL, t, unit, steps.goal[t, s] - level)
             else:
                 cost += store["goal_cost"] * (steps.goal[t, s] - level)
-        if store["reserve_efficiency"] > 0:
+        if store["reserve_efficiency"] > 0 and (switch < 0 or design[t, switch] > 0):
             reserve[t] -= reserve_kw(plant, steps, t, s, kw, level)
     if store["end_min_kwh"] > 0:
         breach += _note(log, tol, END, len(design) - 1, unit, store["end_min_kwh"] - level)

@@ -33,4 +33,10 @@ def starting_designs(system: System) -> Floats:
         on = power[:, unit] > plant.tolerance if stated is None else stated[rows] > 0.5
         design[:, g["switch"]] = on & (steps.upper[:, unit] > 0)
     np.clip(power, steps.lower, steps.upper, out=power)
+    for s in np.flatnonzero(plant.stores["switch"] >= 0):
+        unit, switch = plant.stores[s]["unit"], plant.stores[s]["switch"]
+        on = np.abs(power[:, unit]) > plant.tolerance
+        if (stated := table.get(f"{system.names[unit]}_on")) is not None:
+            on |= stated[rows] > 0.5
+        design[:, switch] = on * steps.available[:, s]
     return design.reshape(1, -1)

@@ -13,8 +13,8 @@ from gridfront.sdk import Floats
 Shedding = Literal["to charge", "to spare stores", "never"]
 
 
-def stores(parameters: DispatchParameters) -> tuple[NDArray[Any], list[Floats]]:
-    """`Plant.stores`, and each one's curve of rates."""
+def stores(parameters: DispatchParameters, switch: int) -> tuple[NDArray[Any], list[Floats]]:
+    """`Plant.stores`, and each one's curve of rates. `switch` is the place for the first switch."""
     first = len(parameters.generators) + len(parameters.renewables)
     curves = [_rates(given) for given in parameters.storage]
     rows = np.zeros(len(curves), dtype=STORE)
@@ -27,6 +27,11 @@ def stores(parameters: DispatchParameters) -> tuple[NDArray[Any], list[Floats]]:
             "unit": first + s,
             "points": curves[s].shape[1],
             "is_ruled": is_ruled,
+            "switch": switch if given.is_switched else -1,
+            "initially_on": given.initially_on,
+            "start_cost": given.start_cost,
+            "stop_cost": given.stop_cost,
+            "cost_per_hour": given.cost_per_hour,
             "from_grid": given.charge_from_grid or not parameters.grid,
             "to_grid": given.discharge_to_grid or not parameters.grid,
             "gain": given.charge_efficiency,
@@ -45,6 +50,7 @@ def stores(parameters: DispatchParameters) -> tuple[NDArray[Any], list[Floats]]:
         }
         for name, value in values.items():
             row[name] = value
+        switch += given.is_switched
     return rows, curves
 
 

@@ -1,4 +1,4 @@
-"""The stores' part of the linear form: their energy, bands, floors, goals, reserve and ties."""
+"""The stores' part of the linear form: energy, bands, floors, goals, switches, reserve and ties."""
 
 from typing import Any
 
@@ -25,8 +25,12 @@ _SINGLE_STEPS = 24
 class Stores:
     """Adds them to the form. `reserve` has the terms that they add to that."""
 
-    def __init__(self, form: FormBuilder, system: System, into: Indices, out: Indices) -> None:
+    def __init__(
+        self, form: FormBuilder, system: System, into: Indices, out: Indices, place: Indices
+    ) -> None:
         self._form, self._system, self._into, self._out = form, system, into, out
+        self._place = place
+        self._kept_on: list[Term] = []
         self.reserve: list[Term] = []
         self._outside: list[Indices] = []
         self._given_way: list[Term] = []
@@ -51,7 +55,9 @@ class Stores:
             shares = steps.hours / steps.hours.sum()
             wear = _WEAR * shares.min() * steps.hours[:, None]
             cycling = [(wear, self._into[:, units]), (wear, self._out[:, units])]
-            form.prefer([(-_END_WEIGHT, levels[:, -1]), (-shares, levels), *cycling])
+            form.prefer(
+                [(-_END_WEIGHT, levels[:, -1]), (-shares, levels), *cycling, *self._kept_on]
+            )
 
     def _store(self, s: int) -> Indices:
         form, system, steps = self._form, self._system, self._system.steps
@@ -60,6 +66,7 @@ class Stores:
         before = shifted(form, level, store["start_kwh"])
         form.require([(1, level), (-steps.retained[:, s], before), *self._flows(s)], "==", 0)
         usable = self._band(s, level)
+        on = self._switch(s) if store["switch"] >= 0 else None
 
         goal = steps.goal[:, s]
         if (t := np.flatnonzero(goal > steps.floor[:, s])).size:
@@ -83,11 +90,32 @@ class Stores:
             unit, standby = store["unit"], steps.standby[:, s]
             spare = form.columns(0, np.where(standby >= 0, np.inf, 0))
             net = [(1, self._into[:, unit]), (-1, self._out[:, unit])]
-            form.require([(1, spare), *net], "<=", np.maximum(standby, 0))
+            if on is None:
+                form.require([(1, spare), *net], "<=", np.maximum(standby, 0))
+            else:
+                form.require([(1, spare), *net, (-np.maximum(standby, 0), on)], "<=", 0)
             hours = steps.hours / store["reserve_efficiency"]
             form.require([*usable, (-hours, spare)], ">=", store["low_kwh"])
             self.reserve.append((1, spare))
         return level
+
+    def _switch(self, s: int) -> Indices:
+        """The columns that say whether it is on."""
+        form, steps, store = self._form, self._system.steps, self._system.plant.stores[s]
+        unit = store["unit"]
+        on = form.columns(0, steps.available[:, s], integer=True)
+        form.design(self._place[:, store["switch"]], 1, on)
+        for kw, most in ((self._into, steps.upper), (self._out, -steps.lower)):
+            form.require([(1, kw[:, unit]), (-np.maximum(most[:, unit], 0), on)], "<=", 0)
+        start, stop = form.columns(np.zeros((2, len(on))), 1)
+        was_on = shifted(form, on, store["initially_on"])
+        form.require([(1, start), (-1, stop), (-1, on), (1, was_on)], "==", 0)
+        form.metric(COST, store["start_cost"], start)
+        form.metric(COST, store["stop_cost"], stop)
+        form.metric(COST, store["cost_per_hour"] * steps.hours, on)
+        # A stop that saves nothing would cost the next plan a start.
+        self._kept_on.append((1, stop))
+        return on
 
     def _flows(self, s: int) -> list[Term]:
         """The kWh that leave it in each step."""

@@ -61,7 +61,8 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
     named += parameters.flexible_loads
     names = [part.name for part in named] + ["grid"] * bool(grid)
     pollutants = _pollutants(parameters, parts)
-    width = len(parts) + len(parameters.generators) + 1
+    switched = sum(s.is_switched for s in parameters.storage)
+    width = len(parts) + len(parameters.generators) + switched + 1
     limits.check("", time.steps * width, "variables", limits.MAX_VARIABLES)
     limits.check("", 2 * time.steps * width * len(pollutants), "emission rates", limits.MAX_VALUES)
 
@@ -98,7 +99,8 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
 
     switches = np.cumsum([not g.must_run for g in parameters.generators]) + len(units) - 1
     rows = [_generator(g, s) for g, s in zip(parameters.generators, switches, strict=True)]
-    stores, rates = storage.stores(parameters)
+    first_switch = len(units) + sum(not g.must_run for g in parameters.generators)
+    stores, rates = storage.stores(parameters, first_switch)
     behind = [[name in inverter.units for name in names] for inverter in parameters.inverters]
     plant = Plant(
         tolerance=max(_TOLERANCE_KW, _TOLERANCE_SHARE * float(demand.max())),
@@ -116,15 +118,16 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         critical_premium=float((dearer or 0) - (parameters.shed_cost_per_kwh or 0))
         if dearer
         else 0.0,
-        width=len(units) + sum(not g.must_run for g in parameters.generators),
+        width=first_switch + switched,
     )
     forward, backward = (
         _rates(parameters, parts, plant, pollutants, buy, sell) * hours[:, None, None]
     )
     leaks = np.array([s.self_discharge_per_hour for s in parameters.storage])
     reserve = parameters.reserve_kw + parameters.reserve_share * demand
-    standby, goal, *bands = np.zeros((7, time.steps, len(stores)))
+    available, standby, goal, *bands = np.zeros((8, time.steps, len(stores)))
     for index, s in enumerate(parameters.storage):
+        available[:, index] = s.available
         standby[:, index] = np.where(s.available * s.provides_reserve, s.discharge_max_kw, -1)
         goal[:, index] = s.soc_goal * s.capacity_kwh
     steps = Steps(
@@ -139,6 +142,7 @@ def build(parameters: DispatchParameters, time: TimeAxis) -> System:
         forward,
         backward,
         (1 - leaks) ** hours[:, None],
+        available,
         standby,
         goal,
         *bands,
@@ -164,6 +168,7 @@ def window(system: System, first: int, count: int, design: Floats) -> System:
         generator["initially_on"], generator["initial_kw"] = on[-1], past[-1, unit]
     if first:
         stores["start_kwh"] = storage.stored_kwh(plant, system.steps, past)[-1]
+        stores["initially_on"] = (stores["switch"] >= 0) & (past[-1, stores["switch"]] > 0)
     plant = plant._replace(generators=generators, stores=stores)
     steps = Steps(*(array[first : first + count].copy() for array in system.steps))
     steps.begins[:] -= system.steps.begins[first]
@@ -290,6 +295,8 @@ def _rates(
     if plant.shed >= 0:
         rates[0, :, plant.shed, p.UNSERVED] = 1
     for unit, part in enumerate(parts):
+        if part.loss_cost_per_kwh is not None:  # Eq. 7 of Lagouir et al.
+            rates[:, :, unit, p.LOSS_COST] = part.converter_loss * part.loss_cost_per_kwh
         for name, rate in part.emissions_kg_per_kwh.items():
             both = np.array([rate, -rate * (unit in plant.stores["unit"])])
             rates[:, :, unit, p.PEAK_IMPORT + 1 + pollutants.index(name)] = both
