@@ -12,6 +12,7 @@ NAMES = (
     "examples", "files", "weather", "sizing", "dispatch", "network", "network_search",
     "network_village", "services", "search_speed", "search_quality", "cec2009", "papers", "optimal",
     "building", "years", "controller", "deadline", "feeder",
+    "papers_wolves", "papers_second_island", "papers_reef",
 )  # fmt: skip
 
 if __name__ == "__main__":

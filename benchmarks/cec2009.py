@@ -10,12 +10,6 @@ from gridfront.client.parallel import run_all
 from gridfront.sdk import indicators
 
 SEEDS = range(1, 31)
-# Table 2 of Zhu et al., doi:10.3390/pr8121581, for UF1, UF2, UF4 and UF6.
-PRINTED = {
-    "imogwo": (0.0355, 0.0512, 0.0464, 0.0896),
-    "mogwo": (0.0729, 0.0872, 0.0861, 0.1810),
-    "mopso": (0.1290, 0.1065, 0.1275, 0.2904),
-}
 
 
 def study(number, algorithm, seed):
@@ -31,11 +25,11 @@ def study(number, algorithm, seed):
 
 
 def distances(client, data, number, algorithm):
-    """Each run's IGD, in the competition's form and in the paper's."""
+    """Each run's IGD."""
     true = np.loadtxt(data / f"UF{number}.dat")
     results = run_all(client, [study(number, algorithm, seed) for seed in SEEDS])
     fronts = [result.front[list(result.objectives)] for result in results]
-    return np.array([[indicators.igd(f, true, form) for f in fronts] for form in ("mean", "root")])
+    return np.array([indicators.igd(front, true) for front in fronts])
 
 
 def main():
@@ -46,7 +40,7 @@ def main():
         rows = []
         for number in range(1, 11):
             own, field = (
-                distances(client, data, number, "auto")[0],
+                distances(client, data, number, "auto"),
                 entrants.get_group(f"UF{number}"),
             )
             best, place = field.iloc[0], 1 + (field["mean_igd"] < own.mean()).sum()
@@ -55,12 +49,3 @@ def main():
                 [f"UF{number}", *figures, f"{best['mean_igd']} ({best['algorithm']})", place]
             )
         table(["", "`auto`", "Deviation", "Best entrant", "Place among 14"], rows)
-
-        rows = []
-        for algorithm, printed in PRINTED.items():
-            means = np.array(
-                [distances(client, data, n, algorithm).mean(axis=1) for n in (1, 2, 4, 6)]
-            )
-            rows.append([f"`{algorithm}`, printed", *(f"{value:.4f}" for value in printed)])
-            rows.append([f"`{algorithm}`, ours", *(f"{a:.4f} ({b:.4f})" for a, b in means)])
-        table(["", "UF1", "UF2", "UF4", "UF6"], rows)

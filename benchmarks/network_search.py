@@ -5,11 +5,10 @@ from pymoo.core.repair import Repair
 
 from benchmarks.measuring import example, table
 from benchmarks.peers import pymoo_problems
-from gridfront.client import Client, compare
+from gridfront.client import Client
 from gridfront.sdk import indicators, pareto
 
 EVALUATIONS, SEEDS = 70_000, range(1, 6)
-SUBSTRATES = ["hs", "de", "2px", "gaussian", "sabm", "pm", "sbx"]
 
 
 def by_pymoo(client, study, seed, helped):
@@ -60,32 +59,6 @@ def against_pymoo(client, study):
     }
 
 
-def the_papers_comparison(client, study):
-    entrants = {f"`{name}` alone": {"substrates": [name]} for name in SUBSTRATES}
-    entrants |= {"Three: `sbx`, `2px`, `de`": {}, "All seven": {"substrates": SUBSTRATES}}
-    entrants["Three, no prey"] = {"prey_probability": 0}
-    for chance, share in ((0.1, 0.25), (0.1, 0.5), (0.2, 0.25), (0.2, 0.5)):
-        prey = {"prey_probability": chance, "prey_fraction": share}
-        entrants[f"Three, Pp {chance:.0%}, Fp {share:.0%}"] = prey
-    entrants = {name: {"name": "mo-sl-cro", **options} for name, options in entrants.items()}
-    entrants |= {f"`{name}`": {"name": name} for name in ("nsga2", "mo-hs", "auto")}
-    study = study.replace({"search": {"starting_designs": False}})
-    found = compare(client, study, list(entrants.values()), seeds=SEEDS, evaluations=EVALUATIONS)
-    titles = dict(zip(found.runs["algorithm"].unique(), entrants, strict=True))
-    table(
-        ["From random designs", "Hypervolume", "Quartiles", "Hyperarea x 1e9"],
-        [
-            [
-                titles[label],
-                f"{row.hypervolume:.1%}",
-                f"{row.hypervolume_q1:.1%} to {row.hypervolume_q3:.1%}",
-                f"{1e9 * row.hyperarea:.2f}",
-            ]
-            for label, row in found.summary.iterrows()
-        ],
-    )
-
-
 def main():
     rated = example("network")
     free = rated.replace({"parameters.enforce_ratings": False})
@@ -93,4 +66,3 @@ def main():
         columns = [against_pymoo(client, study) for study in (free, rated)]
         rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
         table(["Median hypervolume", "Without ratings", "With ratings"], rows)
-        the_papers_comparison(client, free)
