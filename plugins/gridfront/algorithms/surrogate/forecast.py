@@ -11,7 +11,8 @@ from gridfront.sdk import Floats, Indices, Population, pareto
 
 _MOST_POINTS = 160
 _FIRST_STEPS, _STEPS = 25, 6
-_MARGINS = (0.1, 0.1, 1.0)
+# A far reference point extends the front's ends, and a near one fills it in. They take turns.
+_REACHES = (0.0, 1.0, 0.0, 0.8)
 
 
 class Forecast:
@@ -42,9 +43,9 @@ class Forecast:
                 process.fit(points[scored], values, steps)
             self._fits += 1
             reference = _reference(
-                front.objectives, known.objectives[scored], _MARGINS[self._fits % len(_MARGINS)]
+                front.objectives, known.objectives[scored], _REACHES[self._fits % len(_REACHES)]
             )
-            self._open = Undominated(front.objectives, reference)
+            self._open = Undominated(front.objectives, reference, _floors(known.objectives[scored]))
 
     def promise(self, designs: Floats) -> Floats:
         """The logarithm of the expected gain times the chance to be feasible (Schonlau et al.,
@@ -64,7 +65,7 @@ class Forecast:
         if self._open:
             if self._log_chance(point)[0] > np.log(0.3):
                 self._open.add(
-                    np.concatenate([p.unwarp(p.predict(point)[0]) for p in self._objectives])
+                    np.concatenate([p.warp.undo(p.predict(point)[0]) for p in self._objectives])
                 )
             for process in self._objectives:
                 process.believe(point)
@@ -88,13 +89,20 @@ class Forecast:
         return np.sort(pareto.farthest(self._features(known.designs), _MOST_POINTS, first))
 
 
-def _reference(front: Floats, scored: Floats, margin: float) -> Floats:
-    """A point beyond the front's worst values, up to which hypervolume counts."""
+def _floors(scored: Floats) -> Floats:
+    """Each objective's least value, if several designs share it, as they do when no energy goes
+    unserved. A smooth model would promise less than that for ever."""
+    least = scored.min(axis=0)
+    near = least + 1e-9 * np.median(scored - least, axis=0)
+    return np.where((scored <= near).sum(axis=0) >= 3, near, -np.inf)
+
+
+def _reference(front: Floats, scored: Floats, reach: float) -> Floats:
+    """The point up to which hypervolume counts: a little beyond the front's worst values, and at
+    least at the quantile `reach` of all that were scored."""
     front = front[pareto.worthwhile(front)]
     best, worst = front.min(axis=0), front.max(axis=0)
-    # A front of few designs says little of how far the true one reaches.
-    typical = np.median(np.abs(scored - best), axis=0) / len(front) ** 2
-    span = np.maximum(worst - best, typical)
-    return np.asarray(
-        worst + margin * np.maximum(np.where(span > 0, span, 1.0), 1e-12 * np.abs(worst))
-    )
+    # A front of few designs says little of how far the true one goes.
+    span = np.maximum(worst - best, np.median(np.abs(scored - best), axis=0) / len(front) ** 2)
+    span = np.maximum(np.where(span > 0, span, 1.0), 1e-12 * np.abs(worst))
+    return np.asarray(np.maximum(worst + 0.1 * span, np.quantile(scored, reach, axis=0)))

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from gridfront.sdk import Floats
 
 _MOST_BOXES = 600
+_BELOW_FLOOR = 0.003
 
 
 class Undominated:
@@ -18,11 +19,12 @@ class Undominated:
     With many objectives there are too many, and the smallest are left out.
     """
 
-    def __init__(self, front: Floats, reference: Floats) -> None:
+    def __init__(self, front: Floats, reference: Floats, floors: Floats) -> None:
+        self._floors = floors
         self._lower, self._upper = np.full((1, len(reference)), -np.inf), reference[None].copy()
         best = front.min(axis=0)
         self._span = reference - best
-        self._floor = best - 0.1 * self._span
+        self._corner = best - 0.1 * self._span
         for point in front[np.argsort(front[:, 0], kind="stable")]:
             self.add(point)
 
@@ -38,7 +40,7 @@ class Undominated:
             uppers[-1][:, k] = lower[below, k] = value
         lower, upper = np.concatenate(lowers), np.concatenate(uppers)
         if len(lower) > _MOST_BOXES:
-            volume = ((upper - np.maximum(lower, self._floor)) / self._span).prod(axis=1)
+            volume = ((upper - np.maximum(lower, self._corner)) / self._span).prod(axis=1)
             kept = np.argsort(-volume, kind="stable")[:_MOST_BOXES]
             lower, upper = lower[kept], upper[kept]
         self._lower, self._upper = lower, upper
@@ -49,8 +51,10 @@ class Undominated:
         """Each objective is normal, with a mean and a deviation a design, after its warp."""
         gain = np.ones((len(self._lower), len(predictions[0][0])))
         for k, ((mean, deviation), warp) in enumerate(zip(predictions, warps, strict=True)):
-            levels, places = np.unique([self._lower[:, k], self._upper[:, k]], return_inverse=True)
-            lower, upper = places.reshape(2, -1)
+            levels = np.unique(
+                np.r_[self._lower[:, k], self._upper[:, k], self._floors[k], -np.inf]
+            )
+            lower, upper = np.searchsorted(levels, [self._lower[:, k], self._upper[:, k]])
             warped = warp(levels)
             z = (warped[1:, None] - mean) / deviation
             # How far the objective is expected to fall below each level: first on the warped
@@ -61,6 +65,7 @@ class Undominated:
             warped[0] = warp(levels[:1])[0]
             rises = np.diff(warped)
             slopes = np.diff(levels) / self._span[k] / np.where(rises > 0, rises, np.inf)
+            slopes[levels[1:] <= self._floors[k]] *= _BELOW_FLOOR
             short[1:] = np.cumsum(np.diff(short, axis=0).clip(0) * slopes[:, None], axis=0)
             gain *= short[upper] - short[lower]
         return np.asarray(gain.sum(axis=0))

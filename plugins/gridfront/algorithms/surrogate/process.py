@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit, log_ndtr
 
 from gridfront.algorithms.surrogate.algebra import product, times, whitener
+from gridfront.algorithms.surrogate.warp import Warp
 from gridfront.sdk import Floats, Mask
 
 # The settings are logarithms, the trend's share a logit. The features' lengths follow these three.
@@ -16,6 +17,7 @@ _TREND, _NOISE, _BEND, _LENGTHS = 0, 1, 2, slice(3, None)
 _LEVEL = 4.0  # the variance of the constant term
 _WIDEST = 1e12  # a value counts as at most this many times the typical one
 _SWEEPS = 4
+_ALIKE = 0.4
 
 
 class Process:
@@ -24,10 +26,10 @@ class Process:
     def __init__(self, features: int) -> None:
         self._usual = np.r_[0.0, -12.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
         self._doubt = np.r_[5.0, 8.0, np.inf, np.full(features, 1.5)]
-        self._least = np.r_[-8.0, -23.0, 0.0, np.full(features, -4.0)]
+        self._least = np.r_[-8.0, -23.0, -25.0, np.full(features, -4.0)]
         self._most = np.r_[14.0, -1.0, 0.0, np.full(features, 6.0)]
         self._settings, self._strides = self._usual.copy(), np.full(features + 3, 0.5)
-        self._unit = 0.0
+        self._span = 0.0
 
     def fit(self, points: Floats, values: Floats, steps: int, censored: bool = False) -> None:
         """If `censored`, a value of 0 says only that the quantity is at most 0."""
@@ -43,7 +45,7 @@ class Process:
         # Resilient propagation (Riedmiller and Braun, doi:10.1109/ICNN.1993.298623).
         strides, before = np.clip(self._strides, 0.15, 0.5), np.zeros(len(self._strides))
         for _ in range(steps):
-            signs = np.sign(self._slope() - (self._settings - self._usual) / self._doubt**2)
+            signs = np.sign(self._slope() + self._prior_slope())
             strides = np.minimum(
                 strides * np.choose((signs * before).astype(int) + 1, [0.5, 1, 1.3]), 1.5
             )
@@ -53,15 +55,10 @@ class Process:
         self._strides = strides
         self._propagate()
 
-    def warp(self, values: Floats) -> Floats:
+    @property
+    def warp(self) -> Warp:
         """From the quantity's own scale to the one that is modelled."""
-        bend, above = np.exp(self._settings[_BEND]), self._above(values)
-        return np.where(above > 0, bend * np.log1p(np.maximum(above, 0) / bend), above)
-
-    def unwarp(self, warped: Floats) -> Floats:
-        bend = np.exp(self._settings[_BEND])
-        above = np.where(warped > 0, bend * np.expm1(np.minimum(warped / bend, 50)), warped)
-        return self._origin + self._unit * np.minimum(above, _WIDEST)
+        return Warp(self._origin, self._span, self._settings[_BEND])
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
         """The mean and the standard deviation, on the warped scale."""
@@ -82,15 +79,16 @@ class Process:
 
     def _scale_to(self, values: Floats, origin: float) -> None:
         gaps = values[values > origin] - origin
-        unit = float(np.median(gaps)) if len(gaps) else 1.0
-        self._settings[_BEND] += np.log(self._unit) - np.log(unit) if self._unit else 1.0
-        self._origin, self._unit, self._values = origin, unit, values
-        self._least[_BEND], self._most[_BEND] = -4, np.log(self._above(values).max() + 1) + 9
+        typical = float(np.median(gaps)) if len(gaps) else 1.0
+        span = min(float(gaps.max(initial=typical)), _WIDEST * typical)
+        if not self._span:
+            self._settings[_BEND] = np.log1p(span / typical / 3)
+        elif self._settings[_BEND] > 0:  # it stays at the same value of the quantity
+            self._settings[_BEND] = np.log1p(np.expm1(self._settings[_BEND]) * span / self._span)
+        self._origin, self._span = origin, span
+        self._values = np.minimum(values, origin + span)
+        self._most[_BEND] = np.log(span / typical) + 4
         self._settings = np.clip(self._settings, self._least, self._most)
-
-    def _above(self, values: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.minimum((values - self._origin) / self._unit, _WIDEST)
 
     def _distances(self, points: Floats) -> Floats:
         shrink = np.sqrt(5) * np.exp(-self._settings[_LENGTHS])
@@ -126,7 +124,7 @@ class Process:
         # The likeliest variance, in which a stand-in counts by what it tells.
         explained = (whitened**2).sum() - (blur * self._weights**2).sum()
         told = len(blur) - (blur * self._inverse.diagonal()).sum()
-        self._variance = max(explained / told, 1e-12)
+        self._variance = max(explained / told, 1e-60)
 
     def _slope(self) -> Floats:
         """Of the logarithm of the likelihood, along each setting."""
@@ -134,13 +132,20 @@ class Process:
         slope, share = np.empty(len(self._settings)), expit(self._settings[_TREND])
         slope[_TREND] = share * (1 - share) * (pull * (self._trend - self._matern)).sum()
         slope[_NOISE] = self._noise * pull.trace()
-        bend, above = np.exp(self._settings[_BEND]), self._above(self._values)
-        moved = self.warp(self._values) - above * bend / (above + bend)
-        slope[_BEND] = (above / (above + bend) - self._weights * moved / self._variance).sum()
+        moved, steepened = self.warp.slopes(self._values)
+        slope[_BEND] = steepened * (~self._hidden).sum() - self._weights @ moved / self._variance
         pull *= self._steepness
         shrunk = self._points * np.exp(-self._settings[_LENGTHS])
         spread = shrunk * (shrunk * pull.sum(axis=1)[:, None] - product(pull, shrunk))
         slope[_LENGTHS] = (1 - share) * 10 / 3 * spread.sum(axis=0)
+        return slope
+
+    def _prior_slope(self) -> Floats:
+        """Lengths are expected to be alike, though a few may be far from the rest."""
+        slope = (self._usual - self._settings) / self._doubt**2
+        apart = self._settings[_LENGTHS] - np.median(self._settings[_LENGTHS])
+        drawn = 3 * apart / (2 * _ALIKE**2 + apart**2)
+        slope[_LENGTHS] -= drawn - drawn.mean()
         return slope
 
     def _propagate(self) -> None:
