@@ -10,7 +10,6 @@ from gridfront.algorithms.surrogate.process import Process
 from gridfront.sdk import Floats, Indices, Population, pareto
 
 _MOST_POINTS = 160
-_FIRST_STEPS, _STEPS = 25, 6
 # A far reference point extends the front's ends, and a near one fills it in. They take turns.
 _REACHES = (0.0, 1.0, 0.0, 0.8)
 
@@ -19,7 +18,8 @@ class Forecast:
     def __init__(self, features: Features, objectives: int) -> None:
         self._features, self._fits = features, 0
         self._objectives = [Process(features.count) for _ in range(objectives)]
-        self._violation, self._failure = Process(features.count), Process(features.count)
+        self._violation = Process(features.count, censored=True)
+        self._failure = Process(features.count, censored=True)
         self._limits: list[Process] = []
         self._open: Undominated | None = None
 
@@ -28,19 +28,16 @@ class Forecast:
         front = known[pareto.nondominated(known.objectives, known.violation)]
         known = known[self._telling(known)]
         points, scored = self._features(known.designs), np.isfinite(known.violation)
-        before, self._limits = self._limits, []
+        self._limits = []
         if known.violation[scored].any():
-            steps = _STEPS if self._violation in before else _FIRST_STEPS
-            self._violation.fit(points[scored], known.violation[scored], steps, censored=True)
+            self._violation.fit(points[scored], known.violation[scored])
             self._limits.append(self._violation)
         if not scored.all():
-            steps = _STEPS if self._failure in before else _FIRST_STEPS
-            self._failure.fit(points, 1.0 * ~scored, steps, censored=True)
+            self._failure.fit(points, 1.0 * ~scored)
             self._limits.append(self._failure)
         if front.violation[0] == 0:
-            steps = _STEPS if self._open else _FIRST_STEPS
             for process, values in zip(self._objectives, known.objectives[scored].T, strict=True):
-                process.fit(points[scored], values, steps)
+                process.fit(points[scored], values)
             self._fits += 1
             reference = _reference(
                 front.objectives, known.objectives[scored], _REACHES[self._fits % len(_REACHES)]

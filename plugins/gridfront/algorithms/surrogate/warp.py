@@ -7,7 +7,7 @@ import numpy as np
 
 from gridfront.sdk import Floats
 
-_TIED = 1e-13
+_TIED, _FARTHEST = 1e-13, 1e30
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Warp:
     bend: float
 
     def __call__(self, values: Floats) -> Floats:
-        shares = (values - self.least) / self.span
+        shares = self._shares(values)
         within = shares.clip(0, 1)
         outside = (shares - within) * np.where(shares > 1, np.exp(-self._bend), 1)
         return np.asarray(np.log(self._stretch(within)) / np.expm1(self._bend) + outside)
@@ -32,15 +32,26 @@ class Warp:
         outside = (warped - within) * np.where(warped > 0, np.exp(self._bend), 1)
         return np.asarray(self.least + self.span * (np.expm1(rate * within) / rate + outside))
 
+    def steepness(self, values: Floats) -> float:
+        """The mean logarithm of the warp's slope at values within the span."""
+        return -float(np.log(self._stretch(self._inner(values))).mean())
+
     def slopes(self, values: Floats) -> tuple[Floats, float]:
-        """How each warped value moves with the bend, and how the mean logarithm of the warp's
-        steepness does. Values at the ends are left out of that, since many that tie there would
-        make any sharper bend look better."""
-        shares = (values - self.least) / self.span
-        pulled = shares * np.exp(self._bend) / self._stretch(shares)
-        moved = (pulled - np.exp(self._bend) * self(values)) / np.expm1(self._bend)
-        inner = pulled[(shares > _TIED) & (shares < 1 - _TIED)]
-        return moved, -float(inner.mean() if len(inner) else pulled.mean())
+        """How each warped value moves with the bend, and how the `steepness` does."""
+        shares, inner = self._shares(values), self._inner(values)
+        rate = np.exp(self._bend)
+        moved = rate * (shares / self._stretch(shares) - self(values)) / np.expm1(self._bend)
+        return moved, -float((rate * inner / self._stretch(inner)).mean())
+
+    def _shares(self, values: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.clip((values - self.least) / self.span, -_FARTHEST, _FARTHEST)
+
+    def _inner(self, values: Floats) -> Floats:
+        """Without the ends, since many values that tie there make any sharper bend look better."""
+        shares = self._shares(values)
+        inner = shares[(shares > _TIED) & (shares < 1 - _TIED)]
+        return inner if len(inner) else np.array([0.5])
 
     @property
     def _bend(self) -> float:
