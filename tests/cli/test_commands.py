@@ -48,7 +48,7 @@ def test_run_shows_three_designs_and_writes_the_folder(study, here):
     assert row(done.stdout, "dpsp")[:2] == ["100%", "0%"]
     assert "100%" in done.stderr
     files = {"front.csv", "operation.csv", "energy.csv", "costs.csv", "result.json", "report.html"}
-    assert {path.name for path in (here / "s-result").iterdir()} == files
+    assert {path.name for path in (here / "s-result").iterdir()} == {*files, "search.scored.csv"}
     front = pd.read_csv(here / "s-result/front.csv")
     assert list(front.columns[:3]) == ["[red]=gen", "annual_cost", "dpsp"]
     assert front["dpsp"].tolist() == [1, 450 / 800, 200 / 800, 50 / 800, 0]

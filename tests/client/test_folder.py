@@ -26,8 +26,9 @@ def test_a_result_reads_back_whole(autumn, tmp_path):
         pd.testing.assert_frame_equal(back, table, check_exact=True)
         assert back.attrs == table.attrs
     assert loaded.chosen.equals(autumn.chosen)
+    pd.testing.assert_frame_equal(loaded.scored, autumn.scored, check_exact=True)
     for field in dataclasses.fields(autumn):
-        if field.name not in ("front", "chosen", "tables"):
+        if field.name not in ("front", "chosen", "tables", "scored"):
             assert getattr(loaded, field.name) == getattr(autumn, field.name)
 
 
@@ -59,7 +60,8 @@ def test_a_new_result_replaces_the_old_one_and_nothing_else(client, autumn, tmp_
     (tmp_path / "notes.csv").write_text("mine", "utf-8")
     save_result(client.run(toys.study()), tmp_path)
     names = {path.name for path in tmp_path.iterdir()}
-    assert names == {"front.csv", "parts.csv", "convergence.csv", "result.json", "notes.csv"}
+    own = {"front.csv", "parts.csv", "convergence.csv", "search.scored.csv", "result.json"}
+    assert names == {*own, "notes.csv"}
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from rich import progress as bars
 from rich.console import Console
@@ -84,7 +85,14 @@ def shown(phase: str) -> Iterator[Bar]:
             ticker.join()
 
 
-def follow(client: Client, study: Study, bar: Bar, signals: Signals) -> Result:
+def follow(
+    client: Client,
+    study: Study,
+    bar: Bar,
+    signals: Signals,
+    start_from: Path | None = None,
+    continue_from: Path | None = None,
+) -> Result:
     """Run a study. A signal cancels it and keeps its front."""
 
     def update(now: Progress) -> None:
@@ -98,7 +106,7 @@ def follow(client: Client, study: Study, bar: Bar, signals: Signals) -> Result:
             raise checkpoints.Abandoned
 
     with bar.watching(LOADING):
-        run_id = client.start(study)
+        run_id = client.start(study, start_from=start_from, continue_from=continue_from)
     signals.hold()
     if client._server:
         output.say(f"The run is {run_id}")

@@ -28,6 +28,12 @@ def run(
     seed: Seed = None,
     evaluations: Annotated[int | None, Option(help="The most designs to score.")] = None,
     seconds: Annotated[float | None, Option(help="The longest to search.")] = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="DIR", help="Begin with that result's front, scored anew.")
+    ] = None,
+    continue_from: Annotated[
+        Path | None, Option(metavar="DIR", help="Add this run's budget to that result.")
+    ] = None,
     export: Export = None,
     server: Server = None,
     threads: Threads = None,
@@ -54,7 +60,7 @@ def run(
                 client = closing.enter_context(Client(server, threads=threads))
                 with bar.watching(progress.LOADING):
                     check_exportable(client, loaded, exports)
-                result = progress.follow(client, loaded, bar, signals)
+                result = progress.follow(client, loaded, bar, signals, start_from, continue_from)
                 others = _explain_front(client, loaded, result, bar, signals)
         except RunError as error:
             deliver_so_far(error, where, json)

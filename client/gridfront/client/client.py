@@ -1,6 +1,7 @@
 """The client: the same calls for services in this process and on a server."""
 
 import contextlib
+import copy
 import os
 import threading
 import time
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from gridfront.client import designs as given_designs
+from gridfront.client import starting
 from gridfront.client.errors import InfeasibleError, RunError
 from gridfront.client.frames import frames
 from gridfront.client.functions.model import Functions
@@ -25,7 +27,7 @@ from gridfront.sdk.errors import show
 from gridfront.sdk.hosting.goals import Goals, limit_faults
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.addresses import Address
-from gridfront.wire.errors import UnavailableError
+from gridfront.wire.errors import UnavailableError, UnimplementedError
 from gridfront.wire.remote_problem import RemoteProblem
 from gridfront.wire.sockets.security import Credentials, for_client
 
@@ -96,9 +98,16 @@ class Client:
         """Embedded runs are cancelled, unless a store keeps them. Those on a server go on."""
         self._services.close()
 
-    def run(self, study: Study, *, progress: Callable[[Progress], None] | None = None) -> Result:
+    def run(
+        self,
+        study: Study,
+        *,
+        progress: Callable[[Progress], None] | None = None,
+        start_from: Any = None,
+        continue_from: Result | StrPath | None = None,
+    ) -> Result:
         """`start`, then `wait`. An interruption cancels the run."""
-        run_id = self.start(study)
+        run_id = self.start(study, start_from=start_from, continue_from=continue_from)
         try:
             return self.wait(run_id, progress=progress)
         except BaseException:
@@ -106,20 +115,45 @@ class Client:
                 self.cancel(run_id)
             raise
 
-    def solve(self, study: Study, *, seconds: float | None = None) -> Result:
+    def solve(
+        self,
+        study: Study,
+        *,
+        seconds: float | None = None,
+        start_from: Any = None,
+        continue_from: Result | StrPath | None = None,
+    ) -> Result:
         """One call that answers within `seconds`, with the best found by then. It raises as `wait`
         does. The run is not queued, cannot be cancelled, and is not kept."""
         with self._using(study):
-            request = pb.SolveRequest(study=study._message, seconds=seconds, with_multiples=True)
+            message = self._message(study, start_from, continue_from)
+            request = pb.SolveRequest(study=message, seconds=seconds, with_multiples=True)
             return outcome(self._services.optimizer.Solve(request), study._data)
 
     def check(self, study: Study) -> None:
         """Raise an `InputError` with every mistake in the study, without running it."""
-        self._start(study, validate_only=True)
+        with self._using(study):
+            request = pb.StartRunRequest(study=study._message, validate_only=True)
+            self._services.optimizer.StartRun(request)
 
-    def start(self, study: Study, *, request_id: str = "") -> str:
-        """Queue a run and return its id. Repeating a `request_id` returns the same run."""
-        run_id = self._start(study, request_id=request_id).run_id
+    def start(
+        self,
+        study: Study,
+        *,
+        request_id: str = "",
+        start_from: Any = None,
+        continue_from: Result | StrPath | None = None,
+    ) -> str:
+        """Queue a run and return its id. Repeating a `request_id` returns the same run.
+
+        `start_from` is a result or its folder, whose front is scored anew, or designs as for
+        `evaluate`. `continue_from` is a result or its folder, to which the study's budget is added.
+        Its scores are taken over if they still hold, and otherwise a notice says so.
+        """
+        with self._using(study):
+            message = self._message(study, start_from, continue_from)
+            request = pb.StartRunRequest(study=message, request_id=request_id)
+            run_id = self._services.optimizer.StartRun(request).run_id
         self._started[run_id] = study
         return run_id
 
@@ -232,12 +266,21 @@ class Client:
         try:
             yield
         except InputError as error:
-            raise InputError(error.faults, study._source) from None
+            raise InputError(error.faults, error.source or study._source) from None
 
-    def _start(self, study: Study, **fields: Any) -> pb.Run:
-        with self._using(study):
-            request = pb.StartRunRequest(study=study._message, **fields)
-            return self._services.optimizer.StartRun(request)
+    def _message(
+        self, study: Study, start_from: Any, continue_from: Result | StrPath | None
+    ) -> pb.Study:
+        if start_from is None and continue_from is None:
+            return study._message
+        optimizer = self._services.optimizer
+        if self._server and not optimizer.ListPlugins(pb.ListPluginsRequest()).takes_start:
+            reason = "is too old to start from earlier designs; upgrade it"
+            raise UnimplementedError(f"{self._server} {reason}")
+        message = copy.copy(study._message)
+        start = starting.pack(study, start_from, continue_from, lambda: self._problem(study)[0])
+        message.start.CopyFrom(start)
+        return message
 
     def _problem(self, study: Study) -> tuple[RemoteProblem, Goals]:
         with self._using(study):

@@ -1,5 +1,6 @@
 """Designs as users give them, as the matrix that an evaluator takes."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,11 @@ from gridfront.wire.remote_problem import RemoteProblem
 def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
     if isinstance(designs, pd.DataFrame):
         return designs
+    if isinstance(designs, list | tuple) and designs and _is_bare(designs[0]):
+        with contextlib.suppress(TypeError, ValueError):
+            designs = np.array(designs, dtype=np.float64)
     if isinstance(designs, np.ndarray):
+        designs = designs[None] if designs.shape == (len(problem.space),) else designs
         if designs.ndim != 2 or designs.shape[1] != len(problem.space):
             expected = f"expected a column for each of {len(problem.space)} variables"
             raise InputError(Fault("designs", f"has the shape {designs.shape}; {expected}"))
@@ -89,6 +94,11 @@ def as_series(design: Floats, space: Space) -> "pd.Series[Any]":
         return pd.Series(design, space.names, dtype=np.float64)
     pairs = zip(space.variables, design.tolist(), strict=True)
     return pd.Series({own.name: own.labels[int(x)] if own.labels else x for own, x in pairs})
+
+
+def _is_bare(first: Any) -> bool:
+    """A number, or a row of them with no names."""
+    return type(first) in (list, tuple, np.ndarray) or isinstance(first, int | float | np.number)
 
 
 def _place(value: Any, variable: Variable) -> int | None:

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from gridfront.client import csv_multiples, csv_tables, frames, placing
-from gridfront.client.result import Result
+from gridfront.client.result import Result, with_flags
 from gridfront.client.study import StrPath
 from gridfront.sdk import Fault, InputError, Metric, Variable
 from gridfront.sdk.errors import show
@@ -27,6 +27,9 @@ REPORT = "report.html"
 INDEX = "result.json"
 # The table of the study's long lists, and its key in the index. No other table has such a name.
 _LISTS = "study.lists"
+_SCORED = "search.scored"
+# A folder of 0.1.0 lacks these.
+_LATER_FIELDS = ("earlier_evaluations", "unpenalized")
 _PLAIN_FIELDS = (
     "summary", "algorithm", "stopped_by", "evaluations", "gap", "failures", "operators", "timings",
     "versions", "problem_id", "study",
@@ -42,7 +45,7 @@ def summary(result: Result) -> dict[str, Any]:
         "chosen": result.front.iloc[[row]].to_dict("records")[0],
         "notices": list(result.notices),
         "seed": result.seed,
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        **{name: getattr(result, name) for name in (*_PLAIN_FIELDS, *_LATER_FIELDS)},
         "variables": [dataclasses.asdict(variable) for variable in result.variables],
         "metrics": [dataclasses.asdict(metric) for metric in result.metrics],
     }
@@ -83,6 +86,10 @@ def save_in(result: Result, folder: Path, report: str | None, must_be_new: bool)
             own = csv_multiples.write(table, csv_multiples.find(table), aside, _LISTS)
             index[_LISTS] = own
             names += csv_multiples.files(_LISTS, own)
+        if result.scored is not None:
+            scored = result.scored.astype({"feasible": "int64"})
+            index[_SCORED] = csv_tables.write(scored, aside / f"{_SCORED}.csv")
+            names.append(f"{_SCORED}.csv")
         if listed or any("factors" in description for description in described.values()):
             index["format"] = FORMAT
         (aside / INDEX).write_text(json.dumps(index, indent=2, default=str) + "\n", "utf-8")
@@ -167,7 +174,11 @@ def _read(folder: Path, index: dict[str, Any]) -> Result:
         table = csv_multiples.read(folder, _LISTS, index[_LISTS])
         listed = {str(name): values.to_numpy() for name, values in table.items()}
         index = index | {"study": lists.put_back(index["study"], listed)}
+    scored = None
+    if _SCORED in index:
+        scored = with_flags(csv_tables.read(folder / f"{_SCORED}.csv", index[_SCORED]))
     return Result(
+        scored=scored,
         front=front,
         chosen=front.iloc[index["chosen_row"]],
         tables=tables,
@@ -178,6 +189,7 @@ def _read(folder: Path, index: dict[str, Any]) -> Result:
         ),
         metrics=tuple(Metric(**metric) for metric in index["metrics"]),
         **{name: index[name] for name in _PLAIN_FIELDS},
+        **{name: index[name] for name in _LATER_FIELDS if name in index},
     )
 
 
@@ -203,6 +215,7 @@ def _earlier_files(folder: Path, names: Sequence[str]) -> list[str]:
         if "problem_id" in index:
             own = [INDEX, *_files(dict(index["tables"]))]
             own += csv_multiples.files(_LISTS, index[_LISTS]) if _LISTS in index else []
+            own += [f"{_SCORED}.csv"] * (_SCORED in index)
             own += [REPORT] * bool(index["has_report"])
     own = [name for name in own if not (folder / name).is_dir()]
     if taken := [name for name in names if name not in own and os.path.lexists(folder / name)]:

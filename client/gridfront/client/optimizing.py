@@ -12,7 +12,7 @@ from gridfront.client.functions import answers
 from gridfront.client.functions.arguments import Arguments
 from gridfront.client.functions.model import MODEL, Function
 from gridfront.client.result import Result
-from gridfront.client.study import Study
+from gridfront.client.study import StrPath, Study
 from gridfront.sdk import Fault, InputError
 from gridfront.sdk.errors import show
 from gridfront.wire import calls
@@ -28,6 +28,8 @@ def optimize(
     metrics: answers.Named = (),
     vectorized: bool = False,
     choose: Mapping[str, Any] | None = None,
+    start_from: Any = None,
+    continue_from: Result | StrPath | None = None,
     threads: int = 1,
     plugins: Iterable[object] = (),
     **search: Any,
@@ -35,7 +37,9 @@ def optimize(
     """Search for the best arguments of a function. `function_study` describes most of the keys.
 
     `search` takes those of a study's ``[search]``, such as `evaluations`, `seconds`, `seed` and
-    `algorithm`. With one thread, the function is only ever called from the caller's own. Ctrl-C
+    `algorithm`. `start_from` and `continue_from` are as for `Client.start`.
+
+    With one thread, the function is only ever called from the caller's own. Ctrl-C
     ends the search after its present batch, and returns the front so far.
     """
     study = function_study(
@@ -52,9 +56,11 @@ def optimize(
     assert study._function
     with Client(threads=threads, plugins=plugins) as client, _cancelled_by_interrupt():
         try:
-            result = client.solve(study)
+            result = client.solve(study, start_from=start_from, continue_from=continue_from)
         except RunError as error:
             raise error from study._function.error
+    if continue_from is not None and not result.earlier_evaluations:
+        log.warning("The earlier run's scores no longer hold; see the result's notices.")
     if result.failures:
         counts = f"{sum(result.failures.values()):,}", f"{result.evaluations:,}"
         log.warning("%s of %s designs could not be scored; see the result's failures.", *counts)

@@ -145,11 +145,12 @@ def _solve(shared: Shared, task: tuple[bytes, list[object]]) -> bytes:
         run = client._services.optimizer.Solve(request)
     if run.HasField("result"):
         run.result.ClearField("tables")
+        run.result.ClearField("scored")
     return run.SerializeToString()
 
 
 def _caught(run: Callable[..., Result], *arguments: object) -> Outcome:
     try:
-        return replace(run(*arguments), tables={})
+        return replace(run(*arguments), tables={}, scored=None)
     except (InfeasibleError, RunError) as error:
         return type(error)(error.reason)

@@ -35,6 +35,7 @@ class Result:
     stopped_by: str
     """One of "evaluations", "seconds", "cancel", "error" and "algorithm"."""
     evaluations: int
+    """With those of the runs that it continues."""
     failures: dict[str, int] = field(repr=False)
     """How many designs could not be scored, by reason."""
     gap: float | None
@@ -44,6 +45,13 @@ class Result:
     versions: dict[str, str] = field(repr=False)
     timings: dict[str, float] = field(repr=False)
     """Seconds, by phase."""
+    earlier_evaluations: int = field(default=0, repr=False)
+    """How many of its evaluations were spent by the runs that it continues."""
+    scored: pd.DataFrame | None = field(default=None, repr=False)
+    """Every design that was scored, with ``feasible`` and ``failure``. None beyond 2,000 designs
+    or 100 variables, and for a rolling run."""
+    unpenalized: bool = field(default=False, repr=False)
+    """The model gave no penalty, so a run that continues this one can go by the front's metrics."""
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -94,4 +102,13 @@ def from_message(message: pb.Result) -> Result:
         },
         versions=dict(sorted(message.versions.items())),
         timings=dict(sorted(message.timings.items())),
+        earlier_evaluations=message.earlier_evaluations,
+        scored=with_flags(frame(message.scored)) if message.HasField("scored") else None,
+        unpenalized=message.unpenalized,
     )
+
+
+def with_flags(scored: pd.DataFrame) -> pd.DataFrame:
+    """A message or a file has ``feasible`` as 0 or 1."""
+    scored["feasible"] = scored["feasible"].astype(bool)
+    return scored

@@ -37,9 +37,11 @@ def ending(result: Result) -> str:
     if "best_in" in choose:
         how = f"as the best in {choose['best_in']}"
     proof = "" if result.gap is None else f" Proven to within {figure(result.gap, 'fraction')}."
+    own, earlier = result.evaluations - result.earlier_evaluations, result.earlier_evaluations
+    before = f"{earlier:,} earlier and " * bool(earlier)
     return (
-        f"{count:,} design{'s' * (count != 1)} on the front, from {result.evaluations:,} "
-        f"evaluation{'s' * (result.evaluations != 1)} by {result.algorithm} in "
+        f"{count:,} design{'s' * (count != 1)} on the front, from {before}{own:,} "
+        f"{'more ' * bool(earlier)}evaluation{'s' * (own != 1)} by {result.algorithm} in "
         f"{result.timings.get('search', 0):.1f} s (seed "
         f"{result.seed}). Chosen {how}."
         f"{' It is proven optimal.' if result.gap == 0 else proof}"

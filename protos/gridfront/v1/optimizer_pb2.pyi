@@ -14,7 +14,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Study(_message.Message):
-    __slots__ = ("problem", "objectives", "limits", "search", "choose", "notices", "rolling")
+    __slots__ = ("problem", "objectives", "limits", "search", "choose", "notices", "rolling", "start")
     class LimitsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -29,6 +29,7 @@ class Study(_message.Message):
     CHOOSE_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
     ROLLING_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     objectives: _containers.RepeatedScalarFieldContainer[str]
     limits: _containers.MessageMap[str, Limit]
@@ -36,7 +37,50 @@ class Study(_message.Message):
     choose: Choose
     notices: _containers.RepeatedScalarFieldContainer[str]
     rolling: Rolling
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., objectives: _Optional[_Iterable[str]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., search: _Optional[_Union[Search, _Mapping]] = ..., choose: _Optional[_Union[Choose, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ..., rolling: _Optional[_Union[Rolling, _Mapping]] = ...) -> None: ...
+    start: Start
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., objectives: _Optional[_Iterable[str]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., search: _Optional[_Union[Search, _Mapping]] = ..., choose: _Optional[_Union[Choose, _Mapping]] = ..., notices: _Optional[_Iterable[str]] = ..., rolling: _Optional[_Union[Rolling, _Mapping]] = ..., start: _Optional[_Union[Start, _Mapping]] = ...) -> None: ...
+
+class Start(_message.Message):
+    __slots__ = ("designs", "earlier")
+    DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    EARLIER_FIELD_NUMBER: _ClassVar[int]
+    designs: _problem_pb2.Table
+    earlier: Earlier
+    def __init__(self, designs: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., earlier: _Optional[_Union[Earlier, _Mapping]] = ...) -> None: ...
+
+class Earlier(_message.Message):
+    __slots__ = ("metrics", "scored", "unpenalized", "problem_id", "versions", "evaluations", "failures", "convergence")
+    class VersionsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class FailuresEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    METRICS_FIELD_NUMBER: _ClassVar[int]
+    SCORED_FIELD_NUMBER: _ClassVar[int]
+    UNPENALIZED_FIELD_NUMBER: _ClassVar[int]
+    PROBLEM_ID_FIELD_NUMBER: _ClassVar[int]
+    VERSIONS_FIELD_NUMBER: _ClassVar[int]
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
+    CONVERGENCE_FIELD_NUMBER: _ClassVar[int]
+    metrics: _problem_pb2.Table
+    scored: _problem_pb2.Table
+    unpenalized: bool
+    problem_id: str
+    versions: _containers.ScalarMap[str, str]
+    evaluations: int
+    failures: _containers.ScalarMap[str, int]
+    convergence: _problem_pb2.Table
+    def __init__(self, metrics: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., scored: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., unpenalized: _Optional[bool] = ..., problem_id: _Optional[str] = ..., versions: _Optional[_Mapping[str, str]] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., convergence: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ...) -> None: ...
 
 class Rolling(_message.Message):
     __slots__ = ("window_steps", "advance_steps")
@@ -142,7 +186,7 @@ class Run(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[Run.State, str]] = ..., progress: _Optional[float] = ..., evaluations: _Optional[int] = ..., reason: _Optional[str] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., request_id: _Optional[str] = ..., model: _Optional[str] = ..., seed: _Optional[int] = ..., restarts: _Optional[int] = ..., accepted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ended_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., phase: _Optional[str] = ..., phase_progress: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary", "chosen_metrics")
+    __slots__ = ("front", "chosen_row", "tables", "notices", "variables", "metrics", "study", "problem_id", "algorithm", "stopped_by", "evaluations", "failures", "gap", "operators", "versions", "timings", "summary", "chosen_metrics", "earlier_evaluations", "scored", "unpenalized")
     class FailuresEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -198,6 +242,9 @@ class Result(_message.Message):
     TIMINGS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     CHOSEN_METRICS_FIELD_NUMBER: _ClassVar[int]
+    EARLIER_EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    SCORED_FIELD_NUMBER: _ClassVar[int]
+    UNPENALIZED_FIELD_NUMBER: _ClassVar[int]
     front: _problem_pb2.Table
     chosen_row: int
     tables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Table]
@@ -216,23 +263,28 @@ class Result(_message.Message):
     timings: _containers.ScalarMap[str, float]
     summary: str
     chosen_metrics: _containers.ScalarMap[str, float]
-    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen_row: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ..., chosen_metrics: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    earlier_evaluations: int
+    scored: _problem_pb2.Table
+    unpenalized: bool
+    def __init__(self, front: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., chosen_row: _Optional[int] = ..., tables: _Optional[_Iterable[_Union[_problem_pb2.Table, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., study: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., problem_id: _Optional[str] = ..., algorithm: _Optional[str] = ..., stopped_by: _Optional[str] = ..., evaluations: _Optional[int] = ..., failures: _Optional[_Mapping[str, int]] = ..., gap: _Optional[float] = ..., operators: _Optional[_Iterable[_Union[Result.OperatorTally, _Mapping]]] = ..., versions: _Optional[_Mapping[str, str]] = ..., timings: _Optional[_Mapping[str, float]] = ..., summary: _Optional[str] = ..., chosen_metrics: _Optional[_Mapping[str, float]] = ..., earlier_evaluations: _Optional[int] = ..., scored: _Optional[_Union[_problem_pb2.Table, _Mapping]] = ..., unpenalized: _Optional[bool] = ...) -> None: ...
 
 class ListPluginsRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class ListPluginsResponse(_message.Message):
-    __slots__ = ("algorithms", "operators", "rules", "errors")
+    __slots__ = ("algorithms", "operators", "rules", "errors", "takes_start")
     ALGORITHMS_FIELD_NUMBER: _ClassVar[int]
     OPERATORS_FIELD_NUMBER: _ClassVar[int]
     RULES_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
+    TAKES_START_FIELD_NUMBER: _ClassVar[int]
     algorithms: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.Plugin]
     operators: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.Plugin]
     rules: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.Plugin]
     errors: _containers.RepeatedCompositeFieldContainer[_plugin_pb2.PluginError]
-    def __init__(self, algorithms: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., operators: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., rules: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ...) -> None: ...
+    takes_start: bool
+    def __init__(self, algorithms: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., operators: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., rules: _Optional[_Iterable[_Union[_plugin_pb2.Plugin, _Mapping]]] = ..., errors: _Optional[_Iterable[_Union[_plugin_pb2.PluginError, _Mapping]]] = ..., takes_start: _Optional[bool] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
     __slots__ = ("study", "seconds", "without_front", "with_multiples")

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from gridfront.optimizer.earlier.matching import Columns
+from gridfront.optimizer.earlier.start import Earlier
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Chart, Table, indicators, pareto
 from gridfront.sdk.hosting.host import Host
@@ -11,10 +13,10 @@ from gridfront.sdk.hosting.host import Host
 _MOST_OBJECTIVES, _MOST_POINTS = 5, 100
 
 
-def table(plan: Plan, host: Host) -> Table | None:
+def table(plan: Plan, host: Host, earlier: Earlier | None) -> Table | None:
     """None if the search was over at once."""
     history, names = host.history.fronts(), plan.task.objectives
-    if len(history) < 3:
+    if len(history) < (1 if earlier and earlier.convergence else 3):
         return None
     metrics = {metric.name: metric for metric in plan.problem.metrics}
     counts, fronts = zip(*history, strict=True)
@@ -29,6 +31,17 @@ def table(plan: Plan, host: Host) -> Table | None:
         volumes = np.array([indicators.hypervolume(own, corner) for own in points])
         shown = "hypervolume"
         columns[shown], units[shown] = volumes / volumes[-1], "fraction"
+    if earlier:
+        columns["evaluations"] += earlier.evaluations
+        columns = _after(earlier.convergence, columns)
     return Table(
         "convergence", columns, units, [Chart("line", "Convergence", [shown], "evaluations")]
     )
+
+
+def _after(before: Columns, columns: Columns) -> Columns:
+    """The earlier hypervolumes were shares of another front's on another scale, so they go."""
+    if not before.keys() >= columns.keys() - {"hypervolume"}:
+        return columns
+    before = before | {"hypervolume": np.full(len(before["evaluations"]), np.nan)}
+    return {name: np.append(before[name], own) for name, own in columns.items()}

@@ -140,7 +140,7 @@ class Execution:
         if found.windows:
             result.tables.append(tables.pack(found.windows))
             result.notices.extend(rolling.notices(self._plan, found.windows))
-        elif progress := convergence.table(self._plan, found.host):
+        elif progress := convergence.table(self._plan, found.host, self._search.tally.earlier):
             result.tables.append(tables.pack(progress))
 
     def _state_gap(self, result: pb.Result) -> None:

@@ -9,12 +9,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gridfront.optimizer.earlier import start as starting
 from gridfront.sdk import (
     Algorithm,
     Fault,
+    Floats,
     InputError,
     Metric,
     Parameters,
+    Population,
     Program,
     Registry,
     Rule,
@@ -22,7 +25,7 @@ from gridfront.sdk import (
     limits,
 )
 from gridfront.sdk.hosting.goals import Goals, limit_faults, unknown_metrics
-from gridfront.sdk.hosting.host import Host
+from gridfront.sdk.hosting.host import Host, Scorer
 from gridfront.sdk.hosting.settings import DEFAULT_EVALUATIONS, RunSettings, salvage
 from gridfront.sdk.hosting.versions import versions
 from gridfront.sdk.options import OptionContext
@@ -56,6 +59,9 @@ class Plan:
     """By `time.monotonic`: when all that takes time must be over."""
     shows_variables: bool = True
     """Whether the front has their columns, which take long to make for a long schedule."""
+    start: starting.Start | None = None
+    floor: tuple[Population, Floats] | None = None
+    """The front from which the search started, with its metrics, once that is scored."""
 
     def on(self, problem: RemoteProblem) -> "Plan":
         """The same search on another problem with the same metrics."""
@@ -63,14 +69,14 @@ class Plan:
             self, problem=problem, task=_task(problem, self.settings, self.task.evaluations)
         )
 
-    def host(self) -> Host:
+    def host(self, scorer: Scorer | None = None) -> Host:
         problem, settings = self.problem, self.settings
         return Host(
             self.task,
             Goals(problem.metrics, settings.objectives, settings.limits),
-            problem.evaluate,
+            scorer or problem.evaluate,
             self.registry,
-            seed=self.seed,
+            seed=self.start.seed(self.seed) if self.start else self.seed,
             seconds=self.seconds,
             starting_designs=problem.starting_designs()
             if settings.search.starting_designs
@@ -157,6 +163,12 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         limits.check("search.front_size", values, "values in all", limits.MAX_ANSWER_VALUES)
     with collecting():
         checker = _checker(search.check_with, task, context) if search.check_with else None
+    start = None
+    if study.HasField("start") and settings.rolling:
+        faults.append(Fault("rolling", "is set, and such a run cannot start from earlier designs"))
+    elif study.HasField("start"):
+        with collecting():
+            start = starting.read(study.start, problem, evaluations)
     if faults:
         raise InputError(faults)
     return Plan(
@@ -174,6 +186,7 @@ def plan(study: pb.Study, registry: Registry, evaluator: Evaluator) -> Plan:
         registry=registry,
         seconds=search.seconds,
         checker=checker,
+        start=start,
     )
 
 

@@ -2,8 +2,11 @@
 
 from collections import Counter, defaultdict
 
+from gridfront.optimizer.earlier.record import Record
+from gridfront.optimizer.earlier.start import Earlier
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, front_table
+from gridfront.sdk.hosting.goals import Goals
 from gridfront.sdk.hosting.host import Host
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.messages import structs, tables
@@ -12,7 +15,9 @@ from gridfront.wire.messages import structs, tables
 class Tally:
     """Sums over a run's searches: one, or one a window."""
 
-    def __init__(self) -> None:
+    def __init__(self, record: Record | None) -> None:
+        self.record = record
+        self.earlier: Earlier | None = None
         self.evaluations, self.algorithm, self.stopped_by = 0, "", "algorithm"
         self.algorithms: set[str] = set()
         self.failures: Counter[str] = Counter()
@@ -30,13 +35,22 @@ class Tally:
         for name, counts in host.operators.items():
             self.operators[name].update(vars(counts))
 
+    def continue_from(self, earlier: Earlier | None) -> None:
+        self.earlier = earlier
+        self.failures.update(earlier.failures if earlier else {})
+
+    @property
+    def total(self) -> int:
+        """The evaluations, with those of the run that this one continues."""
+        return self.evaluations + (self.earlier.evaluations if self.earlier else 0)
+
     def failure_notice(self) -> str:
         if not self.failures:
             return ""
         reasons = "; ".join(
             f"{reason} ({count:,})" for reason, count in self.failures.most_common(3)
         )
-        share = f"{self.failures.total():,} of {self.evaluations:,}"
+        share = f"{self.failures.total():,} of {self.total:,}"
         return f"{share} designs could not be scored: {reasons}."
 
 
@@ -56,13 +70,18 @@ def report(
             study=structs.pack(plan.resolved()),
             problem_id=loaded.problem_id,
             algorithm=tally.algorithm,
-            evaluations=tally.evaluations,
+            evaluations=tally.total,
+            earlier_evaluations=tally.total - tally.evaluations,
             failures=tally.failures,
             gap=gap,
             operators=[{"name": name, **counts} for name, counts in tally.operators.items()],
             versions=plan.versions(tally.algorithms, tally.operators),
         )
     )
+    if tally.record and plan.shows_variables:
+        result.unpenalized = not tally.record.has_penalty
+        if scored := tally.record.table(Goals(plan.problem.metrics, (), plan.settings.limits)):
+            result.scored.CopyFrom(tables.pack(scored))
     explanation = plan.problem.explain(selection.designs[selection.chosen])
     result.tables.extend(explanation.tables)
     result.notices.extend(explanation.notices)

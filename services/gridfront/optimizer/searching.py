@@ -1,9 +1,12 @@
 """A run's search: of the whole problem, or window by window."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
 from gridfront.optimizer import rolling
+from gridfront.optimizer.earlier.record import Record
+from gridfront.optimizer.earlier.taking_over import take_over
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally
 from gridfront.sdk import Intent, Table
@@ -28,10 +31,11 @@ class Searching:
     """`run` is called once. Other threads may cancel it and ask how far it is."""
 
     def __init__(self, plan: Plan) -> None:
-        self.tally = Tally()
+        record = None if plan.settings.rolling else Record(plan.problem)
+        self.tally = Tally(record)
         self.found: Found | None = None
         """It outlasts an error. A rolling run has none before its last window."""
-        self._plan, self._host = plan, plan.host()
+        self._plan, self._host = plan, plan.host(record.evaluate if record else None)
         self._shares = (0.0, 1.0)
         self._cancelled = False
         self._began = 0.0
@@ -86,10 +90,31 @@ class Searching:
                 if plan.problem.loaded.suggests and plan.settings.search.starting_designs:
                     began, designs = time.monotonic(), plan.problem.suggest(_intent(plan))
                     host.begin_from(designs, time.monotonic() - began)
+                if plan.start:
+                    self._take_over(plan, host)
                 handle.run(host, plan.algorithm, plan.options)
         finally:
             self.tally.add(host)
         return host
+
+    def _take_over(self, plan: Plan, host: Host) -> None:
+        assert plan.start
+        assert self.tally.record
+
+        def spent() -> float:
+            return time.monotonic() - self._began
+
+        def is_over() -> bool:
+            return self._cancelled or spent() >= (plan.seconds or math.inf)
+
+        taken = take_over(plan.start, plan.problem, host, is_over)
+        population = host.adopt(taken.scored.designs, taken.scored.scores, spent())
+        host.notices += taken.notices
+        self.tally.record.add(taken.scored)
+        self.tally.continue_from(taken.earlier)
+        if (rows := taken.is_start & (population.violation == 0)).any():
+            floor = population[rows], taken.scored.scores.values[rows]
+            self.found = Found(replace(plan, floor=floor), host)
 
 
 def _intent(plan: Plan) -> Intent:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridfront.optimizer.earlier import keeping_up
 from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Floats, Indices, Population, Scores, Table, pareto
 from gridfront.sdk.hosting.goals import Goals
@@ -51,10 +52,19 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
     order = np.lexsort(best.objectives.T[::-1])
     best, values, place = best[order], values[order], order.argsort()
     chosen, notices = choose(plan, best, values)
-    notices += _prices_paid(plan, values, chosen)
     size, points = plan.settings.search.front_size, plan.task.spaced(best.objectives)
     ends = points.argmin(axis=0) if keep else ()
     rows = pareto.thin(points, size, np.array([chosen, *ends, *place[list(keep)]]))
+    if plan.floor and len(rows) < len(best):
+        floor = plan.floor[0].objectives
+        if keeping_up.falls_short(best.objectives[rows], floor, plan.task):
+            needed = keeping_up.matches(best.objectives, floor, chosen)
+            if len(needed) == size and chosen not in needed:  # there is no room for another
+                row, notices = choose(plan, best[needed], values[needed])
+                chosen = int(needed[row])
+            if len(needed) <= size:
+                rows = pareto.thin(points, size, np.array([chosen, *needed]))
+    notices += _prices_paid(plan, values, chosen)
     if len(rows) < len(best):
         notices.append(
             f"The front shows {len(rows):,} of the {len(best):,} non-dominated designs found. "

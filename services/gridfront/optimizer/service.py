@@ -76,6 +76,7 @@ class OptimizerService:
             operators=descriptions.pack_plugins(self._registry.operators),
             rules=descriptions.pack_plugins(self._registry.rules),
             errors=descriptions.pack_load_errors(self._registry),
+            takes_start=True,
         )
 
     def Solve(self, request: pb.SolveRequest) -> pb.Run:

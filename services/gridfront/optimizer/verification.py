@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from gridfront.optimizer.earlier import keeping_up
+from gridfront.optimizer.earlier.record import keys_of
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, select
 from gridfront.sdk import Floats, Indices, Population, Table, checkpoints, pareto
@@ -34,7 +36,9 @@ def select_verified(
 ) -> Selection:
     """The model mends what it can. When time is short, the front is smaller, but never empty. A
     run that is cancelled before any design has passed keeps those that have not failed."""
-    record, among = _Record(plan, best, values, seconds_left), np.arange(len(best))
+    among = np.arange(len(best))
+    best, values, floor = _with_floor(plan, best, values)
+    record = _Record(plan, best, values, seconds_left)
     for _ in range(_ROUNDS):
         rows, selection = record.select(among)
         points = pareto.scaled(plan.task.spaced(best.objectives[rows]))
@@ -44,16 +48,32 @@ def select_verified(
         among = among[~np.isin(among, list(record.failed))]
         if not (in_time and len(among) and np.isin(rows, list(record.failed)).any()):
             break
+    if len(floor) and in_time:  # the designs that beat the earlier front may have failed
+        floor = floor[~np.isin(floor, list(record.failed))]
+        objectives = record.best.objectives
+        floor = floor[keeping_up.unmatched(objectives[list(record.passed)], objectives[floor])]
+        in_time = record.verify(floor.tolist())
     if is_cancelled() and len(among) and not (record.passed or record.near):
         selection = record.select(among)[1]
         return replace(selection, notices=[*selection.notices, UNVERIFIED])
     notices = record.settle(in_time)
-    if record.mended or not np.isin(rows, list(record.passed)).all():
+    if record.mended or len(floor) or not np.isin(rows, list(record.passed)).all():
         passed = np.array(sorted(record.passed))
         rows, selection = record.select(passed[pareto.nondominated(record.best.objectives[passed])])
     columns = {name: [record.passed[row][name] for row in rows] for name in record.passed[rows[0]]}
     table = Table("verification", columns, {m.name: m.unit for m in plan.problem.metrics})
     return replace(selection, notices=selection.notices + notices, tables=(table,))
+
+
+def _with_floor(plan: Plan, best: Population, values: Floats) -> tuple[Population, Floats, Indices]:
+    """The archive and then the other designs from which the run started, and the rows of those."""
+    if not plan.floor:
+        return best, values, np.arange(0)
+    rows = {key: row for row, key in enumerate(keys_of(best.designs))}
+    keys = keys_of(plan.floor[0].designs)
+    is_new = np.array([key not in rows for key in keys])
+    floor = np.array([rows.setdefault(key, len(rows)) for key in keys])
+    return best + plan.floor[0][is_new], np.vstack([values, plan.floor[1][is_new]]), floor
 
 
 class _Record:

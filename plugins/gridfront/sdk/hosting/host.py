@@ -75,6 +75,7 @@ class Host:
         self._seconds = seconds
         given = np.empty((0, len(self.space))) if starting_designs is None else starting_designs
         self.starts = Starts(self.space.encode(given))
+        self._adopted: Population | None = None
         self.notices: list[str] = []
         self._began, self._spent = time.monotonic(), 0.0
         self._cancelled = False
@@ -87,6 +88,14 @@ class Host:
         """Put these before the other starting designs. The time that they took is the search's."""
         self.starts = Starts(np.vstack([self.space.encode(designs), self.starts.designs]))
         self._spent = seconds
+
+    def adopt(self, designs: Floats, scores: Scores, seconds: float) -> Population:
+        """As `begin_from` and after it, for distinct designs whose scores are known. They cost
+        nothing."""
+        self.begin_from(designs, seconds)
+        self._adopted = self._archived(designs, scores)
+        self.history.note(self.evaluations)
+        return self._adopted
 
     @contextlib.contextmanager
     def running(self, algorithm: str) -> Iterator[None]:
@@ -152,12 +161,20 @@ class Host:
         """All starting designs, which are scored at the first call. There must be some."""
         if self.starts.scored is None:
             self._stop_if_over()
-            before = self.evaluations
+            known = self._adopted
+            before, rest = (
+                self.evaluations - len(known or ()),
+                self.starts.designs[len(known or ()) :],
+            )
             try:
-                self.starts.scored = self._spend(self.starts.designs, repair=True)
+                if len(rest):
+                    found = self._spend(rest, repair=True)
+                    known = known + found if known else found
             except _Stop:
                 self.note_unscored_starts(self.evaluations - before)
                 raise
+            assert known
+            self.starts.scored = known
         return self.starts.scored
 
     def note_unscored_starts(self, scored: int) -> None:
@@ -198,16 +215,22 @@ class Host:
 
     def _score(self, designs: Floats, repair: bool) -> Population:
         repaired, scores = self._scorer(self.space.decode(designs), repair)
+        for reason in scores.failures.values():
+            known = reason in self.failures or len(self.failures) < _MAX_REASONS
+            self.failures[reason if known else "other reasons"] += 1
+        population = self._archived(repaired, scores, with_penalty=repair)
+        self.evaluations += len(designs)
+        return population
+
+    def _archived(self, designs: Floats, scores: Scores, with_penalty: bool = True) -> Population:
+        """From designs as a model sees them. The archive always counts the penalty."""
         objectives, violation = self._goals.objectives(scores.values), self._goals.violation(scores)
         if len(rows := np.flatnonzero(violation == np.inf)):
             objectives[rows] = np.inf
-            self.hopeless = repaired[rows[0]].copy() if self.hopeless is None else self.hopeless
-        for row, reason in scores.failures.items():
+            self.hopeless = designs[rows[0]].copy() if self.hopeless is None else self.hopeless
+        for row in scores.failures:
             objectives[row] = violation[row] = np.inf
-            known = reason in self.failures or len(self.failures) < _MAX_REASONS
-            self.failures[reason if known else "other reasons"] += 1
         ranked = objectives + np.reshape(scores.penalty, (-1, 1))
-        population = Population(self.space.encode(repaired), ranked, violation)
+        population = Population(self.space.encode(designs), ranked, violation)
         self.archive.add(population, scores.values)
-        self.evaluations += len(designs)
-        return population if repair else Population(population.designs, objectives, violation)
+        return population if with_penalty else Population(population.designs, objectives, violation)

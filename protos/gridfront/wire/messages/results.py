@@ -23,6 +23,7 @@ def without_front(run: pb.Run) -> pb.Run:
     brief.result.chosen_metrics.update(chosen_metrics(run.result))
     brief.result.ClearField("front")
     brief.result.ClearField("variables")
+    brief.result.ClearField("scored")
     return brief
 
 

@@ -1,0 +1,1 @@
+"""Starting from given designs, and continuing an earlier run."""
