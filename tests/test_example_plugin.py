@@ -33,7 +33,7 @@ def test_its_model_algorithms_and_substrate_run_on_servers(installed):
         assert result.operators["blend"]["succeeded"] > 0
         assert result.versions["my-plugin"] == "1.0"
         demand = result.tables["heat"][["pump_kw", "boiler_kw"]].sum(axis=1)
-        for name in ("climber", "pymoo-sms-emoa"):
+        for name in ("climber", "pymoo-smsemoa"):
             found = client.run(study.replace({"search": {"algorithm": name, "evaluations": 300}}))
             oil = [np.maximum(demand - kw, 0).sum() for kw in found.front["pump_kw"]]
             assert found.algorithm == name

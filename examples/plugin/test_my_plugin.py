@@ -1,4 +1,4 @@
-from my_plugin import blend, climber, from_pymoo, heat
+from my_plugin import blend, climber, heat
 
 from gridfront.sdk import testing
 
@@ -7,9 +7,8 @@ def test_the_model():
     testing.check_model(heat.MODEL, {"demand": [10, 40, 25]})
 
 
-def test_the_algorithms():
+def test_the_algorithm():
     testing.check_algorithm(climber.ALGORITHM)
-    testing.check_algorithm(from_pymoo.ALGORITHM, evaluations=200)
 
 
 def test_the_operator():

@@ -9,10 +9,11 @@ from tests import toys
 from tests.processes import gridfront
 
 REGISTRY = Registry.installed()
-PARETO = sorted(set(REGISTRY.algorithms) - {"auto", "exact", "exhaustive", "random", "mvo", "gso"})
+OWN = [name for name in REGISTRY.algorithms if not name.startswith("pymoo-")]  # see tests/pymoo
+PARETO = sorted(set(OWN) - {"auto", "exact", "exhaustive", "random", "mvo", "gso"})
 
 
-@pytest.mark.parametrize("name", REGISTRY.algorithms)
+@pytest.mark.parametrize("name", OWN)
 def test_every_algorithm_passes_the_kit(name):
     budget = {"evaluations": 12} if name == "surrogate" else {}  # test_surrogate.py goes further
     testing.check_algorithm(REGISTRY.algorithms[name], **budget)

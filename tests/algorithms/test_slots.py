@@ -41,6 +41,7 @@ def own():
         ("mo-sl-cro", {"budding_operator": "optimal"}),
         ("mopso", {"variation": "optimal"}),
         ("mopso", {"mutation_operator": "optimal"}),
+        ("mogwo", {"variation": "optimal"}),
         ("momvo", {"variation": "optimal"}),
         ("mvo", {"variation": "optimal"}),
         ("nsga2", {"mutation": "optimal"}),

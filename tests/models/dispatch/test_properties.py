@@ -10,7 +10,8 @@ from gridfront.sdk import Registry, testing
 from tests.models.dispatch import checker, days
 
 SEARCHES = sorted(
-    set(Registry.installed().algorithms) - {"auto", "exact", "exhaustive", "weighted-sum"}
+    {name for name in Registry.installed().algorithms if not name.startswith("pymoo-")}
+    - {"auto", "exact", "exhaustive", "weighted-sum"}
 )
 
 
