@@ -101,7 +101,17 @@ def test_designs_that_raise_or_give_nan_are_counted_and_left_out(vectorized, cap
     assert "2 of 9 designs could not be scored" in caplog.text
 
 
-def test_a_complex_value_is_no_score():
+@pytest.mark.parametrize(
+    ("metrics", "limited"), [(["b"], "a"), (["a", "b"], "b"), ([Metric("a", "kg")], "ab")]
+)
+def test_values_in_order_go_to_the_names_in_order(metrics, limited):
+    limits = {name: {"max": 9} for name in limited}
+    result = optimize(lambda n: (0, 1, 2), {"n": 1}, limits=limits, metrics=metrics)
+    assert result.chosen[["a", "b"]].tolist() == [1, 2]
+
+
+def test_a_complex_or_masked_value_is_no_score():
+    assert optimize(lambda n: np.ma.sqrt(n), {"n": {-4, 9}}, vectorized=True).chosen["value"] == 3
     assert optimize(lambda n: n**0.5, {"n": {-4, 9}}).chosen["value"] == 3
 
 
@@ -136,6 +146,7 @@ def test_a_mistake_in_the_function_ends_the_run(function, vectorized, words):
         ({"x": (0, None)}, {}, "finite numbers only"),
         ({"x": ["a", 1]}, {}, "or names only"),
         ({"x": range(0, 10**12, 2)}, {}, "more values than the limit"),
+        ({"x": range(2**60)}, {}, "would be rounded"),
         ({"x": Variable.real("y", 0, 1)}, {}, "another name"),
         ({"y": (0, 1)}, {}, "passed by keyword"),
         ({}, {}, "at least one variable"),

@@ -38,8 +38,10 @@ def declared(
         )
     aims = [metric(own) for own in _listed(objectives, "objectives")]
     aims = [replace(own, sense=senses.get(own.name, own.sense)) for own in aims]
-    rest = {own.name: own for own in map(metric, [*_listed(limited, "limits"), *further])}
-    names = {own.name for own in aims}
+    names, bounded = {own.name for own in aims}, _listed(limited, "limits")
+    if set(bounded) <= names | {metric(own).name for own in further}:
+        bounded = []
+    rest = {own.name: own for own in map(metric, [*bounded, *further])}
     return aims + [own for name, own in rest.items() if name not in names], len(aims)
 
 
@@ -109,7 +111,8 @@ def _flat(parts: Sequence[Any]) -> Any:
 
 def _numbers(given: Any) -> Floats:
     try:
-        array = np.asarray(given)
+        is_masked = isinstance(given, np.ma.MaskedArray)
+        array = np.where(given.mask, np.nan, given.data) if is_masked else np.asarray(given)
         if array.dtype.kind == "c":
             array = np.where(array.imag == 0, array.real, np.nan)
         if array.dtype.kind not in "US":

@@ -93,8 +93,9 @@ def _read(name: str, given: Any, by_keyword: bool) -> Variable:
     if isinstance(given, range):
         if not given:
             raise ValueError(f"{given} is empty")
+        _check_exact([given[0], given[-1]])
         if abs(given.step) == 1:
-            return Variable.integer(name, *sorted((given[0], given[-1])))
+            return Variable.integer(name, min(given[0], given[-1]), max(given[0], given[-1]))
         given = set(given[: _MOST_LISTED + 1])
     if isinstance(given, str) or _is_number(given):
         given = {given}
@@ -106,6 +107,7 @@ def _read(name: str, given: Any, by_keyword: bool) -> Variable:
         raise ValueError(f"it has more values than the limit of {_MOST_LISTED:,}")
     if values and all(isinstance(value, str) for value in values):
         return Variable.named(name, sorted(values) if isinstance(given, Set) else values)
+    _check_exact(values)
     if not values or not all(_is_number(value) and math.isfinite(value) for value in values):
         raise ValueError(f"it must hold finite numbers only, or names only; {_EXPECTED}")
     if isinstance(given, Set) or all(isinstance(value, bool) for value in values):
@@ -114,10 +116,15 @@ def _read(name: str, given: Any, by_keyword: bool) -> Variable:
         if by_keyword and not isinstance(given, tuple):
             pair = ", ".join(map(show, values))
             raise ValueError(f"write ({pair}) for all between the two, or {{{pair}}} for those two")
-        return Variable.real(name, *map(float, values))
+        return Variable.real(name, float(values[0]), float(values[1]))
     if isinstance(given, tuple):  # (0, 10, 2) may be meant as a range
         raise ValueError(f"it is a tuple of {len(values)}; {_EXPECTED}")
     return Variable.listed(name, values)
+
+
+def _check_exact(values: list[Any]) -> None:
+    if any(isinstance(value, int) and abs(value) > 2**53 for value in values):
+        raise ValueError("a whole number beyond 2**53 would be rounded")
 
 
 def _type(variable: Variable, given: Any) -> type:
