@@ -189,7 +189,9 @@ def test_a_local_search_reaches_the_optimum_past_a_fixed_variable_and_spends_the
     result = optimize(
         lambda x, fixed, y: (x - 1) ** 2 + (y + x) ** 2 + fixed,
         variables,
-        algorithm=name, evaluations=400, seed=1,
+        algorithm=name,
+        evaluations=400,
+        seed=1,
     )
     assert (result.chosen["value"], result.evaluations) == (pytest.approx(3, abs=1e-6), 400)
 

@@ -166,6 +166,7 @@ def test_variables_that_cannot_be_searched_are_refused(keys, words):
         ({"problem": "zdt1", "objectives": 3}, "objectives is set, but zdt1 has no such choice"),
         ({"problem": "dtlz2", "objectives": 12}, "variables is 10; expected at least as many"),
         ({"problem": "wfg4", "variables": 4}, "expected more than the 4 position variables"),
+        ({"problem": "wfg9", "variables": 201}, "position variables, up to 200"),
         ({"problem": "wfg2", "variables": 7}, "pymoo says: .* must be divisible by 2"),
         ({"problem": "zdt1", "variables": 10**9}, "expected at most 10000"),
     ],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gridfront.sdk import Fault, Task
 
-NO_LIMITS = "this one of pymoo's algorithms takes none; pymoo-nsga3 and pymoo-ctaea do"
+NO_LIMITS = "this algorithm takes none; pymoo-nsga3 and pymoo-ctaea do"
 _UNLIMITED = {"MOEAD", "DNSGA2", "KGB"}
 # They keep a matrix of variables by variables.
 _SQUARE, _MOST_VARIABLES = {"CMAES", "SimpleCMAES", "NelderMead"}, 2000

@@ -81,7 +81,7 @@ class _ByKind(Mutation):
         )
         drawn = random_state.uniform(problem.xl, problem.xu, genes.shape)
         whole = np.where(self._unordered & (whole != genes), drawn, whole)
-        return np.where(self._discrete, whole, real)
+        return np.asarray(np.where(self._discrete, whole, real))
 
 
 class _Rounding(Repair):

@@ -40,6 +40,8 @@ PROBLEMS: dict[str, tuple[str, ...]] = (
     )
     | dict.fromkeys(_series("dascmop", *range(1, 10)), ("difficulty",))
 )
+# pymoo's time for a WFG design grows with the square of this, and its front takes 40,000 designs.
+_MOST_WFG = 200
 _ARGUMENTS = {"variables": "n_var", "objectives": "n_obj", "position_variables": "k"}
 
 
@@ -50,7 +52,7 @@ class PymooParameters(Parameters):
     """By default pymoo's number. A WFG problem has 20 more than its position variables."""
     objectives: Annotated[Whole, Field(ge=2, le=15)] | None = None
     """How many metrics there are, from f1. By default pymoo's number, and 2 for WFG."""
-    position_variables: Annotated[Whole, Field(ge=4, le=5000)] | None = None
+    position_variables: Annotated[Whole, Field(ge=4, le=_MOST_WFG - 20)] | None = None
     """WFG's k. By default twice one less than the objectives, and at least 4."""
     difficulty: Annotated[Whole, Field(ge=1, le=16)] | None = None
     """Which of DAS-CMOP's sixteen. By default the first."""
@@ -79,8 +81,8 @@ def _build(parameters: PymooParameters, time: TimeAxis) -> Problem:
     if name.startswith("wfg"):
         keys.setdefault("n_obj", 2)
         keys.setdefault("k", max(4, 2 * keys["n_obj"] - 2))
-        if keys.setdefault("n_var", keys["k"] + 20) <= keys["k"]:
-            expected = f"expected more than the {keys['k']} position variables"
+        if not keys["k"] < keys.setdefault("n_var", keys["k"] + 20) <= _MOST_WFG:
+            expected = f"expected more than the {keys['k']} position variables, up to {_MOST_WFG}"
             raise InputError(Fault("variables", f"is {keys['n_var']}; {expected}"))
     difficulty = [parameters.difficulty or 1] if "difficulty" in PROBLEMS[name] else []
     try:

@@ -101,7 +101,8 @@ class FromPymoo(Problem):
             ways = [*({key: value} for key, value in many.items()), {}]
         for keys in ways:
             with self._lock, confined(np.random.default_rng(0)), contextlib.suppress(Exception):
-                front = np.array(given.pareto_front(set_cache=False, **keys), np.float64, ndmin=2)
+                found = given.pareto_front(set_cache=False, **keys)
+                front: Floats = np.array(found, np.float64, ndmin=2)
                 if front.shape[1] == count and np.isfinite(front).all():
                     return front[pareto.ranks(front) == 0]  # some hold dominated stretches
         return super().true_front()

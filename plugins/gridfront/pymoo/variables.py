@@ -19,9 +19,8 @@ def read(problem: Any, place: str, permutation: bool) -> tuple[Space, Translate]
     try:
         if getattr(problem, "vars", None):
             return _mixed(problem.vars)
-        if not (isinstance(problem.n_var, numbers.Integral) and problem.n_var > 0):
+        if (count := int(problem.n_var or 0)) < 1:
             raise ValueError("has no variables; expected n_var or vars")
-        count = int(problem.n_var)
         if permutation:
             return _matrix(np.zeros(count), np.full(count, count - 1), np.dtype(int))
         kind = np.dtype(problem.vtype or float)

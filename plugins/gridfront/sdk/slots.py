@@ -70,7 +70,7 @@ def _checked(given: Any, info: ValidationInfo) -> Any:
     return checked
 
 
-_SCHEMA = {"anyOf": [{"type": "array", "items": CHOICE_SCHEMA, "minItems": 1}, {"type": "object"}]}
+_SCHEMA = {"anyOf": [{"type": "object"}, {"type": "array", "items": CHOICE_SCHEMA, "minItems": 1}]}
 
 OperatorList = Annotated[Any, BeforeValidator(_checked), WithJsonSchema(_SCHEMA)]
 """A list of `OperatorChoice`s, or a table of changes to the default list. A change's key is the
