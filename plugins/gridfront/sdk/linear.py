@@ -1,5 +1,6 @@
 """A problem's mixed-integer linear form, for exact solvers."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -128,12 +129,27 @@ class FormBuilder:
     def require(
         self, terms: Sequence[Term], sense: Literal["<=", "==", ">="], bound: ArrayLike
     ) -> None:
-        """A constraint for each element of the first axis. A term's further axis is summed."""
-        count, sign = len(terms[0][1]), -1.0 if sense == "<=" else 1.0
-        rows = self._constraints.grow(-sign * np.broadcast_to(np.asarray(bound, float), count))
-        for coefficients, columns in terms:
-            own = rows.reshape(-1, *[1] * (columns.ndim - 1))
-            self._constraints.add(own, sign * np.asarray(coefficients), columns)
+        """A constraint for each element of the first axis. A term's further axes are summed.
+
+        A term's coefficients broadcast with its columns. Then the first axes of all terms and of
+        `bound` broadcast: each has the same length, or is 1 and stands in every constraint.
+        """
+        if sense not in ("<=", "==", ">="):
+            raise ValueError(f"require got the sense {sense!r}; expected '<=', '==' or '>='")
+        arrays, bound = [_term(term) for term in terms], np.asarray(bound, float)
+        shapes = [shape for *_, shape in arrays]
+        counts = {shape[0] for shape in (*shapes, bound.shape) if shape} - {1}
+        if len(counts) > 1 or bound.ndim > 1 or not terms:
+            raise ValueError(
+                f"require got terms of the shapes {shapes} and a bound of the shape {bound.shape}; "
+                "expected first axes of one length or of 1, and a bound with no further axis. To "
+                "sum the columns x in a constraint, give x[None]"
+            )
+        count, sign = max(counts, default=1), -1.0 if sense == "<=" else 1.0
+        rows = self._constraints.grow(-sign * np.broadcast_to(bound, count))
+        for coefficients, columns, shape in arrays:
+            own = rows.reshape(-1, *[1] * (len(shape) - 1))
+            self._constraints.add(own, sign * coefficients, columns)
         self._equal += [sense == "=="] * count
 
     def design(self, variables: ArrayLike, coefficients: ArrayLike, columns: Indices) -> None:
@@ -172,16 +188,22 @@ class FormBuilder:
     def square(self, x: Indices, on: Indices) -> Indices:
         """New columns that are at least the squares of `x`, which is bounded and 0 where `on`
         is."""
+        pairs = _pairs("square", x, on)
+        if len(pairs) != x.size:
+            raise ValueError(f"square got x of the shape {x.shape}, and a larger on: {on.shape}")
         z = self.columns(np.zeros(x.shape), np.inf)
-        self._squares.append(np.column_stack([z.ravel(), x.ravel(), on.ravel()]))
+        self._squares.append(np.column_stack([z.ravel(), pairs]))
         return z
 
     def exclude(self, first: Indices, second: Indices) -> None:
         """Of each pair, at most one is above 0."""
-        self._exclusive.append(np.column_stack([first.ravel(), second.ravel()]))
+        self._exclusive.append(_pairs("exclude", first, second))
 
     def build(self) -> LinearForm:
         lower, upper, integer, weights = np.concatenate(self._columns, axis=1)
+        self._design.check("design", self._width)
+        self._metrics.check("metric", self._width)
+        self._constraints.check("require", self._width)
         return LinearForm(
             lower=lower,
             upper=upper,
@@ -208,6 +230,35 @@ class FormBuilder:
         return np.arange(first, self._width).reshape(table[0].shape)
 
 
+def _term(term: Term) -> tuple[Floats, Indices, tuple[int, ...]]:
+    """A constraint's term as two arrays, and the shape that they broadcast to."""
+    if isinstance(term[1], int | float):
+        raise ValueError(f"a term has {term[1]} for its columns; expected (coefficients, columns)")
+    coefficients, columns = np.asarray(term[0], float), np.atleast_1d(term[1])
+    # With more axes than the columns, it is unclear which of them counts the constraints.
+    if coefficients.ndim <= columns.ndim:
+        with contextlib.suppress(ValueError):
+            return coefficients, columns, np.broadcast(coefficients, columns).shape
+    raise ValueError(
+        f"a term has coefficients of the shape {coefficients.shape} and columns of the shape "
+        f"{columns.shape}; expected the two to broadcast, with no more axes than the columns have. "
+        "For a matrix times the columns x, give (matrix, x[None])"
+    )
+
+
+def _pairs(method: str, first: Indices, second: Indices) -> Indices:
+    """A row for each pair. One side may be repeated to match the other, but not both."""
+    if first.squeeze().shape == second.squeeze().shape:
+        return np.column_stack([first.ravel(), second.ravel()])
+    with contextlib.suppress(ValueError):
+        if (both := np.broadcast_arrays(first, second))[0].shape in (first.shape, second.shape):
+            return np.column_stack([own.ravel() for own in both])
+    raise ValueError(
+        f"{method} got columns of the shapes {first.shape} and {second.shape}; expected one shape, "
+        "or one that broadcasts to the other"
+    )
+
+
 class _Sums:
     def __init__(self, count: int) -> None:
         self._constants, self._count = [np.zeros(count)], count
@@ -224,9 +275,24 @@ class _Sums:
             self.add(row, coefficients, columns)
 
     def add(self, rows: ArrayLike, values: ArrayLike, columns: Indices) -> None:
-        self._entries.append(
-            np.array(np.broadcast_arrays(rows, columns, values), float).reshape(3, -1)
-        )
+        try:
+            arrays = np.broadcast_arrays(rows, columns, values)
+        except ValueError:
+            raise ValueError(
+                f"positions of the shape {np.shape(rows)}, coefficients of {np.shape(values)} and "
+                f"columns of {np.shape(columns)} do not broadcast"
+            ) from None
+        self._entries.append(np.array(arrays, float).reshape(3, -1))
+
+    def check(self, method: str, width: int) -> None:
+        """Refuse a position or a column that does not exist."""
+        self._entries = [entries := np.concatenate(self._entries, axis=1)]
+        used = entries[:2, entries[2] != 0]
+        for name, own, count in (("position", used[0], self._count), ("column", used[1], width)):
+            if (wrong := own[(own < 0) | (own >= count) | (own != np.rint(own))]).size:
+                raise ValueError(
+                    f"{method} got the {name} {wrong[0]:g}; expected one from 0 to {count - 1}"
+                )
 
     def build(self) -> Expressions:
         entries = np.concatenate(self._entries, axis=1)
