@@ -14,7 +14,7 @@ def exhaustive(search: Search, options: Parameters) -> None:
     space, size = search.space, search.space.size or 0
     counts = (space.upper - space.lower).astype(np.int64) + 1
     strides = np.append(np.cumprod(counts[:0:-1])[::-1], 1)
-    # Batches start small, so that a slow model still shows progress and keeps a time limit.
+    # Batches start small, so that a slow model still shows progress and heeds a cancel.
     done = 0
     while done < size:
         rows = np.arange(done, min(done + np.clip(done // 4, _FIRST_BATCH, _LARGEST_BATCH), size))

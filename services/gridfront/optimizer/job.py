@@ -103,6 +103,7 @@ class Job:
         study.search.seed = self.record.seed
         planned = plan(study, means.registry, services.evaluator_from(self._call))
         planned = replace(planned, load_seconds=planned.load_seconds + (self._load_seconds or 0))
+        planned = replace(planned, replayed_rows=self._journal.replayed_rows)
         now = planned.versions()
         if (had := means.store.adopt_versions(run_id, now)) == now:
             return planned, []

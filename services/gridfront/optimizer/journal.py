@@ -4,6 +4,7 @@ The algorithm starts again with its seed. For as long as it asks what it asked b
 recorded answers. Scores are pure, so whatever is missing or damaged is only scored again.
 """
 
+import contextlib
 import hashlib
 import threading
 import time
@@ -43,6 +44,16 @@ class Journal:
         if time.monotonic() > self._written_at + _WRITE_SECONDS:
             self._write()
         return answer
+
+    def replayed_rows(self) -> int:
+        """How many designs the next recorded answer scores, or 0 if there is none."""
+        with contextlib.suppress(ServiceError):
+            if self.replaying and (
+                entry := self._store.journal_entry(self._run_id, self._position)
+            ):
+                answer = blobs.unpack(pb.EvaluateResponse, entry[1], needs_checksum=True)
+                return answer.metrics.rows if answer else 0
+        return 0
 
     def close(self) -> None:
         """Write what is left, and record nothing more. Any thread may call it."""

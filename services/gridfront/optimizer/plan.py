@@ -5,7 +5,7 @@ import functools
 import math
 import secrets
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -62,6 +62,8 @@ class Plan:
     start: starting.Start | None = None
     floor: tuple[Population, Floats] | None = None
     """The front from which the search started, with its metrics, once that is scored."""
+    replayed_rows: Callable[[], int] = lambda: 0
+    """The journal's, so that a replay cuts its batches where the clock first cut them."""
 
     def on(self, problem: RemoteProblem) -> "Plan":
         """The same search on another problem with the same metrics."""
@@ -78,6 +80,7 @@ class Plan:
             self.registry,
             seed=self.start.seed(self.seed) if self.start else self.seed,
             seconds=self.seconds,
+            replayed_rows=self.replayed_rows,
             starting_designs=problem.starting_designs()
             if settings.search.starting_designs
             else None,

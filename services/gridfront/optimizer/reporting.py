@@ -31,7 +31,7 @@ class Tally:
             self.stopped_by = host.stopped_by
         self.algorithms.update(host.algorithms)
         self.failures.update(host.failures)
-        self.notices = self.notices or host.notices  # later windows would say much the same
+        self.notices = self.notices or [*host.notices]  # later windows would say much the same
         for name, counts in host.operators.items():
             self.operators[name].update(vars(counts))
 

@@ -58,6 +58,7 @@ class Searching:
         else:
             self.found = Found(plan, self._host)
             self._search(plan)
+        self.tally.notices += self._host.pace.overrun(time.monotonic() - self._began, plan.seconds)
 
     def _roll(self) -> Found | None:
         """The whole problem scores what the windows chose, which checks that all state carried

@@ -1,6 +1,8 @@
 """All that each algorithm would otherwise have to write for itself."""
 
 import contextlib
+import functools
+import operator
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,6 +15,7 @@ from gridfront.sdk.algorithm import Task
 from gridfront.sdk.arrays import Floats
 from gridfront.sdk.hosting.archive import Archive, History
 from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.pace import BRIEF_SECONDS, Pace
 from gridfront.sdk.hosting.starts import Starts
 from gridfront.sdk.population import Population
 from gridfront.sdk.problem import Scores
@@ -24,6 +27,8 @@ Scorer = Callable[[Floats, bool], tuple[Floats, Scores]]
 scores."""
 
 _MAX_REASONS = 20
+# A first call that takes less may have been loading the model's code, and says little of the next.
+_LOADING_SECONDS = 1.0
 
 
 class _Stop(BaseException):
@@ -54,6 +59,7 @@ class Host:
         seed: int,
         seconds: float | None = None,
         starting_designs: Floats | None = None,
+        replayed_rows: Callable[[], int] = lambda: 0,
     ) -> None:
         self.task = task
         self.space = task.space
@@ -73,6 +79,7 @@ class Host:
         self._scorer = scorer
         self.registry = registry
         self._seconds = seconds
+        self.pace = Pace(replayed_rows)
         given = np.empty((0, len(self.space))) if starting_designs is None else starting_designs
         self.starts = Starts(self.space.encode(given))
         self._adopted: Population | None = None
@@ -115,7 +122,7 @@ class Host:
             self.stopped_by = "cancel" if self._cancelled else "seconds"
 
     def cancel(self) -> None:
-        """End the run at its next batch."""
+        """End the run at its next call to the model."""
         self._cancelled = True
 
     @property
@@ -143,17 +150,17 @@ class Host:
         starts = self.scored_starts() if len(self.starts) else None
         known, which = self.starts.recall(designs)
         if starts is None or not known:
-            population = self._spend(designs, repair=True)
+            population = self._spend(designs, self._score_in_time)
         else:
             population, fresh = starts[np.array(which)], np.delete(np.arange(len(designs)), known)
             if len(fresh):
-                population += self._spend(designs[fresh], repair=True)
+                population += self._spend(designs[fresh], self._score_in_time)
             population = population[np.append(known, fresh).argsort()]
         self.history.note(self.evaluations)
         return population
 
     def submit(self, designs: Floats, repair: bool) -> Population:
-        population = self._spend(self._checked(designs), repair)
+        population = self._spend(self._checked(designs), lambda own: self._score(own, repair))
         self.history.note(self.evaluations)
         return population
 
@@ -168,7 +175,7 @@ class Host:
             )
             try:
                 if len(rest):
-                    found = self._spend(rest, repair=True)
+                    found = self._spend(rest, self._score_in_time)
                     known = known + found if known else found
             except _Stop:
                 self.note_unscored_starts(self.evaluations - before)
@@ -199,15 +206,34 @@ class Host:
             raise ValueError("a design to evaluate holds NaN")
         return self.space.snap(designs)
 
-    def _spend(self, designs: Floats, repair: bool) -> Population:
+    def _spend(self, designs: Floats, score: Callable[[Floats], Population]) -> Population:
         """Scores as many as the budget allows, and returns only if that is all."""
         room = self.task.evaluations - self.evaluations if self.task.evaluations else len(designs)
         if self.task.evaluations and room == 0:
             raise self._stop("evaluations")
-        population = self._score(designs[:room], repair)
+        population = score(designs[:room])
         if room < len(designs):
             raise self._stop("evaluations")
         return population
+
+    def _score_in_time(self, designs: Floats) -> Population:
+        """Returns only if there was time for all. With no time limit they go in one call, since
+        any cut may leave workers idle."""
+        if not (self._seconds and len(designs)):
+            return self._score(designs, repair=True)
+        now, parts, done = time.monotonic(), [], 0
+        end = max(self._began + self._seconds, now + BRIEF_SECONDS)
+        while done < len(designs):
+            if done and (self._cancelled or now >= end):
+                raise self._stop("cancel" if self._cancelled else "seconds")
+            part, is_first = designs[done : done + self.pace.rows(end - now)], not self.evaluations
+            parts.append(self._score(part, repair=True))
+            done, took = done + len(part), time.monotonic() - now
+            self.pace.note(len(part), took)
+            now += took
+            if is_first and (took < _LOADING_SECONDS or parts[0].violation.min() > 0):
+                end = max(end, now + BRIEF_SECONDS)
+        return functools.reduce(operator.add, parts)
 
     def _stop(self, reason: StopReason) -> _Stop:
         self.stopped_by = reason
