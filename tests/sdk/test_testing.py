@@ -48,6 +48,25 @@ def test_a_wrong_model(wrong, words):
         testing.check_model(wrong)
 
 
+def test_rounding_passes_and_a_real_difference_is_given_with_its_size():
+    def by_batch(share):
+        return model(lambda x: (1 + x) * (1 + share * (len(x) == 1)))
+
+    testing.check_model(by_batch(3e-16))
+    with pytest.raises(AssertionError, match=r"alone: f is 2.000002 in place of 2, .* of 2e-06"):
+        testing.check_model(by_batch(1e-6))
+    testing.check_model(by_batch(1e-6), tolerance=1e-5)
+    with pytest.raises(AssertionError, match="another result alone"):
+        testing.check_model(by_batch(3e-16), tolerance=0)
+
+
+def test_a_matrix_product_passes_even_where_its_terms_cancel():
+    prices = np.column_stack([np.linspace(0.11, 0.37, 24), np.tile([0.1, -0.1], 12)])
+    space = sdk.Space([sdk.Variable.real(f"kw{hour}", 0, 100) for hour in range(24)])
+    metrics = [sdk.Metric("cost"), sdk.Metric("net")]
+    testing.check_model(model(lambda x: x @ prices, space=space, metrics=metrics))
+
+
 def unseeded(search, options):
     while True:
         search.evaluate(search.space.sample(50, np.random.default_rng()))

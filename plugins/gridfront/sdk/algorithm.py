@@ -74,6 +74,9 @@ class Search(Protocol):
         as `priorities`. So its objectives come back without the model's penalty.
         """
 
+    def probe(self, designs: Floats) -> Population:
+        """For solvers, to try what they may `submit`: designs are neither counted nor kept."""
+
     @property
     def seconds_left(self) -> float | None:
         """For solvers: None without a time limit, and 0 once the run is to end."""
@@ -108,7 +111,11 @@ class Search(Protocol):
         """
 
     def prove(self, gap: float) -> None:
-        """State that the front is within the relative `gap` of the true one."""
+        """State that the front is within the relative `gap` of the true one.
+
+        If it rests on the linear form, the host then compares that with the model, and withdraws
+        the claim if they differ.
+        """
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,15 @@ class NoFormError(GridfrontError):
     """A problem has no linear form. The message says why, and goes on from "because"."""
 
 
+class DisagreementError(GridfrontError):
+    """A solver has seen its form and the model differ. The run goes on to its result if it has a
+    feasible design, but with a notice and no gap."""
+
+    def __init__(self, how: str) -> None:
+        super().__init__(f"the model and its linear form disagree: {how}")
+        self.how = how
+
+
 class Expressions(NamedTuple):
     """Linear in the columns: each is its constant, plus its entries' values times their columns."""
 

@@ -166,10 +166,10 @@ class Space:
         return decoded
 
     def encode(self, designs: Floats) -> Floats:
-        """Replace listed values by their positions."""
+        """Replace listed values by their positions, and any other by the nearest one's."""
         encoded = designs.copy() if self._listed else designs
         for j, values in self._listed:
-            encoded[..., j] = np.searchsorted(values, designs[..., j])
+            encoded[..., j] = np.searchsorted((values[:-1] + values[1:]) / 2, designs[..., j])
         return encoded
 
     def check(self, designs: Floats) -> None:

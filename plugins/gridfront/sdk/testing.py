@@ -53,11 +53,15 @@ def check_model(
     model: Model,
     parameters: Mapping[str, Any] | None = None,
     time: Mapping[str, Any] | None = None,
+    *,
+    tolerance: float = 1e-9,
 ) -> None:
     """Scores must depend on the design alone: not on its batch, the thread, or an earlier call.
-    Repair and starting designs must stay in the space, and `explain` must work.
+    Repair and starting designs must stay in the space, and `explain` must work. A linear form must
+    have the metrics and the limits that `evaluate` has.
 
-    `parameters` and `time` are a study's tables, with series as numbers or lists.
+    `parameters` and `time` are a study's tables, with series as numbers or lists. `tolerance` is
+    the share by which rounding may change a result from one call to another. With 0, it may not.
     """
     with _no_global_randomness():
         loaded, other = (load(model, parameters or {}, time or {}) for _ in range(2))
@@ -74,9 +78,10 @@ def check_model(
         designs = np.vstack([starts, space.decode(np.vstack([space.lower, space.upper, drawn]))])
         with _failing_as("repair breaks its contract"):
             repaired = repair(problem, designs)
-        _check_rowwise("repair", repair, problem, twin, designs)
+        _check_rowwise("repair", repair, problem, twin, designs, space.names, tolerance)
         designs = np.vstack([designs, repaired])
-        _check_rowwise("evaluate", _scores, problem, twin, designs)
+        names = [*(metric.name for metric in problem.metrics), "the violation", "the penalty"]
+        _check_rowwise("evaluate", _scores, problem, twin, designs, names, tolerance)
         scored = np.isfinite(_scores(problem, designs)).all(axis=1)
         if not scored.any():
             raise AssertionError(f"every design failed: {score(problem, designs).failures[0]}")
@@ -84,6 +89,7 @@ def check_model(
             tables.check(problem.explain(designs[scored][-1].copy()), loaded.time.steps)
         with _failing_as("verify fails for a design that was scored"):
             verify(problem, designs[scored][-1], may_repair=True)
+        _check_form(problem, designs)
 
 
 def check_algorithm(
@@ -262,8 +268,14 @@ def _check_rowwise(
     problem: Problem,
     twin: Problem,
     designs: Floats,
+    columns: Sequence[str],
+    tolerance: float,
 ) -> None:
     whole = call(problem, designs)
+    # A difference of large terms is rounded as they are, however small it is itself.
+    terms = np.abs(whole).max(axis=0, where=np.isfinite(whole), initial=0)
+    if call is _scores:  # a violation may be nothing but rounding in every row
+        terms[-2] = max(terms[-2], np.abs(designs).max())
     with ThreadPoolExecutor(4) as pool:
         ways: dict[str, Callable[[], Sequence[Floats]]] = {
             "when it is called again": lambda: [call(problem, designs)],
@@ -275,8 +287,31 @@ def _check_rowwise(
             ),
         }
         for way, results in ways.items():
-            if not np.array_equal(np.concatenate(results()), whole, equal_nan=True):
-                raise AssertionError(f"{name} gives a design another result {way}")
+            other = np.concatenate(results())
+            same = np.isclose(other, whole, tolerance, 1e-3 * tolerance * terms, equal_nan=True)
+            if not same.all():
+                with np.errstate(invalid="ignore"):
+                    apart = np.where(same, 0, np.abs(other - whole))
+                at = np.unravel_index(apart.argmax(), apart.shape)
+                raise AssertionError(
+                    f"{name} gives a design another result {way}: {columns[at[1]]} is "
+                    f"{other[at]:.12g} in place of {whole[at]:.12g}, a difference of "
+                    f"{apart[at]:.2g}"
+                )
+
+
+def _check_form(problem: Problem, designs: Floats) -> None:
+    with _failing_as("formulate raises; if there is no form, raise NoFormError"):
+        try:
+            form = problem.formulate()
+        except NoFormError:
+            return
+    from gridfront.sdk.agreement.whole import difference  # late, since it loads the solver
+
+    with _failing_as("formulate cannot be compared with evaluate"):
+        how = difference(problem, form, designs)
+    if how:
+        raise AssertionError(f"formulate and evaluate differ: {how}")
 
 
 @contextlib.contextmanager

@@ -25,6 +25,7 @@ def check(plan: Plan, host: Host, result: pb.Result) -> None:
     assert plan.checker
     (name,) = plan.task.objectives
     handle.run(host, *plan.checker)
+    result.notices.extend(own for own in host.notices if own not in result.notices)
     if (found := host.archive.best()) is None or found[0].violation[0] or host.gap is None:
         result.notices.append(f"{plan.checker[0].name} proved no bound, so the gap is unknown.")
         return

@@ -11,10 +11,13 @@ from gridfront.algorithms.exact.head_start import HeadStart, head_start, integer
 from gridfront.algorithms.exact.highs import SolverError, apart
 from gridfront.algorithms.exact.matrix import cheapest
 from gridfront.algorithms.exact.priorities import Priorities
+from gridfront.algorithms.exact.rounding import Rounding
+from gridfront.algorithms.exact.scaling import magnified
 from gridfront.algorithms.exact.solver import Solver
 from gridfront.algorithms.exact.spacing import even_targets
 from gridfront.algorithms.exact.squares import in_solver_units
-from gridfront.sdk import Floats, GridfrontError, Population, Search
+from gridfront.sdk import Floats, Population, Search
+from gridfront.sdk.linear import DisagreementError
 
 # How much of an objective a later solve may give up, so that rounding does not make it infeasible.
 _GIVE = 1e-9
@@ -25,16 +28,31 @@ _SAME = 1e-7
 _SLIGHT = 1e-5
 # How often to look for a cancel, and how long the solve in hand may then take to give a design.
 _WAKE_SECONDS, _GRACE_SECONDS = 0.2, 1.0
+_MOST_RESTARTS = 5
+_BY_ROUNDING = (
+    "the form's best design lies on a limit, and evaluate finds a violation of {:.2g} in it. If "
+    "that is only rounding, evaluate should let it pass"
+)
+
+
+class _PinchedError(DisagreementError):
+    """No design with the solution's integers is feasible by the model."""
+
+    def __init__(self, solution: Floats, violation: float) -> None:
+        super().__init__(_BY_ROUNDING.format(violation))
+        self.solution = solution
 
 
 class ExactFront:
     def __init__(self, search: Search, gap: float) -> None:
         self._search, self._gap = search, gap
-        self._program = program = in_solver_units(search.task.program())
+        program, self._factors = magnified(search.task.program())
+        self._program = program = in_solver_units(program)
         self._form = form = program.form
         self._caller_left = left = threading.Event()
         self._seconds_left = lambda: 0.0 if left.is_set() else search.seconds_left
         self._solver = solver = Solver(form, self._seconds_left)
+        self._rounding = Rounding(program, search, lambda: solver.out_of_time)
         self._starts = integer_starts(form, search.space.decode(search.starting_designs))
         self._early: HeadStart | None = None
         self._width = width = len(form.lower)
@@ -56,7 +74,7 @@ class ExactFront:
         self._priorities = Priorities(solver, form, gap)
 
     def run(self) -> None:
-        running = apart(self._find)
+        running = apart(self._find_feasible)
         try:
             while not futures.wait([running], _WAKE_SECONDS).done:
                 if self._solver.out_of_time and not futures.wait([running], _GRACE_SECONDS).done:
@@ -66,6 +84,25 @@ class ExactFront:
             self._solver.cut_short()
             raise
         running.result()
+
+    def _find_feasible(self) -> None:
+        """Where the model rounds integers past a limit, as 3 x 0.1 is past 0.3, it begins again
+        with a margin on that limit. The margin may rule out the optimum, so nothing is proven."""
+        first = None
+        for _ in range(_MOST_RESTARTS):
+            try:
+                self._find()
+                break
+            except _PinchedError as error:
+                first = first or error
+                rows, margins = self._rounding.pinched(error.solution)
+            if not len(rows):
+                break
+            self._solver.back_off(rows, margins)
+            self._priorities.release()
+            self._early = None
+        if first:
+            raise first
 
     def _find(self) -> None:
         ends = []
@@ -123,7 +160,7 @@ class ExactFront:
                 bound, pick = early.bound, max
         # Beside proven points of a front, unproven ones would share a gap that is not theirs.
         if rough is not None and (solution is None or (is_alone and solver.out_of_time)):
-            scored = self._search.submit(rough, repair=True)
+            scored = self._score(rough, repair=True)
             fallback = scored.objectives[scored.violation == 0, 0].min(initial=fallback)
         if solution is None:
             if is_alone and np.isfinite([fallback, bound]).all():
@@ -139,7 +176,7 @@ class ExactFront:
             solution = solution if better.solution is None else better.solution
         objectives = self._deliver(solution)
         if rough is not None and np.isinf(min(objectives[k], fallback)):
-            self._search.submit(rough, repair=True)
+            self._score(rough, repair=True)
         if values := [value for value in (objectives[k], fallback) if np.isfinite(value)]:
             self._prove(pick(values), bound)
         return objectives if np.isfinite(objectives).all() else None
@@ -198,9 +235,9 @@ class ExactFront:
             self._solver.cap(cap, np.inf)
         finished = self._priorities.finish(solution, self._costs[0], self._offsets[0])
         if finished is None:  # no time is left, so the model's repair must do it
-            scored = self._search.submit(self._design(solution), repair=True)
+            scored = self._score(self._design(solution), repair=True)
             if self._priorities.is_kept(solution) and (self._search.task.evaluations or 8) >= 8:
-                scored = self._search.submit(scored.designs)  # for its objectives without penalty
+                scored = self._score(scored.designs)  # for its objectives without penalty
             objectives = np.where(scored.violation[0] > 0, np.inf, scored.objectives[0])
         else:
             objectives = self._submit(finished)
@@ -228,23 +265,44 @@ class ExactFront:
         for known in self._delivered:  # else rounding makes two points of one
             if (np.abs(stated - known) <= _SAME * (1 + np.abs(known))).all():
                 return known
-        scored = self._search.submit(self._design(solution))
+        if np.isfinite(objectives := self._accepted(solution, stated)).all():
+            self._delivered.append(objectives)
+        return objectives
+
+    def _accepted(self, solution: Floats, stated: Floats) -> Floats:
+        """The objectives of its design, once that is feasible by the model. Infinite if there is no
+        time to make it so."""
+        count = len(self._costs)
+        design, task = self._design(solution), self._search.task
         size = 1 + np.abs(self._costs) @ np.maximum(np.abs(solution[: self._width]), 1)
-        if scored.violation[0] > _SLIGHT and self._solver.out_of_time:
+        # With no evaluations to spare for mending, it must be right the first time.
+        is_short = (task.evaluations or np.inf) < 4 * (task.front_size if count > 1 else 1)
+        if is_short and (scored := self._search.probe(design)).violation[0] > 0:
+            unmended = scored.objectives[0] * self._factors
+        else:
+            unmended = (scored := self._score(design)).objectives[0]
+        violation = scored.violation[0]
+        if violation > _SLIGHT and self._solver.out_of_time and len(self._form.squares):
             return np.full(count, np.inf)  # its squares were rough, and broke a limit
-        if (
-            scored.violation[0] > _SLIGHT
-            or (scored.objectives[0] - stated > _AGREEMENT * size).any()
-        ):
-            raise GridfrontError(
-                f"the model and its linear form disagree: the form has a feasible design at "
-                f"{stated}, which the model scores at {scored.objectives[0]} with a violation of "
-                f"{scored.violation[0]:g}"
+        if violation > 0 and is_short:
+            scored = self._rounded(solution, scored)
+        if 0 < scored.violation[0] <= _SLIGHT:
+            scored = self._mended(solution, size)
+        if scored.violation[0] > 0 and not is_short:
+            scored = self._rounded(solution, scored)
+        if scored.violation[0] > 0:
+            if self._solver.out_of_time:
+                return np.full(count, np.inf)
+            if violation <= _SLIGHT:
+                raise _PinchedError(solution, violation)
+            raise DisagreementError(
+                f"the form allows its best design, to which evaluate gives a violation of "
+                f"{violation:.3g}"
             )
-        if scored.violation[0] > 0 and (scored := self._mended(solution, size)).violation[0] > 0:
-            return np.full(count, np.inf)
-        self._delivered.append(scored.objectives[0])
-        return self._delivered[-1]
+        k = int(((unmended - stated) / size).argmax())
+        if unmended[k] - stated[k] > _AGREEMENT * size[k]:
+            raise DisagreementError(self._apart(k, stated[k], unmended[k]))
+        return np.asarray(scored.objectives[0])
 
     def _mended(self, solution: Floats, size: Floats) -> Population:
         """A solution that is feasible only within the solver's tolerance, solved more strictly or,
@@ -254,15 +312,20 @@ class ExactFront:
         strict = self._solver.tighten(solution, size.min() / size @ self._costs)
         for cap in self._caps:
             self._solver.cap(cap, np.inf)
-        return self._search.submit(
-            self._design(solution if strict is None else strict), repair=True
-        )
+        return self._score(self._design(solution if strict is None else strict), repair=True)
+
+    def _rounded(self, solution: Floats, scored: Population) -> Population:
+        """The scores of a feasible design beside the solution's, or else those that it has."""
+        design = self._rounding.feasible(solution, scored.violation[0] <= _SLIGHT)
+        return scored if design is None else self._score(design[None])
 
     def _score_early(self, early: HeadStart) -> float:
         """Submits it, and gives the objective that its bound is for."""
         design = self._design(early.solution)
-        if not early.is_finished or (scored := self._search.submit(design)).violation[0] > 0:
-            scored = self._search.submit(design, repair=True)
+        if not early.is_finished or (scored := self._score(design)).violation[0] > 0:
+            scored = self._score(design, repair=True)
+            if early.is_finished and scored.violation[0] > 0:
+                scored = self._rounded(early.solution, scored)
         elif len(self._form.pursuits.constants):
             return early.value
         return np.inf if scored.violation[0] > 0 else float(scored.objectives[0, 0])
@@ -291,7 +354,20 @@ class ExactFront:
             solver.bound_columns(breaches, 0, np.inf)
             solution = solver.minimize(weights, max(self._gap, 1e-3)).solution
         designs = self._search.initial(1) if solution is None else self._design(solution)
-        self._search.submit(designs)
+        self._score(designs)
+
+    def _score(self, designs: Floats, repair: bool = False) -> Population:
+        """Submits them, and gives their objectives in the solver's units."""
+        scored = self._search.submit(designs, repair)
+        return Population(scored.designs, scored.objectives * self._factors, scored.violation)
+
+    def _apart(self, k: int, stated: float, scored: float) -> str:
+        name, factor = self._search.task.objectives[k], self._factors[k]
+        side = "worse" if scored > stated else "better"
+        return (
+            f"at the form's best design, {name} is {abs(scored - stated) / factor:.7g} {side} by "
+            "evaluate than by the form"
+        )
 
     def _design(self, solution: Floats) -> Floats:
         return self._search.space.encode(self._form.design.at(solution)[None])
@@ -300,10 +376,7 @@ class ExactFront:
         # A repaired design may save money by falling behind in the pursuits, or by a last resort.
         may_save = len(self._form.pursuits.constants) or self._priorities.is_rationing
         if bound - value > _AGREEMENT * (1 + abs(value)) and not may_save:
-            raise GridfrontError(
-                f"the model and its linear form disagree: a design scores {value:.10g}, and the "
-                f"form allows no less than {bound:.10g}"
-            )
+            raise DisagreementError(self._apart(0, bound, value))
         closed = value - bound < _AGREEMENT + 1e-8 * abs(value)
         gap = 0.0 if closed else (value - bound) / (abs(value) or 1)
         self._worst_gap = max(self._worst_gap, gap)

@@ -92,6 +92,11 @@ class Solver:
     def cap(self, row: int, upper: float) -> None:
         self._highs.changeRowBounds(row, -np.inf, upper)
 
+    def back_off(self, rows: Indices, margins: Floats) -> None:
+        """The form's inequalities at those positions must hold by a margin from here on."""
+        for row, least in zip(rows, margins - self._form.constraints.constants[rows], strict=True):
+            self._highs.changeRowBounds(int(row), least, np.inf)
+
     def relax(self, cost: Floats, offset: float = 0.0) -> Outcome:
         """The optimum if integers could be fractions."""
         self._aim(cost, offset)

@@ -73,6 +73,11 @@ class Goals:
             if bound is not None
         ]
 
+    @property
+    def used(self) -> list[int]:
+        """The positions of the metrics that the objectives and the limits depend on."""
+        return sorted({*self._columns, *(j for _, j in self._less), *(j for j, *_ in self._bounds)})
+
     def objectives(self, values: Floats) -> Floats:
         """The objectives' columns, net of any `less`, and negated where more is better."""
         signed: Floats = values[:, self._columns] * self._signs

@@ -10,7 +10,9 @@ from gridfront.sdk import limits, pareto
 from gridfront.sdk.algorithm import Algorithm, no_program
 from gridfront.sdk.arrays import Floats, Mask
 from gridfront.sdk.hosting.host import Host, OperatorTally
+from gridfront.sdk.hosting.review import review
 from gridfront.sdk.hosting.starts import best_spread
+from gridfront.sdk.linear import DisagreementError
 from gridfront.sdk.operator import Operator, Parents
 from gridfront.sdk.options import OptionContext, resolve_algorithm, resolve_operator
 from gridfront.sdk.parameters import Parameters
@@ -19,8 +21,16 @@ from gridfront.sdk.population import Population
 
 def run(host: Host, algorithm: Algorithm, options: Parameters) -> None:
     """Search until the algorithm returns or is stopped. The front is then in `host.archive`."""
-    with host.running(algorithm.name):
-        algorithm.run(Handle(host), options)
+    disagreement = None
+    try:
+        with host.running(algorithm.name):
+            try:
+                algorithm.run(Handle(host), options)
+            except DisagreementError as error:
+                disagreement, host.gap = error, None
+        review(host, disagreement)
+    finally:
+        host.ended = True
 
 
 @dataclass
@@ -73,6 +83,9 @@ class Handle:
 
     def submit(self, designs: Floats, repair: bool = False) -> Population:
         return self._host.submit(designs, repair)
+
+    def probe(self, designs: Floats) -> Population:
+        return self._host.probe(self._host.checked(designs), repair=False)[0]
 
     @property
     def seconds_left(self) -> float | None:

@@ -75,18 +75,20 @@ class Host:
         self.algorithms: list[str] = []
         self.gap: float | None = None
         self.stopped_by: StopReason = "algorithm"
-        self._goals = goals
+        self.goals = goals
         self._scorer = scorer
         self.registry = registry
-        self._seconds = seconds
+        self.seconds = seconds
         self.pace = Pace(replayed_rows)
         given = np.empty((0, len(self.space))) if starting_designs is None else starting_designs
         self.starts = Starts(self.space.encode(given))
-        self._adopted: Population | None = None
+        self.adopted: Population | None = None
         self.notices: list[str] = []
         self._began, self._spent = time.monotonic(), 0.0
         self._cancelled = False
         self._keeps_own_time = False
+        self.has_solver = False
+        """Whether any design was submitted, and so may rest on the linear form."""
         self.late_calls = 0
         self.reported = 0.0
         self.ended = False
@@ -100,9 +102,9 @@ class Host:
         """As `begin_from` and after it, for distinct designs whose scores are known. They cost
         nothing."""
         self.begin_from(designs, seconds)
-        self._adopted = self._archived(designs, scores)
+        self.adopted = self._archived(self._judged(designs, scores), scores)
         self.history.note(self.evaluations)
-        return self._adopted
+        return self.adopted
 
     @contextlib.contextmanager
     def running(self, algorithm: str) -> Iterator[None]:
@@ -115,7 +117,6 @@ class Host:
             return
         finally:
             self.history.note(self.evaluations)
-            self.ended = True
         # A solver watches the clock itself, and returns when it must. Any other algorithm that
         # returns has finished, even if its last batch ran late.
         if self._keeps_own_time and self.seconds_left == 0:
@@ -135,18 +136,18 @@ class Host:
     @property
     def time_share(self) -> float:
         """The share of the time limit that is spent, or 0 if there is none."""
-        return min((time.monotonic() - self._began) / self._seconds, 1.0) if self._seconds else 0.0
+        return min((time.monotonic() - self._began) / self.seconds, 1.0) if self.seconds else 0.0
 
     @property
     def seconds_left(self) -> float | None:
         self._keeps_own_time = True
         if self._cancelled or self.time_share >= 1:
             return 0.0
-        return self._seconds and self._seconds * (1 - self.time_share)
+        return self.seconds and self.seconds * (1 - self.time_share)
 
     def evaluate(self, designs: Floats) -> Population:
         self._stop_if_over()
-        designs = self._checked(designs)
+        designs = self.checked(designs)
         starts = self.scored_starts() if len(self.starts) else None
         known, which = self.starts.recall(designs)
         if starts is None or not known:
@@ -160,35 +161,37 @@ class Host:
         return population
 
     def submit(self, designs: Floats, repair: bool) -> Population:
-        population = self._spend(self._checked(designs), lambda own: self._score(own, repair))
+        self.has_solver = True
+        population = self._spend(self.checked(designs), lambda own: self._score(own, repair))
         self.history.note(self.evaluations)
         return population
+
+    @property
+    def unscored_starts(self) -> Floats:
+        return self.starts.designs[len(self.starts.scored or self.adopted or ()) :]
 
     def scored_starts(self) -> Population:
         """All starting designs, which are scored at the first call. There must be some."""
         if self.starts.scored is None:
             self._stop_if_over()
-            known = self._adopted
-            before, rest = (
-                self.evaluations - len(known or ()),
-                self.starts.designs[len(known or ()) :],
-            )
+            known = self.adopted
+            before, rest = self.evaluations - len(known or ()), self.unscored_starts
             try:
                 if len(rest):
                     found = self._spend(rest, self._score_in_time)
                     known = known + found if known else found
             except _Stop:
-                self.note_unscored_starts(self.evaluations - before)
+                self.note_unscored_starts(self.evaluations - before, self.stopped_by)
                 raise
             assert known
             self.starts.scored = known
         return self.starts.scored
 
-    def note_unscored_starts(self, scored: int) -> None:
-        if self.stopped_by in ("evaluations", "seconds"):
+    def note_unscored_starts(self, scored: int, reason: StopReason) -> None:
+        if not self._cancelled:
             self.notices.append(
                 f"Only the first {scored:,} of the {len(self.starts):,} starting designs were "
-                f"scored, so the front may be worse than they are. Raise search.{self.stopped_by}."
+                f"scored, so the front may be worse than they are. Raise search.{reason}."
             )
 
     def _stop_if_over(self) -> None:
@@ -198,7 +201,8 @@ class Host:
         if self.evaluations and self.time_share >= 1:
             raise self._stop("seconds")
 
-    def _checked(self, designs: Floats) -> Floats:
+    def checked(self, designs: Floats) -> Floats:
+        """An algorithm's designs, moved into the space."""
         designs = np.asarray(designs, dtype=np.float64)
         if designs.ndim != 2 or designs.shape[1] != len(self.space):
             raise ValueError(f"designs of shape {designs.shape}; expected (n, {len(self.space)})")
@@ -217,46 +221,69 @@ class Host:
         return population
 
     def _score_in_time(self, designs: Floats) -> Population:
-        """Returns only if there was time for all. With no time limit they go in one call, since
-        any cut may leave workers idle."""
-        if not (self._seconds and len(designs)):
-            return self._score(designs, repair=True)
-        now, parts, done = time.monotonic(), [], 0
-        end = max(self._began + self._seconds, now + BRIEF_SECONDS)
-        while done < len(designs):
-            if done and (self._cancelled or now >= end):
-                raise self._stop("cancel" if self._cancelled else "seconds")
+        """Returns only if there was time for all."""
+        parts = [self._score(part, repair=True) for part in self.calls(designs)]
+        if sum(map(len, parts)) < len(designs):
+            raise self._stop("cancel" if self._cancelled else "seconds")
+        return functools.reduce(operator.add, parts)
+
+    def calls(self, designs: Floats) -> Iterator[Floats]:
+        """As many of the designs as there is time for, in parts to be scored as they come. With no
+        time limit they are one part, since any cut may leave workers idle."""
+        if not (self.seconds and len(designs)):
+            yield designs
+            return
+        now, done = time.monotonic(), 0
+        end = max(self._began + self.seconds, now + BRIEF_SECONDS)
+        while done < len(designs) and now < end and not (done and self._cancelled):
             part, is_first = designs[done : done + self.pace.rows(end - now)], not self.evaluations
-            parts.append(self._score(part, repair=True))
+            yield part
             done, took = done + len(part), time.monotonic() - now
             self.pace.note(len(part), took)
             now += took
-            if is_first and (took < _LOADING_SECONDS or parts[0].violation.min() > 0):
+            if is_first and (took < _LOADING_SECONDS or self.front() is None):
                 end = max(end, now + BRIEF_SECONDS)
-        return functools.reduce(operator.add, parts)
+
+    def front(self) -> tuple[Population, Floats] | None:
+        """The archive's designs and their metrics, if they are feasible."""
+        found = self.archive.best()
+        return found if found and found[0].violation[0] == 0 else None
 
     def _stop(self, reason: StopReason) -> _Stop:
         self.stopped_by = reason
         return _Stop()
 
-    def _score(self, designs: Floats, repair: bool) -> Population:
+    def probe(self, designs: Floats, repair: bool) -> tuple[Population, Scores]:
+        """Scores designs, and neither counts nor keeps them. Any penalty is not yet added."""
         repaired, scores = self._scorer(self.space.decode(designs), repair)
+        return self._judged(repaired, scores), scores
+
+    def _score(self, designs: Floats, repair: bool) -> Population:
+        found, scores = self.probe(designs, repair)
         for reason in scores.failures.values():
             known = reason in self.failures or len(self.failures) < _MAX_REASONS
             self.failures[reason if known else "other reasons"] += 1
-        population = self._archived(repaired, scores, with_penalty=repair)
+        ranked = self._archived(found, scores)
         self.evaluations += len(designs)
-        return population
+        return ranked if repair else found
 
-    def _archived(self, designs: Floats, scores: Scores, with_penalty: bool = True) -> Population:
-        """From designs as a model sees them. The archive always counts the penalty."""
-        objectives, violation = self._goals.objectives(scores.values), self._goals.violation(scores)
-        if len(rows := np.flatnonzero(violation == np.inf)):
-            objectives[rows] = np.inf
-            self.hopeless = designs[rows[0]].copy() if self.hopeless is None else self.hopeless
+    def _judged(self, designs: Floats, scores: Scores) -> Population:
+        """From designs as a model sees them."""
+        objectives, violation = self.goals.objectives(scores.values), self.goals.violation(scores)
+        objectives[violation == np.inf] = np.inf
         for row in scores.failures:
             objectives[row] = violation[row] = np.inf
-        ranked = objectives + np.reshape(scores.penalty, (-1, 1))
-        population = Population(self.space.encode(designs), ranked, violation)
-        self.archive.add(population, scores.values)
-        return population if with_penalty else Population(population.designs, objectives, violation)
+        return Population(self.space.encode(designs), objectives, violation)
+
+    def _archived(self, found: Population, scores: Scores) -> Population:
+        """Gives them with the penalty, which the archive always counts."""
+        if self.hopeless is None and len(rows := np.flatnonzero(scores.violation == np.inf)):
+            self.hopeless = self.space.decode(found.designs[rows[0]].copy())
+        self.archive.add(ranked := penalized(found, scores), scores.values)
+        return ranked
+
+
+def penalized(found: Population, scores: Scores) -> Population:
+    """With the model's penalty in each objective."""
+    objectives = found.objectives + np.reshape(scores.penalty, (-1, 1))
+    return Population(found.designs, objectives, found.violation)
