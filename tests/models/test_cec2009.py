@@ -43,4 +43,6 @@ def test_the_true_front_is_the_competitions(shared, number):
 
 @pytest.mark.parametrize("number", NUMBERS)
 def test_it_passes_the_kit(number):
-    testing.check_model(Registry.installed().models["cec2009"], {"problem": f"UF{number}"})
+    testing.check_model(
+        Registry.installed().models["cec2009"], {"problem": f"UF{number}"}, tolerance=0
+    )

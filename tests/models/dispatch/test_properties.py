@@ -130,5 +130,5 @@ def test_every_design_of_a_front_keeps_every_limit(client, seed, algorithm):
 def test_it_passes_the_kit(seed):
     minutes, parameters = plant(seed)
     testing.check_model(
-        Registry.installed().models["dispatch"], parameters, {"step_minutes": minutes}
+        Registry.installed().models["dispatch"], parameters, {"step_minutes": minutes}, tolerance=0
     )

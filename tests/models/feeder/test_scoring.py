@@ -156,7 +156,7 @@ def test_the_kernel_agrees_with_the_tables_and_repair_makes_a_design_whole(
 def test_it_passes_the_kit():
     units = [{"name": "g", "count": 2, "max_kw": 500}]
     keys = {"reconfigure": True, "generators": units, "cables": feeders.CABLES}
-    check_model(gridfront_models()[0], {"network": feeders.drawn(1, 8, 2), **keys})
+    check_model(gridfront_models()[0], {"network": feeders.drawn(1, 8, 2), **keys}, tolerance=0)
 
 
 @pytest.mark.parametrize(("more", "days"), [({}, 1), ({"monthly": [1] * 12}, 365)])

@@ -122,4 +122,4 @@ def test_flaws_are_put_in_words(client):
 @pytest.mark.parametrize("radial", [False, True])
 def test_it_passes_the_kit(radial):
     parameters = grids.COSTS | grids.scattered(np.random.default_rng(0), 6, 40) | {"radial": radial}
-    testing.check_model(Registry.installed().models["network"], parameters)
+    testing.check_model(Registry.installed().models["network"], parameters, tolerance=0)

@@ -257,7 +257,9 @@ def test_it_passes_the_kit(radial):
     nodes = villages.scattered(np.random.default_rng(0), 7, 0, 60)
     pv = {"name": "pv", "count": 2, "output": [0, 1]}
     keys = {"nodes": nodes, "generators": [pv], "radial": radial, "off_grid_cost": 400}
-    testing.check_model(Registry.installed().models["network"], villages.KEYS | ON_POLES | keys)
+    testing.check_model(
+        Registry.installed().models["network"], villages.KEYS | ON_POLES | keys, tolerance=0
+    )
 
 
 @pytest.mark.slow

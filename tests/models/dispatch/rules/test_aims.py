@@ -108,7 +108,7 @@ def test_it_stays_a_linear_program(client, monkeypatch, stored, keys):
 
 @pytest.mark.parametrize("seed", [5, 30, 35])
 def test_it_passes_the_kit(seed):
-    testing.check_model(MODEL, site(seed)["parameters"], site(seed)["time"])
+    testing.check_model(MODEL, site(seed)["parameters"], site(seed)["time"], tolerance=0)
 
 
 STANDBY = [unit(min_kw=30, cost_per_kwh=0.5, start_cost=40)]

@@ -144,7 +144,7 @@ def test_scores_do_not_depend_on_the_batch(convention):
     counts = {"count": {"max": 8}}
     parts = system(counts, counts | {"life_cycles": 1500}, replacement=convention, base_case=True)
     parts["diesel"] = diesel(count={"max": 2}, life_hours=15e3)
-    check_model(gridfront_models()[0], parts, {"step_minutes": 60})
+    check_model(gridfront_models()[0], parts, {"step_minutes": 60}, tolerance=0)
 
 
 @pytest.mark.parametrize("limit", [42, 50, 60, 70])

@@ -61,7 +61,7 @@ def test_dated_years_are_named_and_do_not_depend_on_the_batch(client):
     years = client.explain(site, {"pv": 1, "diesel": 1}).tables["weather_years"]
     assert years["weather_year"].tolist() == ["2021", "2022"]
     money = {"load": 100, "project_years": 20, "discount_rate": 0.05, "weather_years": True}
-    check_model(gridfront_models()[0], keys | money, DAYS)
+    check_model(gridfront_models()[0], keys | money, DAYS, tolerance=0)
 
 
 def test_wrong_parameters_do_not_make_p90_an_unknown_metric(client):

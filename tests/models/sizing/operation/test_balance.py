@@ -152,4 +152,6 @@ def test_a_site_with_every_feature_passes_the_kit(strategy):
     for part in (*site["renewables"], *site["generators"], site["battery"], site["converter"]):
         part["count"] = {"max": 4}
     keys = study(**site).to_dict()
-    testing.check_model(Registry.installed().models["sizing"], keys["parameters"], keys["time"])
+    testing.check_model(
+        Registry.installed().models["sizing"], keys["parameters"], keys["time"], tolerance=0
+    )

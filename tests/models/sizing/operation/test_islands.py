@@ -125,4 +125,4 @@ def test_a_score_depends_on_neither_batch_nor_threads():
 
 def test_it_passes_the_kit():
     parameters = peer.study(*peer.synthetic_year(200), 600).to_dict()["parameters"]
-    testing.check_model(Registry.installed().models["sizing"], parameters)
+    testing.check_model(Registry.installed().models["sizing"], parameters, tolerance=0)
