@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gridfront.algorithms.surrogate.forecast import Forecast
 
 _MOST_FEATURES = 100
+_EVERY = 2
 _PARENTS, _CANDIDATES, _ELITE, _GENERATIONS = 60, 150, 30, 12
 
 
@@ -32,7 +33,7 @@ class Options(Parameters):
 
 
 def surrogate(search: Search, options: Options) -> None:
-    from gridfront.algorithms.surrogate.forecast import Forecast  # late, since it loads SciPy
+    from gridfront.algorithms.surrogate.forecast import Forecast, neighbours  # late, since it loads SciPy
 
     space, rng = search.space, search.rng
     ledger, features = Ledger(search), Features(space)
@@ -46,8 +47,11 @@ def surrogate(search: Search, options: Options) -> None:
 
     # Fit the models, and score the batch of which they expect most.
     guided = options.guided if 0 < features.count <= _MOST_FEATURES else 0
-    forecast, chosen = Forecast(features, len(search.task.objectives)) if guided else None, 0
-    while forecast and chosen < guided:
+    views = [Forecast(features, len(search.task.objectives), c) for c in (False, True)] if guided else []
+    chosen = turn = 0
+    while chosen < guided:
+        turn += 1
+        forecast = views[turn % _EVERY == 0 and len(ledger.known) > 1.3 * neighbours(features)]
         size = min(options.batch or 2 + (count + chosen) // 20, guided - chosen)
         if np.isfinite(ledger.known.violation).any():
             forecast.fit(ledger.known)

@@ -2,6 +2,7 @@
 for failures."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
 from gridfront.algorithms.surrogate.features import Features
@@ -15,7 +16,8 @@ _REACHES = (0.0, 1.0, 0.0, 0.8)
 
 
 class Forecast:
-    def __init__(self, features: Features, objectives: int) -> None:
+    def __init__(self, features: Features, objectives: int, close: bool) -> None:
+        self._close, self._centre, self._radius = close, np.zeros(1), np.ones(1)
         self._features, self._fits = features, 0
         self._objectives = [Process(features.count) for _ in range(objectives)]
         self._violation = Process(features.count, censored=True)
@@ -26,8 +28,9 @@ class Forecast:
     def fit(self, known: Population) -> None:
         """At least one of the designs must have been scored."""
         front = known[pareto.nondominated(known.objectives, known.violation)]
-        known = known[self._telling(known)]
-        points, scored = self._features(known.designs), np.isfinite(known.violation)
+        every = known.objectives[np.isfinite(known.violation)]
+        known = self._close_up(known, front) if self._close else self._overview(known)
+        points, scored = self._points(known.designs), np.isfinite(known.violation)
         self._limits = []
         if known.violation[scored].any():
             self._violation.fit(points[scored], known.violation[scored])
@@ -42,13 +45,15 @@ class Forecast:
             reference = _reference(
                 front.objectives, known.objectives[scored], _REACHES[self._fits % len(_REACHES)]
             )
-            self._open = Undominated(front.objectives, reference, _floors(known.objectives[scored]))
+            self._open = Undominated(front.objectives, reference, _floors(every))
 
     def promise(self, designs: Floats) -> Floats:
         """The logarithm of the expected gain times the chance to be feasible (Schonlau et al.,
         doi:10.1214/lnms/1215456182). Until a design is feasible, that chance alone counts."""
-        points = self._features(designs)
+        points = self._points(designs)
         promise = self._log_chance(points)
+        if self._close:
+            promise -= 1e3 * np.maximum(np.abs(points) - 1.2, 0).sum(axis=1)
         if self._open:
             predictions = [process.predict(points) for process in self._objectives]
             gain = self._open.expected_gain(predictions, [p.warp for p in self._objectives])
@@ -58,7 +63,7 @@ class Forecast:
 
     def believe(self, design: Floats) -> None:
         """Go on as if the design had been scored as predicted."""
-        point = self._features(design[None])
+        point = self._points(design[None])
         if self._open:
             if self._log_chance(point)[0] > np.log(0.3):
                 self._open.add(
@@ -76,14 +81,33 @@ class Forecast:
             chance += log_ndtr(-mean / deviation)
         return chance
 
-    def _telling(self, known: Population) -> Indices:
-        """As many rows as a fit can afford: the best, the latest, and the rest spread out."""
-        rows = np.arange(len(known))
+    def _points(self, designs: Floats) -> Floats:
+        return (self._features(designs) - self._centre) / self._radius
+
+    def _overview(self, known: Population) -> Population:
+        """As many designs as a fit can afford: the best, the latest, and the rest spread out."""
         if len(known) <= _MOST_POINTS:
-            return rows
+            return known
         best = pareto.order(known.objectives, known.violation)[: _MOST_POINTS // 2]
-        first = np.union1d(best, rows[-_MOST_POINTS // 4 :]).tolist()
-        return np.sort(pareto.farthest(self._features(known.designs), _MOST_POINTS, first))
+        first = np.union1d(best, np.arange(len(known))[-_MOST_POINTS // 4 :]).tolist()
+        return known[np.sort(pareto.farthest(self._features(known.designs), _MOST_POINTS, first))]
+
+    def _close_up(self, known: Population, front: Population) -> Population:
+        """The designs nearest to the front. The features are stretched to the box around them."""
+        points = self._features(known.designs)
+        anchors = front.designs[pareto.thin(front.objectives, _MOST_POINTS // 2)]
+        distance = cdist(points, self._features(anchors)).min(axis=1)
+        count = min(2 * len(anchors) + neighbours(self._features), _MOST_POINTS)
+        rows = np.argsort(np.where(distance > 0, distance, np.isinf(known.violation)), kind="stable")[:count]
+        least, most = points[rows].min(axis=0), points[rows].max(axis=0)
+        radius = (most - least) / 2
+        self._centre, self._radius = least + radius, np.maximum(radius, 0.3 * radius.mean() + 1e-12)
+        return known[rows]
+
+
+def neighbours(features: Features) -> int:
+    """How many designs a close-up needs."""
+    return 15 + 4 * features.count
 
 
 def _floors(scored: Floats) -> Floats:
