@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from gridfront.sdk import Floats
+from gridfront.sdk import Floats, pareto
 
 _MOST_BOXES = 600
 _BELOW_FLOOR = 0.003
@@ -16,7 +16,8 @@ _BELOW_FLOOR = 0.003
 class Undominated:
     """What a front leaves undominated below a reference point, as boxes that do not overlap.
 
-    With many objectives there are too many, and the smallest are left out.
+    With many objectives there are too many, and the smallest are left out. A gain below an
+    objective's floor counts for little.
     """
 
     def __init__(self, front: Floats, reference: Floats, floors: Floats) -> None:
@@ -69,3 +70,22 @@ class Undominated:
             short[1:] = np.cumsum(np.diff(short, axis=0).clip(0) * slopes[:, None], axis=0)
             gain *= short[upper] - short[lower]
         return np.asarray(gain.sum(axis=0))
+
+
+def reference(front: Floats, scored: Floats, reach: float) -> Floats:
+    """The point up to which hypervolume counts: a little beyond the front's worst values, and at
+    least at the quantile `reach` of all that were scored."""
+    front = front[pareto.worthwhile(front)]
+    best, worst = front.min(axis=0), front.max(axis=0)
+    # A front of few designs says little of how far the true one goes.
+    span = np.maximum(worst - best, np.median(np.abs(scored - best), axis=0) / len(front) ** 2)
+    span = np.maximum(np.where(span > 0, span, 1.0), 1e-12 * np.abs(worst))
+    return np.asarray(np.maximum(worst + 0.1 * span, np.quantile(scored, reach, axis=0)))
+
+
+def floors(scored: Floats) -> Floats:
+    """Each objective's least value if several designs share it, as they do when no energy goes
+    unserved, and else minus infinity. A smooth model would promise less than that for ever."""
+    least = scored.min(axis=0)
+    near = least + 1e-9 * np.median(scored - least, axis=0)
+    return np.where((scored <= near).sum(axis=0) >= 3, near, -np.inf)

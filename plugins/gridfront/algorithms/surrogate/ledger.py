@@ -1,10 +1,11 @@
 """The designs that a run has scored, so that it learns from all and repeats none."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gridfront.sdk import Floats, Population, Search
+from gridfront.sdk import Floats, Population, Search, pareto
 
-_TRIES = 20
+_TRIES, _MOST_REMEMBERED = 8, 2_000_000
 
 
 class Ledger:
@@ -14,12 +15,15 @@ class Ledger:
         self._search, self._space = search, search.space
         self._seen: set[int] = set()
         self._factors = search.rng.integers(2**63, size=len(search.space), dtype=np.uint64) | 1
-        self.known = self._noted(search.best())
+        self.known, self.spent = self._noted(search.best()), 0
 
     def score(self, designs: Floats) -> None:
         """A design that repair moved is known twice, as proposed and as scored. Else the models
         would go on expecting something of the place from which it was moved."""
+        if not len(designs):
+            return
         found = self._search.evaluate(designs)
+        self.spent += len(designs)
         moved = (found.designs != designs).any(axis=1)
         self.known += self._noted(
             Population(designs, found.objectives, found.violation)[moved] + found
@@ -29,29 +33,37 @@ class Ledger:
         """Those that are new, each once and in their order."""
         keys = self._keys(designs)
         rows = np.sort(np.unique(keys, return_index=True)[1])
-        return designs[rows[[key not in self._seen for key in keys[rows].tolist()]]]
+        return designs[rows[np.array([key not in self._seen for key in keys[rows].tolist()], bool)]]
 
     def filled(self, designs: Floats, count: int) -> Floats:
         """The new ones, and random others up to `count`. Fewer only if the space is used up."""
         space, rng, designs = self._space, self._search.rng, self.unseen(designs)
-        for _ in range(_TRIES):
+        for doubling in range(_TRIES):
             if len(designs) >= count:
-                break
-            if space.size is not None and space.size <= 2 * (len(self._seen) + count):
-                counts = (space.upper - space.lower).astype(np.int64) + 1
-                strides = np.cumprod(counts) // counts
-                every = space.lower + rng.permutation(space.size)[:, None] // strides % counts
-                return self.unseen(np.vstack([designs, every]))[:count]
-            designs = self.unseen(np.vstack([designs, space.sample(2 * count, rng)]))[:count]
+                return designs
+            designs = self.unseen(np.vstack([designs, space.sample(count << doubling, rng)]))[
+                :count
+            ]
+        if len(designs) < count and space.size is not None and space.size <= 2 * _MOST_REMEMBERED:
+            counts = (space.upper - space.lower).astype(np.int64) + 1
+            strides = np.cumprod(counts) // counts
+            every = space.lower + rng.permutation(space.size)[:, None] // strides % counts
+            return self.unseen(np.vstack([designs, every]))[:count]
         return designs
 
+    def best(self, count: int) -> Population:
+        """By front, and within a front the least crowded first."""
+        return self.known[pareto.order(self.known.objectives, self.known.violation)[:count]]
+
     def _noted(self, found: Population) -> Population:
+        if len(self._seen) > _MOST_REMEMBERED:
+            self._seen.clear()
         self._seen.update(self._keys(found.designs).tolist())
         return Population(
             found.designs, self._search.task.spaced(found.objectives), found.violation
         )
 
-    def _keys(self, designs: Floats) -> np.ndarray:
+    def _keys(self, designs: Floats) -> NDArray[np.uint64]:
         """A 64-bit hash of each design. Whole numbers differ in their high bits only, which a
         product would lose, so those are folded down first."""
         bits = (designs + 0.0).view(np.uint64)

@@ -59,7 +59,9 @@ class Process:
         between = self._covariance(points)
         whitened = product(between, self._whitener.T)
         left = self._own(points) - np.einsum("ij,ij->i", whitened, whitened)
-        return times(between, self._weights), np.sqrt(self._variance * np.maximum(left, 1e-14))
+        # Scores are exact, so what passes for noise is detail, which a new design may gain from.
+        variance = self._variance * (np.maximum(left, 0) + self._noise)
+        return times(between, self._weights), np.sqrt(variance)
 
     def believe(self, point: Floats) -> None:
         """Take the prediction at one point as observed: the means stay, and the doubt shrinks."""
