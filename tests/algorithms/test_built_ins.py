@@ -31,6 +31,7 @@ def test_every_operator_passes_the_kit_and_fits_any_slot(client, name):
 
 def uf1(objectives, algorithm, evaluations, seed=1):
     search = {"algorithm": algorithm, "evaluations": evaluations, "seed": seed}
+    search["options"] = {"guided": 20} if algorithm == "surrogate" else {}
     return Study(
         model="cec2009", objectives=objectives, parameters={"problem": "UF1"}, search=search
     )

@@ -100,7 +100,8 @@ def cost_by(client, seed, changes):
 def test_schedules_keep_every_limit_and_none_beats_the_exact_one(client, seed, algorithm):
     best, least = cost_by(client, seed, {"search.algorithm": "exact", "search.options.gap": 1e-7})
     for changes in (
-        {"search.algorithm": algorithm, "search.evaluations": 600},
+        {"search.algorithm": algorithm, "search.evaluations": 600}
+        | ({"search.options.guided": 12} if algorithm == "surrogate" else {}),
         {"rolling.window_steps": 1 + seed % 3},
     ):
         cost, given_way = cost_by(client, seed, changes)

@@ -151,7 +151,7 @@ class Process:
         self._variance = max(explained / told, 1e-60)
 
     def _likelihood(self) -> float:
-        """The logarithm of the likelihood times the prior, less a constant, if nothing is hidden."""
+        """The logarithm of the likelihood times the prior, less a constant. None may be hidden."""
         each = self.warp.steepness(self._values) - np.log(self._variance) / 2
         logarithm = len(self._values) * each + np.log(self._whitener.diagonal()).sum()
         return float(logarithm + self._prior()[0])
