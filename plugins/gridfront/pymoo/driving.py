@@ -38,9 +38,9 @@ def plugin(given: Any, name: str) -> Algorithm:
 
     def check(task: Task, options: Parameters) -> Iterator[Fault]:
         yield from abilities.faults(name, classes, task)
-        directions = getattr(getattr(model, "ref_dirs", None), "shape", ())
-        if len(directions) == 2 and directions[1] != len(task.objectives):
-            has = f"{directions[1]} objectives; the study has {len(task.objectives)}"
+        directions = getattr(model, "ref_dirs", None)
+        if isinstance(directions, np.ndarray) and directions.shape[-1] != len(task.objectives):
+            has = f"{directions.shape[-1]} objectives; the study has {len(task.objectives)}"
             yield Fault("search.algorithm", f"is {name!r}, whose directions are for {has}")
 
     return Algorithm(

@@ -102,9 +102,10 @@ class FromPymoo(Problem):
         for keys in ways:
             with self._lock, confined(np.random.default_rng(0)), contextlib.suppress(Exception):
                 found = given.pareto_front(set_cache=False, **keys)
-                front: Floats = np.array(found, np.float64, ndmin=2)
+                front = np.array(found, np.float64, ndmin=2)
                 if front.shape[1] == count and np.isfinite(front).all():
-                    return front[pareto.ranks(front) == 0]  # some hold dominated stretches
+                    # Some hold dominated stretches.
+                    return np.asarray(front[pareto.ranks(front) == 0])
         return super().true_front()
 
     def _answer(self, designs: Floats) -> tuple[Floats, Floats, Floats]:
