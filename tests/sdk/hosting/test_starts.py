@@ -9,7 +9,8 @@ from gridfront.client import Client, Study
 from tests.sdk.hosting import hosted
 
 FRONT = np.column_stack([np.linspace(0, 1, 100), np.full((100, 9), 0.3)])
-SEARCHES = sorted({*hosted.registry().algorithms} - {"exact", "exhaustive"})
+COMPILING = {"pymoo-agemoea", "pymoo-agemoea2"}  # for seconds, in every process
+SEARCHES = sorted({*hosted.registry().algorithms} - {"exact", "exhaustive", *COMPILING})
 
 
 class Warm(sdk.Problem):
