@@ -16,7 +16,8 @@ def tides(client):
 
 
 def wolves(client):
-    names = ["imogwo", "mogwo", "mopso", "auto"]
+    names = [{"name": name, "variant": "original"} for name in ("imogwo", "mogwo")]
+    names += ["mopso", "auto"]
     summary = compare(client, example("island"), names, seeds=10, evaluations=200_000).summary
     rows = [
         [

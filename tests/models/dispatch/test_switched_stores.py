@@ -196,3 +196,12 @@ def test_it_passes_the_kit(seed):
     testing.check_model(
         Registry.installed().models["dispatch"], parameters, {"step_minutes": minutes}
     )
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "nsga2"])
+def test_a_store_starts_to_return_to_its_band(client, algorithm):
+    battery = days.battery(soc_start=0.1, soc_min=0.2, end_value_per_kwh=0, start_cost=500)
+    keys = {"search": {"algorithm": algorithm, "evaluations": 500, "seed": 1}}
+    schedule = days.schedule(client, keys=keys, load=[10, 10], grid=days.grid(), storage=[battery])
+    assert schedule["battery_soc"][0] >= 0.2 - 1e-6
+    assert schedule["battery_on"][0] == 1
