@@ -7,6 +7,7 @@ from pytest import approx
 from gridfront import sdk
 from gridfront.client import Client, GridfrontError, Study
 from gridfront.sdk import testing
+from tests.algorithms import test_exact_rounding as hourly
 from tests.sdk.hosting import hosted
 
 
@@ -114,6 +115,24 @@ def test_no_optimum_is_claimed_for_a_form_that_differs(slip, objectives, seconds
     host, _ = hosted.run(problem, "exact", 100, objectives, seconds=seconds)
     assert (host.gap, len(host.notices)) == (None, 1)
     assert (problem.evaluate(host.front()[0].designs).violation <= 0).all()
+
+
+@pytest.mark.parametrize("sense", [">=", "=="])
+@pytest.mark.parametrize("price", [3.0, 3.5])
+def test_a_large_form_is_compared_too(sense, price):
+    class Slipped(hourly.Supply):
+        """The dearest supplier is never needed, so a slip in its price leaves the optimum alone."""
+
+        def evaluate(self, designs):
+            scores = super().evaluate(designs)
+            scores.values[:, 0] += (price - 3) * designs[:, 2::3].sum(axis=1)
+            return sdk.Scores(scores.values, scores.violation - 1e-6)
+
+    problem = Slipped(sense=sense, hours=400)
+    problem.demand = np.minimum(problem.demand, 1200)
+    host, _ = hosted.run(problem, "exact", 100, ["cost"])
+    assert host.front()[1][0, 0] == approx(problem.merit_order())
+    assert (host.gap, len(host.notices)) == ((0, 0) if price == 3 else (None, 1))
 
 
 def test_a_metric_that_only_a_limit_uses_is_compared_too():

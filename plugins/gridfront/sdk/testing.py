@@ -294,7 +294,7 @@ def _check_rowwise(
                     apart = np.where(same, 0, np.abs(other - whole))
                 at = np.unravel_index(apart.argmax(), apart.shape)
                 raise AssertionError(
-                    f"{name} gives a design another result {way}: {columns[at[1]]} is "
+                    f"{name} gives a design another result {way}: {columns[int(at[1])]} is "
                     f"{other[at]:.12g} in place of {whole[at]:.12g}, a difference of "
                     f"{apart[at]:.2g}"
                 )

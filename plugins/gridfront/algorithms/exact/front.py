@@ -24,7 +24,7 @@ _GIVE = 1e-9
 # The form and the model must agree this nearly, as a share.
 _AGREEMENT = 1e-6
 _SAME = 1e-7
-# A violation up to this is the solver's tolerance, and no disagreement.
+# A violation up to this may be the solver's tolerance. A larger one must be rounding alone.
 _SLIGHT = 1e-5
 # How often to look for a cancel, and how long the solve in hand may then take to give a design.
 _WAKE_SECONDS, _GRACE_SECONDS = 0.2, 1.0

@@ -64,7 +64,7 @@ class Comparison:
         cost = np.bincount(
             design.columns, weights[design.rows] * design.values, self._rates.shape[1]
         )
-        return self._designs([self._solver.least(sign * cost) for sign in (1, -1)])
+        return self._designs([self._solver.least(own) for own in np.array([cost, -cost], float)])
 
     def optima(self) -> list[Floats]:
         """The form's best design in each metric."""

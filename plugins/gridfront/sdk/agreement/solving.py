@@ -56,10 +56,9 @@ class FormSolver:
 
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Only designs within these bounds count from here on."""
-        constants, rows = self._form.design.constants, np.arange(len(lower), dtype=np.int32)
-        self._highs.changeRowsBounds(
-            len(rows), rows, *((np.array([lower, upper]) - constants) * self._design_factors)
-        )
+        bounds = (np.array([lower, upper]) - self._form.design.constants) * self._design_factors
+        for row, (least, most) in enumerate(bounds.T.tolist()):
+            self._highs.changeRowBounds(row, least, most)
 
     def least(self, cost: Floats) -> Answer:
         """`cost` has a figure for each of the form's columns."""

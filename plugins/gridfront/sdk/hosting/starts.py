@@ -15,7 +15,7 @@ class Starts:
 
     def __init__(self, designs: Floats) -> None:
         self._rows: dict[bytes, int] = {}
-        firsts = []
+        firsts: list[int] = []
         for row, design in enumerate(designs + 0.0):  # the sum turns -0.0 into 0.0
             if self._rows.setdefault(design.tobytes(), len(firsts)) == len(firsts):
                 firsts.append(row)
