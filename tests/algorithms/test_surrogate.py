@@ -83,9 +83,9 @@ def test_the_expected_gain_is_the_mean_gain_of_random_draws(objectives):
     assert gain == approx(np.mean(gains), abs=4 * np.std(gains) / np.sqrt(len(gains)))
 
 
-@given(st.floats(-15, 15), st.floats(-2, 3))
-def test_a_warp_rises_and_is_undone(bend, value):
-    warp, values = Warp(0.0, 1.0, bend), np.array([value, value + 0.01])
+@given(st.floats(-3, 3), st.floats(0, 4), st.floats(-2, 3))
+def test_a_warp_rises_and_is_undone(bend, power, value):
+    warp, values = Warp(0.0, 1.0, bend, power), np.array([value, value + 0.01])
     assert warp(values)[0] < warp(values)[1]
     assert warp.undo(warp(values)) == approx(values, abs=1e-6)
 
@@ -107,8 +107,8 @@ def test_a_process_climbs_the_true_slope_of_its_likelihood():
         process._solve()
         return process._likelihood() - process._prior()[0]
 
-    here = np.array([0.3, -5, 1, -0.2, 0.4, 0.1])
-    differences = [(at(here + step) - at(here - step)) / 2e-5 for step in 1e-5 * np.eye(6)]
+    here = np.array([0.3, -5, 1, 0.6, -0.2, 0.4, 0.1])
+    differences = [(at(here + step) - at(here - step)) / 2e-5 for step in 1e-5 * np.eye(7)]
     at(here)
     assert process._slope() == approx(differences, rel=1e-4)
 

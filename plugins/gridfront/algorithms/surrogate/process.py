@@ -1,7 +1,7 @@
 """A Gaussian process of one quantity (Rasmussen and Williams, doi:10.7551/mitpress/3206.001.0001).
 
 Its covariance is a Matérn 5/2 with a length for each feature, plus a quadratic trend and noise. The
-quantity is modelled after a warp, whose bend is fitted with the rest.
+quantity is modelled after a warp, which is fitted with the rest.
 """
 
 import numpy as np
@@ -12,13 +12,14 @@ from gridfront.algorithms.surrogate.algebra import product, times, whitener
 from gridfront.algorithms.surrogate.warp import Warp
 from gridfront.sdk import Floats, Mask
 
-# The settings: the logit of the trend's share, the bend, and logarithms of the noise and lengths.
-_TREND, _NOISE, _BEND, _LENGTHS = 0, 1, 2, slice(3, None)
+# The settings: the logit of the trend's share, the warp's, and logarithms of the noise and lengths.
+_TREND, _NOISE, _BEND, _POWER, _LENGTHS = 0, 1, 2, 3, slice(4, None)
 _LEVEL = 4.0  # the variance of the constant term
 _WIDEST = 1e12  # a value counts as at most this many times the typical one
 _ALIKE = 0.4  # how far apart the logarithms of the lengths usually are
 _FIRST_STEPS, _STEPS, _SWEEPS = 24, 6, 4
-_AFRESH_AFTER = 1.35
+_AFRESH_AFTER = 1.35  # times as many points as at the last fresh start
+_NUDGE = 1e-4
 
 
 class Process:
@@ -26,11 +27,11 @@ class Process:
     0. It keeps its settings, so that each fit goes on from the last."""
 
     def __init__(self, features: int, censored: bool = False) -> None:
-        self._usual = np.r_[0.0, -14.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
-        self._doubt = np.r_[5.0, 6.0, np.inf, np.full(features, 1.5)]
-        self._least = np.r_[-8.0, -23.0, -25.0, np.full(features, -4.0)]
-        self._most = np.r_[14.0, -1.0, 0.0, np.full(features, 6.0)]
-        self._settings, self._strides = self._usual.copy(), np.full(features + 3, 0.5)
+        self._usual = np.r_[0.0, -14.0, 0.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
+        self._doubt = np.r_[5.0, 6.0, np.inf, 2.0, np.full(features, 1.5)]
+        self._least = np.r_[-8.0, -23.0, -25.0, 0.0, np.full(features, -4.0)]
+        self._most = np.r_[14.0, -1.0, 0.0, 0.0 if censored else 6.0, np.full(features, 6.0)]
+        self._settings, self._strides = self._usual.copy(), np.full(features + 4, 0.5)
         self._censored, self._span, self._afresh_at = censored, 0.0, 0.0
 
     def fit(self, points: Floats, values: Floats) -> None:
@@ -47,12 +48,15 @@ class Process:
         self._propagate()
         if len(points) >= self._afresh_at and not self._censored:
             self._afresh_at = _AFRESH_AFTER * len(points)
-            self._try_afresh()
+            # A fit that took a ripple for noise stays so. One from short lengths may be likelier.
+            self._try_from((_TREND, 0.0), (_NOISE, self._usual[_NOISE]), (_LENGTHS, -1.0))
+            if self._settings[_BEND] < 0:  # and no climb leads from there to a power
+                self._try_from((_TREND, 3.0), (_BEND, 2.0), (_POWER, 2.0))
 
     @property
     def warp(self) -> Warp:
         """From the quantity's own scale to the one that is modelled."""
-        return Warp(self._origin, self._span, self._settings[_BEND])
+        return Warp(self._origin, self._span, *self._settings[[_BEND, _POWER]])
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
         """The mean and the standard deviation, on the warped scale."""
@@ -100,10 +104,11 @@ class Process:
             self._solve()
         self._strides = strides
 
-    def _try_afresh(self) -> None:
-        """A fit that took a ripple for noise stays so. One from short lengths may be likelier."""
+    def _try_from(self, *changes: tuple[int | slice, float]) -> None:
+        """Climb from other settings, and stay there if they end up likelier."""
         kept, likelihood = self._settings.copy(), self._likelihood()
-        self._settings[[_TREND, _NOISE]], self._settings[_LENGTHS] = self._usual[:2], -1.0
+        for place, value in changes:
+            self._settings[place] = value
         self._strides = np.full(len(kept), 0.5)
         self._solve()
         self._climb(_FIRST_STEPS)
@@ -162,14 +167,20 @@ class Process:
         slope, share = np.empty(len(self._settings)), expit(self._settings[_TREND])
         slope[_TREND] = share * (1 - share) * (pull * (self._trend - self._matern)).sum()
         slope[_NOISE] = self._noise * pull.trace()
-        moved, steepened = self.warp.slopes(self._values)
-        misfit = (self._weights * moved).sum() / self._variance
-        slope[_BEND] = steepened * (~self._hidden).sum() - misfit
+        for place, nudge in ((_BEND, [_NUDGE, 0]), (_POWER, [0, _NUDGE])):
+            shape = self._settings[[_BEND, _POWER]]
+            slope[place] = (self._fit_of(*shape + nudge) - self._fit_of(*shape - nudge)) / _NUDGE / 2
         pull *= self._steepness
         shrunk = self._points * np.exp(-self._settings[_LENGTHS])
         spread = shrunk * (shrunk * pull.sum(axis=1)[:, None] - product(pull, shrunk))
         slope[_LENGTHS] = (1 - share) * 10 / 3 * spread.sum(axis=0)
         return slope
+
+    def _fit_of(self, bend: float, power: float) -> float:
+        """What a warp near the present one adds to the logarithm of the likelihood."""
+        warp = Warp(self._origin, self._span, bend, power)
+        misfit = (self._weights * warp(self._values)).sum() / self._variance
+        return float(warp.steepness(self._values) * (~self._hidden).sum() - misfit)
 
     def _prior(self) -> tuple[float, Floats]:
         """Its logarithm and the slope of that. Lengths are alike, but for a few (Student's t)."""
