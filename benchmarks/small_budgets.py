@@ -133,13 +133,14 @@ def fronts(client, seeds=5):
         "Kursawe": from_pymoo("kursawe"),
         "Four-bar truss": study(four_bars, [(1, 3), (2**0.5, 3), (2**0.5, 3), (1, 3)], 2),
         "Ellipsoids, squared": bowls(6, 2, np.square),
-        "Ellipsoids' logarithms": bowls(5, 2, np.log1p),
-        "The same, 3 integers": bowls(6, 2, np.log1p, integers=3),
+        "Ellipsoids that level off": bowls(5, 2, lambda square: square / (square + 50)),
+        "Ellipsoids' cube roots, 3 integers": bowls(6, 2, np.cbrt, integers=3),
         "BNH, with limits": from_pymoo("bnh"),
         "SRN, with limits": from_pymoo("srn"),
         "Two-bar truss, with a limit": from_pymoo("truss2d"),
         "Car side, with limits": from_pymoo("carside"),
-        "Four ellipsoids": bowls(5, 4, np.sqrt),
+        "Four ellipsoids": bowls(5, 4, np.copy),
+        "Tuned on: ellipsoids' logarithms": bowls(5, 2, np.log1p),
         "Tuned on: OSY, with limits": from_pymoo("osy"),
         "Tuned on: the island": example("island"),
     }
@@ -147,16 +148,13 @@ def fronts(client, seeds=5):
         studies = {"Ouessant": load_study(path)} | studies
     rows = []
     for name, made in studies.items():
-        best = found(client, made, {"algorithm": "exhaustive"} if name == "Ouessant" else LONG)
+        search = {"algorithm": "exhaustive"} if name == "Ouessant" else LONG
+        long = client.solve(made.replace({"search": search | {"front_size": 1000}}))
+        best, size = long.front[list(made.objectives)].to_numpy(), len(long.variables)
         began = time.process_time()
         own = shares(client, made, SEARCHES["`surrogate`"], 100, seeds, best)
         seconds = (time.process_time() - began) / seeds
         others = [shares(client, made, s, 100, seeds, best) for s in list(SEARCHES.values())[1:]]
-        size = len(
-            client.solve(
-                made.replace({"search": {"evaluations": 50, "algorithm": "random"}, "limits": {}})
-            ).variables
-        )
         medians = [f"{np.median(values):.1%}" for values in (own, *others)]
         rows.append([name, size, best.shape[1], *medians, f"{own.min():.1%}", f"{seconds:.1f}"])
     table(
@@ -191,7 +189,7 @@ def one_objective(client, seeds=5):
 def budgets(client, seeds=3):
     rows = []
     for variables in (3, 12, 40):
-        made = bowls(variables, 2, np.log1p)
+        made = bowls(variables, 2, np.cbrt)
         best, cells = found(client, made, LONG | {"evaluations": 200_000}), []
         for evaluations in (30, 100, 500):
             pair = [

@@ -20,6 +20,7 @@ _ALIKE = 0.4  # how far apart the logarithms of the lengths usually are
 _FIRST_STEPS, _STEPS, _SWEEPS = 24, 6, 4
 _AFRESH_AFTER = 1.35  # times as many points as at the last fresh start
 _NUDGE = 1e-4
+_STEEPEST = 32.0  # the most of the bend times the power
 
 
 class Process:
@@ -28,9 +29,9 @@ class Process:
 
     def __init__(self, features: int, censored: bool = False) -> None:
         self._usual = np.r_[0.0, -14.0, 0.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
-        self._doubt = np.r_[5.0, 6.0, np.inf, 2.0, np.full(features, 1.5)]
+        self._doubt = np.r_[5.0, 6.0, np.inf, 15.0, np.full(features, 1.5)]
         self._least = np.r_[-8.0, -23.0, -25.0, 0.0, np.full(features, -4.0)]
-        self._most = np.r_[14.0, -1.0, 0.0, 0.0 if censored else 6.0, np.full(features, 6.0)]
+        self._most = np.r_[14.0, -1.0, 0.0, 0.0 if censored else 40.0, np.full(features, 6.0)]
         self._settings, self._strides = self._usual.copy(), np.full(features + 4, 0.5)
         self._censored, self._span, self._afresh_at = censored, 0.0, 0.0
 
@@ -50,8 +51,11 @@ class Process:
             self._afresh_at = _AFRESH_AFTER * len(points)
             # A fit that took a ripple for noise stays so. One from short lengths may be likelier.
             self._try_from((_TREND, 0.0), (_NOISE, self._usual[_NOISE]), (_LENGTHS, -1.0))
-            if self._settings[_BEND] < 0:  # and no climb leads from there to a power
+            if (
+                self._settings[_BEND] < 0
+            ):  # and no climb leads from there to a square or an exponential
                 self._try_from((_TREND, 3.0), (_BEND, 2.0), (_POWER, 2.0))
+                self._try_from((_TREND, 3.0), (_BEND, 0.15), (_POWER, 30.0))
 
     @property
     def warp(self) -> Warp:
@@ -89,7 +93,12 @@ class Process:
         self._origin, self._span = origin, span
         self._values = np.minimum(values, origin + span)
         self._most[_BEND] = np.log(span / typical) + 4
+        self._confine()
+
+    def _confine(self) -> None:
         self._settings = np.clip(self._settings, self._least, self._most)
+        most = _STEEPEST / max(self._settings[_POWER], 1)
+        self._settings[_BEND] = np.clip(self._settings[_BEND], -most, most)
 
     def _climb(self, steps: int) -> None:
         """To likelier settings, by resilient propagation (Riedmiller and Braun,
@@ -100,7 +109,11 @@ class Process:
             turns = signs * before
             strides = np.minimum(strides * np.where(turns < 0, 0.5, 1 + 0.3 * turns), 1.5)
             before = np.where(turns < 0, 0, signs)
-            self._settings = np.clip(self._settings + before * strides, self._least, self._most)
+            step = before * strides
+            # Only the product of bend and power matters once the power is large.
+            step[_BEND] /= max(self._settings[_POWER] / 2, 1)
+            self._settings = self._settings + step
+            self._confine()
             self._solve()
         self._strides = strides
 
@@ -169,7 +182,9 @@ class Process:
         slope[_NOISE] = self._noise * pull.trace()
         for place, nudge in ((_BEND, [_NUDGE, 0]), (_POWER, [0, _NUDGE])):
             shape = self._settings[[_BEND, _POWER]]
-            slope[place] = (self._fit_of(*shape + nudge) - self._fit_of(*shape - nudge)) / _NUDGE / 2
+            slope[place] = (
+                (self._fit_of(*shape + nudge) - self._fit_of(*shape - nudge)) / _NUDGE / 2
+            )
         pull *= self._steepness
         shrunk = self._points * np.exp(-self._settings[_LENGTHS])
         spread = shrunk * (shrunk * pull.sum(axis=1)[:, None] - product(pull, shrunk))

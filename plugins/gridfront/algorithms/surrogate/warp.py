@@ -14,9 +14,9 @@ _TIED, _FARTHEST, _NEARLY_0 = 1e-13, 1e30, 1e-9
 class Warp:
     """It takes `least` to 0, with a slope of 1 over the `span`, and is straight outside the span.
 
-    With a `power` of 0 it is a logarithm. A `bend` above 0 then draws the low values apart, as a cost
-    with a steep wall needs, and one below 0 the high values, as a dip in a plateau needs. A power of
-    2 turns a distance's cone into a bowl.
+    With a `power` of 0 it is a logarithm. A `bend` above 0 then draws the low values apart, as a
+    cost with a steep wall needs, and one below 0 the high values, as a dip in a plateau needs. A
+    power of 2 turns a cone into a bowl, and a large one undoes a logarithm.
     """
 
     least: float
