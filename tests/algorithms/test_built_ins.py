@@ -15,7 +15,8 @@ PARETO = sorted(set(OWN) - {"auto", "exact", "exhaustive", "random", "mvo", "gso
 
 @pytest.mark.parametrize("name", OWN)
 def test_every_algorithm_passes_the_kit(name):
-    budget = {"evaluations": 12} if name == "surrogate" else {}  # test_surrogate.py goes further
+    short = {"options": {"guided": 2}, "evaluations": 12}  # test_surrogate.py goes further
+    budget = short if name == "surrogate" else {}
     testing.check_algorithm(REGISTRY.algorithms[name], **budget)
 
 

@@ -55,7 +55,8 @@ def _guide(search: Search, options: Options, ledger: Ledger, features: Features)
         forecast.fit(ledger.known)
 
         # Take the design of which they expect most, believe its prediction, and so on.
-        candidates, batch = Candidates(search, ledger, ledger.best(_PARENTS).designs, size), []
+        candidates = Candidates(search, ledger, ledger.best(_PARENTS).designs, size)
+        batch: list[Floats] = []
         while len(batch) < size and (design := candidates.take(forecast.promise)) is not None:
             batch.append(design)
             forecast.believe(design)

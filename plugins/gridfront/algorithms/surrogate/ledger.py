@@ -33,7 +33,8 @@ class Ledger:
         """Those that are new, each once and in their order."""
         keys = self._keys(designs)
         rows = np.sort(np.unique(keys, return_index=True)[1])
-        return designs[rows[np.array([key not in self._seen for key in keys[rows].tolist()], bool)]]
+        is_new = np.array([key not in self._seen for key in keys[rows].tolist()], bool)
+        return np.asarray(designs[rows[is_new]])
 
     def filled(self, designs: Floats, count: int) -> Floats:
         """The new ones, and random others up to `count`. Fewer only if the space is used up."""

@@ -27,6 +27,9 @@ class Process:
     """Features run from -1 to 1. If `censored`, a value of 0 says only that the quantity is at most
     0. It keeps its settings, so that each fit goes on from the last."""
 
+    _whitener: Floats
+    _weights: Floats
+
     def __init__(self, features: int, censored: bool = False) -> None:
         self._usual = np.r_[0.0, -14.0, 0.0, 0.0, np.full(features, 0.5 + 0.5 * np.log(features))]
         self._doubt = np.r_[5.0, 6.0, np.inf, 15.0, np.full(features, 1.5)]
