@@ -1,6 +1,8 @@
 """A plain function as the model."""
 
 import collections
+import dataclasses
+import enum
 import itertools
 import math
 import signal
@@ -11,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.optimize import Bounds
 
 from gridfront.client import (
     Client,
@@ -24,12 +27,13 @@ from gridfront.client import (
     save_result,
 )
 from gridfront.report import report_html
-from gridfront.sdk import Metric, Variable
+from gridfront.sdk import GridfrontError, Metric, Variable
 
 RANDOM = {"algorithm": "random", "evaluations": 60, "seed": 1}
 MIXED = {"n": range(1, 4), "mm2": {16, 50}, "cell": ["lithium", "lead"], "spare": [False, True]}
 AIMS = {"cost": "min", "life": "max"}
 Figures = collections.namedtuple("Figures", ["weight", "life", "cost"])
+Record = dataclasses.make_dataclass("Record", Figures._fields)
 
 
 def plant(n, mm2, cell, spare):
@@ -62,6 +66,8 @@ def test_it_finds_a_known_minimum_within_a_limit():
         (np.column_stack, True),
         (lambda values: (np.column_stack(values[:2]), values[2]), True),
         (lambda values: Figures(*values[::-1]), False),
+        (lambda values: Record(*values[::-1]), False),
+        (lambda values: Record(*values[::-1]), True),
         (lambda values: Figures(*values[::-1])._asdict() | {"note": "unused"}, False),
         (lambda values: pd.Series(Figures(*values[::-1])._asdict()), False),
         (lambda values: pd.DataFrame(Figures(*values[::-1])._asdict()), True),
@@ -126,6 +132,8 @@ def test_a_function_that_never_works_gives_its_own_traceback():
     [
         (lambda x: (x, x), False, "returned 2 values for value"),
         (lambda x: {"cost": x}, False, "returned no 'value', but 'cost'"),
+        (lambda x: {"value": [x, x]}, False, "returned 2 values as 'value'"),
+        (lambda x: np.timedelta64(1, "h"), False, "no number"),
         (lambda x: "1", False, "no number"),
         (lambda x: None, False, "returned None"),
         (lambda x: x.sum(), True, r"returned the shape \(\)"),
@@ -151,6 +159,12 @@ def test_a_mistake_in_the_function_ends_the_run(function, vectorized, words):
         ({"y": (0, 1)}, {}, "passed by keyword"),
         ({}, {}, "at least one variable"),
         ((0, 1), {}, r"variables\[0\] is 0"),
+        (([-5, -5, -5], [5, 5, 5]), {}, "all lower, then all upper"),
+        ((np.zeros(2), np.ones(2)), {}, "all lower, then all upper"),
+        ({"x": (0, 1)}, {"objectives": "maximize"}, "is a direction"),
+        ({"x": (0, 1)}, {"objectives": ["min", "max"]}, "is a direction"),
+        ({"x": (0, 1)}, {"limits": {"x": {"max": 0.5}}}, "narrow the variable"),
+        ({"x": (0, 1)}, {"metrics": "feasible"}, "a column of every result"),
         ([["a", "b"]], {}, "in a dict"),
         ({"x": (0, 1)}, {"objectives": {"f": "maximize"}}, "expected 'min' or 'max'"),
         ({"x": (0, 1)}, {"objectives": {"f", "g"}}, "no order"),
@@ -227,3 +241,52 @@ def test_algorithms_are_compared_on_it(client, jobs):
 def test_a_server_is_never_sent_a_function(server):
     with Client(server) as remote, pytest.raises(InputError, match="cannot be sent to a server"):
         remote.run(function_study(plant, MIXED))
+
+
+@pytest.mark.parametrize("kind", [enum.Enum, enum.IntEnum, enum.StrEnum])
+@pytest.mark.parametrize("form", [lambda members: members, list, set])
+def test_members_of_an_enumeration_are_passed_as_they_are(kind, form):
+    cells = kind("Cell", ["LITHIUM", "LEAD", "FLOW"])
+    result = optimize(lambda cell: cell is not cells.LEAD, {"cell": form(cells)})
+    assert result.chosen.to_dict() == {"cell": "LEAD", "value": 0}
+
+
+def test_scipys_bounds_are_taken():
+    result = optimize(lambda x: 0, Bounds([0, 1], [2, 3]), **RANDOM)
+    assert [(own.lower, own.upper) for own in result.variables] == [(0, 2), (1, 3)]
+
+
+def test_a_missing_value_of_pandas_is_no_score():
+    assert optimize(lambda n: n or pd.NA, {"n": range(3)}).chosen["n"] == 1
+
+
+def test_a_sum_along_the_wrong_axis_is_noticed_in_a_square_batch(client):
+    study = function_study(lambda x: x.sum(axis=0), [(0, 1)] * 4, vectorized=True)
+    with pytest.raises(GridfrontError, match=r"returned the shape \(4,\)"):
+        client.evaluate(study, np.tri(4))
+
+
+def test_it_starts_from_rows_of_what_was_scored():
+    scored = optimize(lambda x: x, {"x": (0, 1)}, **RANDOM).scored[:3]
+    result = optimize(lambda x: x, {"x": (0, 1)}, start_from=scored, evaluations=3)
+    assert result.chosen["x"] == scored["x"].min()
+
+
+def test_a_setting_that_spares_the_chosen_design_is_noticed_when_continuing():
+    settings = {"fee": 0}
+
+    def priced(x):
+        settings["x"] = x
+        return x, (1 - x) ** 2 + settings["fee"] * (x > 0.9)
+
+    first = optimize(priced, {"x": (0, 1)}, ["a", "b"], **RANDOM)
+    assert first.chosen["x"] < 0.9 < first.front["x"].max()
+    settings["fee"] = 5
+    later = optimize(priced, {"x": (0, 1)}, ["a", "b"], continue_from=first, **RANDOM)
+    assert later.front["x"].max() <= 0.9
+
+
+def test_a_comparison_takes_a_name_that_a_pattern_has_matched(client):
+    study = function_study(lambda x: x, {"x": (0, 1)})
+    found = compare(client, study, ["rando*", "random"], seeds=1, evaluations=10, jobs=1)
+    assert list(found.summary.index) == ["random"]

@@ -4,6 +4,7 @@ import importlib
 import math
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -325,3 +326,16 @@ def test_loading_the_plugins_does_not_import_pymoo():
         "assert 'pymoo-nsga2' in Registry.installed().algorithms and 'pymoo' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("name", ["pymoo-nsga3", "pymoo-rvea", "pymoo-ctaea"])
+def test_a_run_does_not_silence_the_programs_warnings(name):
+    optimize(
+        lambda x: (x[0], 1 - x[0] + x[1]),
+        [(0, 1)] * 2,
+        ["a", "b"],
+        algorithm=name,
+        evaluations=300,
+        seed=1,
+    )
+    assert ("ignore", None, Warning, None, 0) not in warnings.filters

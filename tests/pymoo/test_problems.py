@@ -174,3 +174,29 @@ def test_variables_that_cannot_be_searched_are_refused(keys, words):
 def test_wrong_parameters_are_refused(client, parameters, words):
     with pytest.raises(InputError, match=words):
         client.check(Study(model="pymoo", objectives=["f1"], parameters=parameters))
+
+
+class Stepped(Problem):
+    def __init__(self, fee):
+        super().__init__(n_var=1, n_obj=2, xl=0, xu=1)
+        self.fee, self.calls = fee, 0
+
+    def _evaluate(self, x, out):
+        self.calls += 1
+        out["F"] = np.hstack([x, (1 - x) ** 2 + self.fee * (x > 0.9)])
+
+
+def test_a_run_is_continued_with_old_scores_only_while_the_problem_is_the_same():
+    search = {"algorithm": "random", "evaluations": 60, "seed": 1}
+    study, problem = Study(model="own", objectives=["f1", "f2"], search=search), Stepped(0)
+    plugins = [as_model(problem, "own")]
+
+    def going_on(earlier):
+        with Client(plugins=plugins) as client:
+            return client.run(study, continue_from=earlier)
+
+    first = going_on(None)
+    assert first.chosen["x1"] < 0.9 < first.front["x1"].max()
+    assert "takes over the scores of 60" in going_on(first).notices[0]
+    problem.fee = 5
+    assert going_on(first).front["x1"].max() <= 0.9

@@ -11,6 +11,9 @@ from gridfront.sdk import Fault, Floats, InputError, Space, Variable
 from gridfront.sdk.errors import nearest, show, way_out
 from gridfront.wire.remote_problem import RemoteProblem
 
+# The further columns of what `evaluate` returns, and of a result's `scored`.
+_REMARKS = ("feasible", "failure", "search.violation", "search.penalty")
+
 
 def as_frame(designs: Any, problem: RemoteProblem) -> pd.DataFrame:
     if isinstance(designs, pd.DataFrame):
@@ -43,7 +46,7 @@ def as_matrix(designs: pd.DataFrame, problem: RemoteProblem) -> Floats:
     """Metrics are ignored, so a front can be scored again. Fixed variables may be left out, and
     so may those with a default, and those of a network, which are then at their least."""
     space, columns = problem.space, designs.columns.tolist()
-    known = {*space.names, *(metric.name for metric in problem.metrics), "feasible", "failure"}
+    known = {*space.names, *(metric.name for metric in problem.metrics), *_REMARKS}
     unknown = [str(name) for name in columns if name not in known]
     faults = [Fault(name, f"is not a variable; {way_out(name, space.names)}") for name in unknown]
     meant = {nearest(name, space.names) for name in unknown}

@@ -23,6 +23,7 @@ def enter(
     entrants: dict[str, Table] = {}
     faults: list[Fault] = []
     left_out: list[str] = []
+    named: set[str] = set()
     for choice in [algorithms] if isinstance(algorithms, str | Mapping) else algorithms or usual:
         options = _table(choice)
         given = options.pop("name")
@@ -32,8 +33,10 @@ def enter(
         for name in names:
             label, own = _labelled(name, options, installed.get(name))
             search = base | {"algorithm": name, "options": own}
-            if label in entrants and not (is_pattern and entrants[label] == search):
+            if entrants.get(label, search) != search or (label in named and not is_pattern):
                 faults.append(Fault("algorithms", f"name {label!r} twice"))
+            if not is_pattern:
+                named.add(label)
             try:
                 client.check(study.replace({"search": search}))
                 entrants[label] = search

@@ -99,7 +99,12 @@ def function_study(
     declared, count = answers.declared(objectives, limits or (), metrics)
     names = [metric.name for metric in declared]
     if twice := [name for name in arguments.space.names if name in names]:
-        raise InputError(Fault(f"variables.{twice[0]}", "has the name of a metric; rename one"))
+        way = "narrow the variable itself" if twice[0] in (limits or ()) else "rename one"
+        raise InputError(Fault(f"variables.{twice[0]}", f"has the name of a metric; {way}"))
+    for place, given in (("variables", arguments.space.names), ("metrics", names)):
+        if taken := [name for name in given if name in ("feasible", "failure")]:
+            reason = "which is a column of every result; choose another name"
+            raise InputError(Fault(place, f"has {taken[0]!r}, {reason}"))
     own = Function(function, arguments, declared, vectorized, thread_safe)
     keys: dict[str, Any] = {"limits": limits, "search": search, "choose": choose}
     study = Study(model=MODEL, objectives=names[:count], parameters=own.parameters(), **keys)

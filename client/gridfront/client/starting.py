@@ -15,7 +15,7 @@ from gridfront.sdk import Fault, InputError, Table, pareto
 from gridfront.sdk.errors import show
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.v1 import problem_pb2
-from gridfront.wire.messages import tables
+from gridfront.wire.messages import structs, tables
 from gridfront.wire.remote_problem import RemoteProblem
 
 _MOST_SPREAD = 1000
@@ -48,9 +48,12 @@ def pack(
         evaluations=result.evaluations,
         failures=result.failures,
     )
+    # A model that is made of a user's object has this, since no version tells of a change.
+    had = result.study.get("parameters", {}).get("fingerprint")
     if study._function:  # its problem has a new id in each study
-        is_same = result.study["parameters"].get("fingerprint") == study._function.fingerprint()
-        earlier.problem_id = problem().id if is_same else ""
+        earlier.problem_id = problem().id if had == study._function.fingerprint() else ""
+    elif had and had != structs.unpack(problem().loaded.parameters).get("fingerprint"):
+        earlier.problem_id = ""
     if "convergence" in result.tables and _has_same_goals(study, result):
         earlier.convergence.CopyFrom(_table(result.tables["convergence"]))
     return pb.Start(designs=_table(front[[v.name for v in result.variables]]), earlier=earlier)

@@ -1,11 +1,13 @@
 """Keeps pymoo off the network and away from unseeded generators, while it works for us.
 
 It downloads some true fronts, and wherever its code forgets to pass the generator on, as in
-NSGA-III's ties, it makes a new one with no seed. Neither can be switched off, so both places are
-wrapped. The wrappers change nothing outside `confined`, nor in other threads.
+NSGA-III's ties, it makes a new one with no seed. Its search for a nadir point silences every
+warning of the process for good. None of that can be switched off, so those places are wrapped. The
+wrappers change nothing outside `confined`, nor in other threads.
 """
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Any
@@ -13,6 +15,8 @@ from typing import Any
 import numpy as np
 
 import pymoo.util
+from pymoo.algorithms.moo import nsga3
+from pymoo.util import normalization
 from pymoo.util.remote import Remote
 
 _SPARE: ContextVar[np.random.Generator | None] = ContextVar("spare", default=None)
@@ -49,5 +53,11 @@ def _load(remote: Any, *path: str, **keys: Any) -> Any:
     return _download(remote, *path, **keys)
 
 
+def _simplefilter(*arguments: Any, **keys: Any) -> None:
+    if _SPARE.get() is None:
+        warnings.simplefilter(*arguments, **keys)
+
+
+nsga3.warnings = normalization.warnings = _Overlay(warnings, simplefilter=_simplefilter)
 _download, Remote.load = Remote.load, _load
 pymoo.util.np = _Overlay(np, random=_Overlay(np.random, default_rng=_default_rng))

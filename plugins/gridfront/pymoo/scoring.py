@@ -6,6 +6,7 @@ import threading
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from gridfront.pymoo import variables
 from gridfront.pymoo.confinement import confined
@@ -17,12 +18,14 @@ from gridfront.sdk import (
     InputError,
     Metric,
     Model,
+    Parameters,
     Problem,
     Scores,
     Table,
     pareto,
 )
 from gridfront.sdk.errors import show
+from gridfront.sdk.fingerprint import fingerprint
 from pymoo.core.problem import Problem as PymooProblem
 
 # pymoo counts an equality as kept within this.
@@ -38,9 +41,15 @@ def plugin(given: Any, name: str, permutation: bool | None) -> Model:
     if permutation is None:
         permutation = any(own.__name__ in _ORDERS for own in type(given).__mro__)
     metrics = FromPymoo(given, name, permutation).metrics
+
+    class Held(Parameters):
+        fingerprint: str = Field(default_factory=lambda: fingerprint(given))
+        """Tells a run that is continued whether the problem's code or data have changed."""
+
     return Model(
         name,
         lambda parameters, time: FromPymoo(given, name, permutation),
+        Held,
         description=f"pymoo's {type(given).__name__}",
         metrics=metrics,
         relies_on=("pymoo",),

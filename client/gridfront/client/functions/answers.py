@@ -1,7 +1,7 @@
 """The metrics of a function, and what it returns as their values."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ Named = str | Metric | Iterable[str | Metric]
 Objectives = Named | Mapping[str, str]
 
 _ORDER = "name all that it returns, in objectives, then limits, then metrics"
+_SENSES = {"min", "max", "minimize", "maximize", "minimise", "maximise"}
 
 
 class Misfit(GridfrontError):
@@ -37,6 +38,9 @@ def declared(
             for name, own in wrong.items()
         )
     aims = [metric(own) for own in _listed(objectives, "objectives")]
+    if not senses and (meant := [own.name for own in aims if own.name.lower() in _SENSES]):
+        way = 'expected names, which are minimised, or a dict such as {"value": "max"}'
+        raise InputError(Fault("objectives", f"has {meant[0]!r}, which is a direction; {way}"))
     aims = [replace(own, sense=senses.get(own.name, own.sense)) for own in aims]
     names, bounded = {own.name for own in aims}, _listed(limited, "limits")
     if set(bounded) <= names | {metric(own).name for own in further}:
@@ -51,7 +55,11 @@ def of_one(answer: Any, names: Sequence[str]) -> Any:
         return answer
     if _is_by_name(answer):
         parts = _picked(answer, names)
-        values = _numbers(parts if all(map(np.isscalar, parts)) else _flat(parts))
+        if not all(map(np.isscalar, parts)):
+            for name, own in zip(names, parts, strict=True):
+                if (size := _numbers(own).size) != 1:
+                    raise Misfit(f"the function returned {size:,} values as {name!r}; expected one")
+        values = _numbers(_flat(parts))
     else:
         values = _numbers(_flat(answer) if isinstance(answer, tuple | list) else answer).ravel()
     if len(values) != len(names):
@@ -91,11 +99,19 @@ def _listed(given: Any, place: str) -> list[str | Metric]:
 def _is_by_name(answer: Any) -> bool:
     if isinstance(answer, pd.Series):
         return all(isinstance(key, str) for key in answer.index)
-    return isinstance(answer, Mapping | pd.DataFrame) or hasattr(answer, "_asdict")
+    return (
+        isinstance(answer, Mapping | pd.DataFrame)
+        or hasattr(answer, "_asdict")
+        or is_dataclass(answer)
+    )
 
 
 def _picked(answer: Any, names: Sequence[str]) -> list[Any]:
-    answer = answer._asdict() if isinstance(answer, tuple) else answer  # type: ignore[attr-defined]
+    if hasattr(answer, "_asdict"):
+        answer = answer._asdict()
+    elif is_dataclass(answer):  # with its properties
+        known = dict.fromkeys([*answer.__dataclass_fields__, *names])
+        answer = {name: getattr(answer, name) for name in known if hasattr(answer, name)}
     if missing := [name for name in names if name not in answer]:
         had = listing([show(key) for key in list(answer.keys())[:30]]) or "nothing"
         raise Misfit(f"the function returned no {missing[0]!r}, but {had}; name the objectives")
@@ -110,12 +126,14 @@ def _flat(parts: Sequence[Any]) -> Any:
 
 
 def _numbers(given: Any) -> Floats:
+    if given is pd.NA:
+        return np.array(np.nan)
     try:
         is_masked = isinstance(given, np.ma.MaskedArray)
         array = np.where(given.mask, np.nan, given.data) if is_masked else np.asarray(given)
         if array.dtype.kind == "c":
             array = np.where(array.imag == 0, array.real, np.nan)
-        if array.dtype.kind not in "US":
+        if array.dtype.kind not in "USmM":  # a time would be read in whatever unit it has
             return array.astype(np.float64)
     except (TypeError, ValueError):
         pass

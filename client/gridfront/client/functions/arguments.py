@@ -1,5 +1,6 @@
 """Variables as a user writes them, and designs as a function's arguments."""
 
+import enum
 import inspect
 import itertools
 import math
@@ -24,12 +25,20 @@ class Arguments:
     """Variables in a dict are passed by keyword. Those in a list are passed as one array."""
 
     def __init__(self, given: Mapping[str, Any] | Iterable[Any]) -> None:
+        if hasattr(given, "lb") and hasattr(given, "ub"):  # scipy's Bounds
+            given = list(zip(given.lb, given.ub, strict=True))
         if isinstance(given, str | Set) or not isinstance(given, Iterable):
             expected = "expected a dict by name, or a list of (lower, upper)"
             raise InputError(Fault("variables", f"is {show(given)}; {expected}"))
         self.by_keyword = isinstance(given, Mapping)
         items = list(given.items() if isinstance(given, Mapping) else _numbered(given))
         limits.check("variables", len(items), "variables", limits.MAX_VARIABLES)
+        if not self.by_keyword and _are_two_corners([own for _, own in items]):
+            way = "write list(zip(lower, upper)), or sets for two variables of listed values"
+            raise InputError(
+                Fault("variables", f"looks like all lower, then all upper bounds; {way}")
+            )
+        self._members = {name: found for name, own in items if (found := _members(own))}
         variables, faults = [], []
         for name, own in items:
             try:
@@ -69,11 +78,19 @@ class Arguments:
 
     def _columns(self, designs: Floats) -> dict[str, NDArray[Any]]:
         parts = zip(self.space.variables, designs.T, self._types, strict=True)
-        return {own.name: own.shown(column).astype(kind) for own, column, kind in parts}
+        columns = {}
+        for own, column, kind in parts:
+            if members := self._members.get(own.name):
+                columns[own.name] = np.fromiter(members, object)[column.astype(np.intp)]
+            else:
+                columns[own.name] = own.shown(column).astype(kind)
+        return columns
 
     def _variable(self, name: Any, given: Any) -> Variable:
         if not (isinstance(name, str) and name):
             raise ValueError("its name must be a text")
+        if members := self._members.get(name):
+            given = Variable.named(name, [member.name for member in members])
         variable = given if isinstance(given, Variable) else _read(name, given, self.by_keyword)
         if variable.name != name:
             raise ValueError(f"it is a variable with another name, {variable.name!r}")
@@ -87,6 +104,25 @@ def _numbered(given: Iterable[Any]) -> Iterator[tuple[str, Any]]:
         if _is_number(own):  # as in (0, 1) where [(0, 1)] is meant
             raise InputError(Fault(f"variables[{j}]", f"is {show(own)}; expected (lower, upper)"))
         yield own.name if isinstance(own, Variable) else f"x{j}", own
+
+
+def _are_two_corners(given: list[Any]) -> bool:
+    """As in ``([0, 0, 0], [1, 2, 3])``. Two of two are taken for pairs, unless both are fixed."""
+    rows = [own for own in given if isinstance(own, list | tuple | np.ndarray) and np.iterable(own)]
+    if not (len(given) == len(rows) == 2 and len(rows[0]) == len(rows[1])):
+        return False
+    if not all(_is_number(value) for own in rows for value in own):
+        return False
+    return len(rows[0]) > 2 or (len(rows[0]) == 2 and all(own[0] == own[1] for own in rows))
+
+
+def _members(given: Any) -> list[enum.Enum]:
+    """Of an enumeration, if it is one or holds nothing else."""
+    is_many = isinstance(given, enum.EnumType | list | tuple | Set)
+    values = list(given) if is_many else [given]
+    if not all(isinstance(value, enum.Enum) for value in values):
+        return []
+    return sorted(values, key=lambda member: member.name) if isinstance(given, Set) else values
 
 
 def _read(name: str, given: Any, by_keyword: bool) -> Variable:

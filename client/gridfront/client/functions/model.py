@@ -11,9 +11,9 @@ import numpy as np
 
 from gridfront.client.functions import answers
 from gridfront.client.functions.arguments import Arguments
-from gridfront.client.functions.fingerprint import fingerprint
 from gridfront.sdk import Floats, Metric, Model, Parameters, Problem, Scores, TimeAxis, hookimpl
 from gridfront.sdk.errors import printable
+from gridfront.sdk.fingerprint import fingerprint
 from gridfront.wire.errors import describe
 from gridfront.wire.telemetry import log
 
@@ -99,9 +99,10 @@ class _Calling(Problem):
         return Scores(values, failures=failures)
 
     def _at_once(self, designs: Floats) -> Scores:
-        """A batch that raises is halved until the designs that cause it are found."""
+        """A batch that raises is halved until the designs that cause it are found. So is one that
+        would be square, going in or coming out, which would hide a mix-up of rows and columns."""
         function, rows = self._function, len(designs)
-        if rows == 1 or rows != len(self._names):
+        if rows == 1 or rows not in (len(self._names), len(self.space)):
             positional, keywords = function.arguments.of_batch(designs)
             try:
                 answer = function.call(*positional, **keywords)

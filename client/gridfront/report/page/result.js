@@ -64,6 +64,7 @@ function showDetail() {
   if (own) drawTables(parent, own, usualLinks);
   const row = own || drawWiring(parent) ? selected : data.chosen;
   if (row !== selected) drawTables(parent, data.tables[row], usualLinks);
+  parent.closest("section").hidden = !parent.childElementCount;
   byId("detail-title").textContent = row === data.chosen ? "The recommended design" : `Design ${row}`;
   const partial = (own?.length ?? 0) < data.tables[data.chosen].length;
   byId("detail-note").textContent = partial ? `For all the tables of design ${selected}: gridfront evaluate STUDY --from FOLDER --row ${selected} --out DIR` : "";

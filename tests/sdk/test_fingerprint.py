@@ -4,27 +4,49 @@ import functools
 
 import pytest
 
-from gridfront.client.functions.fingerprint import fingerprint
+from gridfront.sdk.fingerprint import fingerprint
 
 PROGRAM = """
 import functools
+import datetime, logging, threading, types
 import numpy as np
+import pandas as pd
+site, day = types.SimpleNamespace(wind=11), datetime.date(2025, 1, 12)
+settings, cache, load = {"x": 0, "fuel": 13}, {}, pd.Series([14, 1])
+log, lock, tariff = logging.getLogger("notebook"), threading.Lock(), 15
+class Unit:
+    def loss(self):
+        return 16
+    @property
+    def life(self):
+        return 17
+class Fuel:
+    __slots__ = ("price",)
+fuel = Fuel()
+fuel.price = 18
 PRICE, SIZES, TABLE, unused = 2, np.array([1.0, 2.0]), {"lead": [3]}, 1
 calls, count, seen = [], 0, {"n": 0}
 def part(x):
     return x * PRICE
-class Plant:
+class Plant(Unit):
     def __init__(self):
         self.rate, self.calls = 4, 0
     def cost(self, x):
         self.calls += 1
-        return self.rate * x
+        return self.rate * x * self.loss() / self.life
+    def set_rate(self, rate):
+        self.rate = rate
 def make(shift):
     def f(x, power=2):
         global count
         count += 1
         seen["n"] += 1
         calls.append(x)
+        with lock:
+            log.debug("at %s", x)
+        settings["x"] = x
+        cache[x, power] = site.wind + day.day + settings["fuel"] + load.sum() + fuel.price
+        types.SimpleNamespace().tariff = tariff
         return sum(part(size) for size in SIZES) + TABLE["lead"][0] + plant.cost(x) + shift + 0.5
     return f
 plant = Plant()
@@ -50,6 +72,8 @@ def defined(program):
         ("power=2", "power=3"),
         ("0.5", "0.6"),
         ("make(7)", "make(8)"),
+        *((str(number), "20") for number in range(11, 19)),
+        ("f = make", "plant.set_rate(5); f = make"),
     ],
 )
 def test_it_changes_with_code_and_data(old, new):
