@@ -290,3 +290,17 @@ def test_a_comparison_takes_a_name_that_a_pattern_has_matched(client):
     study = function_study(lambda x: x, {"x": (0, 1)})
     found = compare(client, study, ["rando*", "random"], seeds=1, evaluations=10, jobs=1)
     assert list(found.summary.index) == ["random"]
+
+
+def test_scores_that_a_spreadsheet_has_rounded_are_not_taken_over(tmp_path):
+    problem = lambda x: (x, 1 - x**0.5), {"x": (0, 1)}, ["a", "b"]
+    save_result(optimize(*problem, **RANDOM), tmp_path)
+    path = tmp_path / "search.scored.csv"
+    pd.read_csv(path).round(3).to_csv(path, index=False)
+    front = optimize(*problem, continue_from=tmp_path, **RANDOM).front
+    assert front["b"].tolist() == approx((1 - front["x"] ** 0.5).tolist(), rel=1e-12)
+
+    path = tmp_path / "front.csv"
+    pd.read_csv(path).assign(x=np.nan).to_csv(path, index=False)
+    with pytest.raises(InputError, match="x is nan in row 0; expected a number from 0 to 1"):
+        load_result(tmp_path)

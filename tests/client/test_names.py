@@ -78,3 +78,11 @@ def test_the_commands_show_and_take_them(server, here):
     assert re.search(r"cell +\[red\]", gridfront(*words).stdout)
     answer = json.loads(gridfront(*words, "--set", "cell==1+1", "--json").stdout)
     assert (answer["design"], answer["scores"]["gain"]) == ({"cell": "=1+1", "count": 1}, 5)
+
+
+@pytest.mark.parametrize("file", ["front.csv", "search.scored.csv"])
+def test_a_folder_with_a_changed_name_is_refused(client, tmp_path, file):
+    save_result(client.run(STUDY), tmp_path)
+    (tmp_path / file).write_bytes((tmp_path / file).read_bytes().replace(b"lead,", b"Lead,"))
+    with pytest.raises(InputError, match=f"{file} is no longer what was saved: cell is 'Lead'"):
+        load_result(tmp_path)

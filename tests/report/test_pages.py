@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gridfront.client import load_result
+from gridfront.client import load_result, optimize
 from gridfront.report import report_html
 from gridfront.report.figures import figure
 from tests import toys
@@ -156,3 +156,11 @@ def test_comparisons_and_sweeps(browser, here, arguments, legend):
     assert gridfront(*arguments, "a.toml", "--jobs", 1, "--out", "r").returncode == 0
     with opened(browser, here / "r/report.html", 390) as page:
         assert set(page.locator(".legendtext").all_text_contents()) == legend
+
+
+def test_a_design_without_tables_has_no_empty_section(browser, tmp_path):
+    result = optimize(lambda cell: len(cell), {"cell": ["lithium", "lead"]})
+    (path := tmp_path / "report.html").write_text(report_html(result), "utf-8")
+    with opened(browser, path) as page:
+        assert "cell = lead" in page.inner_text("h1")
+        assert not page.locator("#detail-title").is_visible()

@@ -174,23 +174,39 @@ def _read(folder: Path, index: dict[str, Any]) -> Result:
         table = csv_multiples.read(folder, _LISTS, index[_LISTS])
         listed = {str(name): values.to_numpy() for name, values in table.items()}
         index = index | {"study": lists.put_back(index["study"], listed)}
+    variables = tuple(
+        Variable(**v | {key: tuple(v.get(key, ())) for key in ("values", "nodes", "labels")})
+        for v in index["variables"]
+    )
+    _check_designs(front, variables, "front.csv")
     scored = None
     if _SCORED in index:
         scored = with_flags(csv_tables.read(folder / f"{_SCORED}.csv", index[_SCORED]))
+        _check_designs(scored, variables, f"{_SCORED}.csv")
     return Result(
         scored=scored,
         front=front,
         chosen=front.iloc[index["chosen_row"]],
         tables=tables,
         notices=tuple(index["notices"]),
-        variables=tuple(
-            Variable(**v | {key: tuple(v.get(key, ())) for key in ("values", "nodes", "labels")})
-            for v in index["variables"]
-        ),
+        variables=variables,
         metrics=tuple(Metric(**metric) for metric in index["metrics"]),
         **{name: index[name] for name in _PLAIN_FIELDS},
         **{name: index[name] for name in _LATER_FIELDS if name in index},
     )
+
+
+def _check_designs(table: pd.DataFrame, variables: Sequence[Variable], file: str) -> None:
+    """A spreadsheet may have made a date of a name, or emptied a cell."""
+    is_empty = table.isna().any()
+    for variable in variables:
+        if variable.labels or is_empty[variable.name]:
+            values = table[variable.name]
+            is_sound = values.isin(variable.labels) if variable.labels else values.notna()
+            if len(wrong := values[~is_sound]):
+                found = f"{variable.name} is {show(wrong.iloc[0])} in row {wrong.index[0]}"
+                expected = f"expected {variable.expectation()}"
+                raise ValueError(f"{file} is no longer what was saved: {found}; {expected}")
 
 
 def _read_index(folder: Path) -> dict[str, Any]:

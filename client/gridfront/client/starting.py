@@ -41,7 +41,7 @@ def pack(
     front = _ordered(result)
     earlier = pb.Earlier(
         metrics=_table(front[[metric.name for metric in result.metrics]]),
-        scored=None if result.scored is None else _table(result.scored),
+        scored=_scored(result, front),
         unpenalized=result.unpenalized,
         problem_id=result.problem_id,
         versions=result.versions,
@@ -66,6 +66,16 @@ def _result(given: Any, place: str) -> Result:
         kind = type(given).__name__
         raise InputError(Fault(place, f"is a {kind}; expected a Result or its folder"))
     return given
+
+
+def _scored(result: Result, front: pd.DataFrame) -> problem_pb2.Table | None:
+    """Only the chosen design is scored again. That vouches for no table which lacks it, such as one
+    whose digits a spreadsheet has rounded."""
+    if (scored := result.scored) is None or front.empty:
+        return None
+    names = [own.name for own in result.variables] + [own.name for own in result.metrics]
+    has_it = (scored[names] == front[names].iloc[0]).all(axis=1).any()
+    return _table(scored) if has_it else None
 
 
 def _ordered(result: Result) -> pd.DataFrame:

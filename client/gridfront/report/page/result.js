@@ -61,6 +61,7 @@ function drawWiring(parent) {
 function showDetail() {
   const parent = byId("detail"), own = data.tables[selected];
   clear(parent);
+  parent.closest("section").hidden = false; // a chart needs its width
   if (own) drawTables(parent, own, usualLinks);
   const row = own || drawWiring(parent) ? selected : data.chosen;
   if (row !== selected) drawTables(parent, data.tables[row], usualLinks);
