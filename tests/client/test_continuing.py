@@ -238,7 +238,8 @@ def test_a_budget_below_the_front_is_noted_or_refused(client):
 
 def test_what_cannot_be_started_from_is_refused(either, tmp_path):
     first = either.run(toys.study())
-    broken = replace(first, scored=first.scored.assign(cost=np.nan))
+    costs = first.scored["cost"].where(first.scored["cost"] == first.chosen["cost"])
+    broken = replace(first, scored=first.scored.assign(cost=costs))
     for study, keys, words in [
         (slow(9), {"continue_from": first}, "is of the model 'toy'"),
         (slow(9), {"start_from": first}, "shares no variable"),

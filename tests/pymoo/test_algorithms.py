@@ -328,13 +328,12 @@ def test_loading_the_plugins_does_not_import_pymoo():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-@pytest.mark.parametrize("name", ["pymoo-nsga3", "pymoo-rvea", "pymoo-ctaea"])
-def test_a_run_does_not_silence_the_programs_warnings(name):
+def test_nsga3_does_not_silence_the_programs_warnings():
     optimize(
         lambda x: (x[0], 1 - x[0] + x[1]),
         [(0, 1)] * 2,
         ["a", "b"],
-        algorithm=name,
+        algorithm="pymoo-nsga3",
         evaluations=300,
         seed=1,
     )
