@@ -5,9 +5,9 @@ import importlib
 from gridfront.sdk import Algorithm, hookimpl
 
 _MODULES = (
-    "auto", "ensemble", "exact", "exhaustive", "group.gso", "wolves.imogwo", "reef.mo_hs",
+    "auto", "cma_es", "ensemble", "exact", "exhaustive", "group.gso", "wolves.imogwo", "reef.mo_hs",
     "reef.mo_sl_cro", "group.mogso", "wolves.mogwo", "multiverse.momvo", "mopso", "multiverse.mvo",
-    "nsga2", "random_search", "surrogate", "weighted_sum",
+    "nsga2", "random_search", "relay", "surrogate", "weighted_sum",
 )  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """The default: picks the algorithm that suits the problem and the budget."""
 
-from gridfront.algorithms import exact
+from gridfront.algorithms import exact, relay, surrogate
 from gridfront.algorithms.exhaustive import MAX_DESIGNS
 from gridfront.sdk import Algorithm, Parameters, Search
 
@@ -14,6 +14,10 @@ def auto(search: Search, options: Parameters) -> None:
         search.delegate("exhaustive")
     elif not any(exact.check(search.task)):
         search.delegate("exact")
+    elif surrogate.suits(search.task):
+        search.delegate("surrogate")
+    elif relay.suits(search.task):
+        search.delegate("relay")
     else:
         search.delegate("ensemble")
 
@@ -21,5 +25,5 @@ def auto(search: Search, options: Parameters) -> None:
 ALGORITHM = Algorithm(
     "auto",
     auto,
-    description="exhaustive if all designs fit the budget, else exact if it can, else ensemble",
+    description="The first that suits of exhaustive, exact, surrogate, relay and ensemble",
 )

@@ -1,10 +1,21 @@
 """The ensemble's own moves. There a design's leaders are its neighbours, so steps shrink as they
 converge."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gridfront.operators._steps import chosen, mates
+from gridfront.operators.substrates import (
+    PolynomialOptions,
+    SbxOptions,
+    polynomial,
+    simulated_binary,
+)
 from gridfront.sdk import Floats, Fraction, Indices, Operator, Parameters, Parents
+
+_CROSSOVER, _MUTATIONS = SbxOptions(), 0.6  # genes a design, on average
+_RETRACED = 4
 
 
 def _difference(parents: Parents) -> Floats:
@@ -70,6 +81,26 @@ def redraw(parents: Parents, options: Parameters) -> Floats:
     return children
 
 
+def crossbreed(parents: Parents, options: Parameters) -> Floats:
+    crossed = replace(parents, designs=simulated_binary(parents, _CROSSOVER))
+    return polynomial(crossed, PolynomialOptions(rate=_MUTATIONS / len(parents.space)))
+
+
+def retrace(parents: Parents, options: Parameters) -> Floats:
+    """Steps that succeeded lie along the valleys, whichever way those run. So do their sums."""
+    memory, rng, (count, genes) = parents.memory, parents.rng, parents.designs.shape
+    good = memory.get("good", np.empty((0, genes)))
+    if parents.succeeded is not None and len(parents.succeeded) == len(memory.get("steps", ())):
+        good = np.vstack([good, memory["steps"][parents.succeeded]])[-min(8 * genes, 400) :]
+    steps = 0.2 * _difference(parents)
+    if len(good) > _RETRACED:
+        weights = rng.standard_normal((count, 1, _RETRACED)) / np.sqrt(_RETRACED)
+        mixed = (weights @ good[rng.integers(len(good), size=(count, _RETRACED))])[:, 0]
+        steps += np.exp(rng.uniform(-1, 1, (count, 1))) * mixed
+    memory["good"], memory["steps"] = good, steps
+    return parents.designs + steps
+
+
 OPERATORS = [
     Operator("difference", difference, description="Adds the difference of two leaders"),
     Operator("partial-difference", partial_difference, PartialOptions, "The same, in a few genes"),
@@ -79,4 +110,6 @@ OPERATORS = [
     Operator("borrow", borrow, description="Takes one gene from the main leader"),
     Operator("nudge", nudge, description="Moves one gene, on any scale"),
     Operator("redraw", redraw, description="Draws one gene anew"),
+    Operator("crossbreed", crossbreed, description="Simulated binary crossover, then mutation"),
+    Operator("retrace", retrace, description="Adds a blend of its own steps that succeeded"),
 ]

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gridfront.sdk import volume
 from gridfront.sdk.arrays import Floats, Indices
 
 _CANDIDATES_A_ROW = 12
 _MOST_PAIRS = 5_000_000
 _ROUNDS = 12
+_OVERLAP = 2
 
 
 def along_curve(points: Floats, size: int) -> Indices:
@@ -23,7 +25,10 @@ def along_curve(points: Floats, size: int) -> Indices:
 
 
 def over_surface(points: Floats, size: int, fixed: list[int]) -> Indices:
-    """The middles of `size` equal patches of a front: Lloyd's method, on an even sample of it."""
+    """A row from each of `size` equal patches of a front: the one that adds most hypervolume.
+
+    The patches come from Lloyd's method, on an even sample of the front.
+    """
     if size**2 * _CANDIDATES_A_ROW > _MOST_PAIRS:
         return farthest(points, size, fixed)
     rows = farthest(points, min(len(points), size * _CANDIDATES_A_ROW), fixed)
@@ -34,7 +39,17 @@ def over_surface(points: Floats, size: int, fixed: list[int]) -> Indices:
         moves = (members > 0) & (np.arange(size) >= len(fixed))
         sums = np.column_stack([np.bincount(patch, column, size) for column in sample.T])
         centres[moves] = sums[moves] / members[moves, None]
-    return np.asarray(rows[_squared_distances(sample, centres).argmin(axis=0)])
+    middles = rows[_squared_distances(sample, centres).argmin(axis=0)]
+    return volume.best_nearby(points, middles, _patches(points, points[middles]), len(fixed))
+
+
+def _patches(points: Floats, middles: Floats) -> list[Indices]:
+    """For each middle, the rows that are nearest to it, or nearly so."""
+    inside = []
+    for block in np.array_split(points, 1 + len(points) * len(middles) // _MOST_PAIRS):
+        distances = _squared_distances(block, middles)
+        inside.append(distances <= _OVERLAP**2 * distances.min(axis=1, keepdims=True))
+    return [np.flatnonzero(column) for column in np.concatenate(inside).T]
 
 
 def farthest(points: Floats, size: int, first: Iterable[int]) -> Indices:

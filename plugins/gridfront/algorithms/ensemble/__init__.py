@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from gridfront.algorithms.ensemble.plan import Plan
 from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.sdk import (
     Algorithm,
@@ -20,7 +21,16 @@ from gridfront.sdk import (
     slots,
 )
 
-_OPERATORS = ["difference", "jump", "partial-difference", "sbx", "borrow", "nudge", "redraw"]
+_OPERATORS = [
+    "difference",
+    "jump",
+    "partial-difference",
+    "crossbreed",
+    "retrace",
+    "borrow",
+    "nudge",
+    "redraw",
+]
 _NETWORK_OPERATORS = ["resize-lines", "swap-line", "move-unit", "graft", "toggle-line"]
 # Limits tighten until here, so that early designs may cross infeasible ground.
 _STRICT_FROM = 0.5
@@ -35,50 +45,75 @@ class Options(Parameters):
     """How many subproblems. By default it grows with the budget, from 20 to 300 for two
     objectives."""
     operators: slots.OperatorList | None = None
-    """By default seven general ones or, for a network, the five network moves. A network with other
-    variables too gets the seven and swap-line. A table changes single entries of that list."""
+    """By default eight general ones or, for a network, the five network moves. A network with other
+    variables too gets the eight and swap-line. A table changes single entries of that list."""
 
 
 def ensemble(search: Search, options: Options) -> None:
-    from gridfront.algorithms.ensemble.subproblems import Subproblems  # late, since it loads numba
+    # Late, since they load numba.
+    from gridfront.algorithms.ensemble.contributors import Contributors
+    from gridfront.algorithms.ensemble.subproblems import Subproblems
 
-    size, several = options.population or population(search.task), len(search.task.objectives) > 1
+    task, space = search.task, search.space
+    size, several = options.population or population(task), len(task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
-    moves = [search.operator(own) for own in slots.fill(options.operators, _suited(search.space))]
-    shares, unseen = Shares(len(moves)), Unseen(search) if search.space.size else None
+    choices = slots.fill(options.operators, _suited(space))
+    moves, plan = [search.operator(choice) for choice in choices], Plan(task, choices, size)
+    unseen = Unseen(search)
 
     def spaced(found: Population) -> Population:
-        return Population(found.designs, search.task.spaced(found.objectives), found.violation)
+        return Population(found.designs, task.spaced(found.objectives), found.violation)
 
-    first = spaced(search.evaluate(search.initial(size)))
-    subproblems, slack, stage = (
-        Subproblems(first, search.rng),
-        first_tolerance(first.violation),
-        0.0,
-    )
+    def front() -> Population:
+        best = search.best()
+        return spaced(best[best.violation == 0])
+
+    def score(designs: Floats) -> Population:
+        found = search.evaluate(new := unseen.near(designs))
+        if not np.array_equal(found.designs, new):  # the model repaired them
+            unseen.add(found.designs)
+        return spaced(found)
+
+    first = score(search.initial(size))
+    unseen.add(search.starting_designs)
+    subproblems, slack = Subproblems(first, search.rng), first_tolerance(first.violation)
+    pool: Subproblems | Contributors = subproblems
+    stage = 0.0
 
     for iteration in itertools.count():
         progress = search.progress
         subproblems.tolerance = slack * max(1 - progress / _STRICT_FROM, 0) ** 4
-        if iteration % _RESCALE_EVERY == 0:
+        if pool is subproblems and iteration % _RESCALE_EVERY == 0:
             subproblems.rescale(progress)
         if progress >= stage + _STAGE:
             stage = progress
             if not several:
                 subproblems.shrink(max(8, round(size * (1 - 0.85 * progress))))
-            elif progress >= _FOLLOW_FROM and (front := search.best()) and not front.violation[0]:
+            elif pool is not subproblems:
+                pool = Contributors(pool.members, _FOLLOWERS, search.rng)
+            elif progress >= plan.volume_from and (
+                spread := Contributors.of(front(), _FOLLOWERS, search.rng)
+            ):
+                pool = spread
+            elif progress >= _FOLLOW_FROM and (best := front()):
                 subproblems.rescale(progress)
-                subproblems.follow(spaced(front), max(size, _FOLLOWERS))
+                subproblems.follow(best, max(size, _FOLLOWERS))
 
-        designs, turn = subproblems.members.designs, shares.next()
-        parents, mates = subproblems.mates(batch if several else len(designs))
+        designs, turn = pool.members.designs, plan.next(progress)
+        parents, mates = pool.mates(batch if several else len(designs))
         proposed = moves[turn](designs[parents], designs[mates], designs)
-        children = search.evaluate(unseen.near(proposed) if unseen else proposed)
-        if unseen:
-            unseen.add(children.designs)
-        gains = subproblems.offer(spaced(children), parents)
+        if progress < plan.cautious_until:
+            proposed = _short_of_bounds(space, designs[parents], proposed)
+        gains = pool.offer(score(proposed), parents)
         moves[turn].feedback(gains > 0)
-        shares.reward(turn, gains)
+        plan.reward(turn, gains)
+
+
+def _short_of_bounds(space: Space, parents: Floats, children: Floats) -> Floats:
+    """A real gene that passes a bound goes halfway to it. Early genes that pile up on a bound lose
+    the variety that would show a better place."""
+    inside = np.minimum(np.maximum(children, space.lower), space.upper)
+    return np.where((inside == children) | space.discrete, children, (inside + parents) / 2)
 
 
 def _suited(space: Space) -> list[str]:
@@ -99,28 +134,13 @@ def first_tolerance(violation: Floats) -> float:
     return 1.5 * float(np.quantile(scored, 0.3)) if len(scored) else 0.0
 
 
-class Shares:
-    """Whose turn it is. Half of the batches are shared evenly, and half by recent mean gain."""
-
-    def __init__(self, count: int) -> None:
-        self._gain, self._owed = np.full(count, 0.01), np.zeros(count)
-
-    def next(self) -> int:
-        earned = self._gain + 1e-300
-        self._owed += (1 / len(earned) + earned / earned.sum()) / 2
-        turn = int(self._owed.argmax())
-        self._owed[turn] -= 1
-        return turn
-
-    def reward(self, turn: int, gains: Floats) -> None:
-        self._gain[turn] += 0.2 * (gains.mean() - self._gain[turn])
-
-
 def _warm_up() -> None:
+    from gridfront.algorithms.ensemble.contributors import Contributors
     from gridfront.algorithms.ensemble.subproblems import Subproblems
 
     first = Population(np.zeros((2, 1)), np.eye(2), np.zeros(2))
     Subproblems(first, np.random.default_rng(0)).offer(first, np.arange(2))
+    Contributors(first, 2, np.random.default_rng(0)).offer(first, np.arange(2))
 
 
 ALGORITHM = Algorithm(

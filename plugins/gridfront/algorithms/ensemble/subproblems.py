@@ -13,7 +13,7 @@ _FIRST_MARGIN, _LAST_MARGIN = 0.1, 0.02
 # The scale never falls below this share of the members' range. One good corner would else collapse
 # it.
 _LEAST_SCALE = 0.3
-_NEIGHBOURS, _LEAST_NEIGHBOURS = 0.05, 5
+_NEIGHBOURS, _LEAST_NEIGHBOURS = 0.05, 12
 _FAR_MATING = 0.05
 _ELITE = 1 / 8
 
