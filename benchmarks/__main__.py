@@ -11,7 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 NAMES = (
     "examples", "files", "weather", "sizing", "dispatch", "network", "network_search",
     "network_village", "services", "search_speed", "search_quality", "cec2009", "papers", "optimal",
-    "building", "years", "controller", "deadline", "feeder", "small_budgets",
+    "building", "years", "controller", "deadline", "feeder", "small_budgets", "search_peers",
     "papers_wolves", "papers_second_island", "papers_reef",
 )  # fmt: skip
 

@@ -63,8 +63,9 @@ def own_time():
     rows = []
     with Client(threads=1, plugins=[Plugin()]) as client:
         names = [p.name for p in client.plugins().installed if p.kind == "algorithm"]
-        for name in sorted(set(names) - {"auto", "exact", "exhaustive"}):
-            objectives = ["f2"] if name in ("gso", "mvo") else ["f1", "f2"]
+        names = [name for name in names if not name.startswith("pymoo-")]
+        for name in sorted(set(names) - {"auto", "exact", "exhaustive", "surrogate"}):
+            objectives = ["f2"] if name in ("cma-es", "gso", "mvo", "relay") else ["f1", "f2"]
             changes = {
                 "model": "timed",
                 "objectives": objectives,

@@ -1,4 +1,4 @@
-"""pymoo's test problems as a gridfront model, and ours as pymoo's."""
+"""pymoo's NSGA-II on our problems, run by pymoo itself."""
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -8,32 +8,6 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
-from pymoo.problems import get_problem
-
-from gridfront import sdk
-
-
-class PymooParameters(sdk.Parameters):
-    name: str
-    arguments: dict[str, int]
-
-
-class FromPymoo(sdk.Problem):
-    def __init__(self, parameters, time):
-        self._problem = problem = get_problem(parameters.name, **parameters.arguments)
-        bounds = enumerate(zip(problem.xl.tolist(), problem.xu.tolist(), strict=True))
-        self.space = sdk.Space([sdk.Variable.real(f"x{j}", *pair) for j, pair in bounds])
-        self.metrics = [sdk.Metric(f"f{k}") for k in range(problem.n_obj)]
-
-    def evaluate(self, designs):
-        with np.errstate(divide="ignore"):  # such a row fails, as it should
-            values, limits = self._problem.evaluate(designs, return_values_of=["F", "G"])
-        return sdk.Scores(values, np.maximum(limits, 0).sum(axis=1))
-
-
-@sdk.hookimpl
-def gridfront_models():
-    return [sdk.Model("pymoo", FromPymoo, PymooParameters)]
 
 
 def nsga2(problem, evaluations, seed, integers=False, **more):

@@ -10,6 +10,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
+from gridfront import sdk
+from gridfront.client import Client, Study
+
 
 class Made(Problem):
     """`score` gives a matrix's objectives and limits. `whole` marks the integer variables."""
@@ -25,6 +28,29 @@ class Made(Problem):
 
     def _evaluate(self, designs, out, *arguments, **keys):
         out["F"], out["G"] = self.scores(designs.astype(float))
+
+
+def search(problem, **keys):
+    """gridfront's result, for those keys of `[search]`."""
+    names = [f"f{k}" for k in range(problem.n_obj)]
+
+    class Ours(sdk.Problem):
+        metrics = tuple(map(sdk.Metric, names))
+        space = sdk.Space(
+            [
+                (sdk.Variable.integer if whole else sdk.Variable.real)(f"x{j}", *map(float, bounds))
+                for j, (whole, *bounds) in enumerate(
+                    zip(problem.whole, problem.xl, problem.xu, strict=True)
+                )
+            ]
+        )
+
+        def evaluate(self, designs):
+            values, limits = problem.scores(designs)
+            return sdk.Scores(values, np.maximum(limits, 0).sum(axis=1))
+
+    with Client(threads=1, plugins=[sdk.Model("made", lambda parameters, time: Ours())]) as client:
+        return client.run(Study(model="made", objectives=names, search=keys))
 
 
 def plain(name, **arguments):

@@ -97,10 +97,12 @@ def cma_es(problem, evaluations, seed):
 
 
 def suited(problem):
-    """By name, those that take the problem. pygmo's take no limits."""
+    """By name, those that take the problem. pygmo's take no limits, and one run of SMS-EMOA on five
+    objectives takes longer than all the rest together."""
     if problem.n_obj == 1:
         found = {"CMA-ES": cma_es, "DE": differential_evolution, "jDE": self_adaptive_de}
     else:
         found = {"NSGA-II": nsga2, "NSGA-III": nsga3, "SMS-EMOA": sms_emoa, "MOEA/D": moead}
     barred = (self_adaptive_de, moead) if problem.n_ieq_constr else ()
+    barred += (sms_emoa,) if problem.n_obj > 4 else ()
     return {name: search for name, search in found.items() if search not in barred}

@@ -10,7 +10,8 @@ from tests.processes import gridfront
 
 REGISTRY = Registry.installed()
 OWN = [name for name in REGISTRY.algorithms if not name.startswith("pymoo-")]  # see tests/pymoo
-PARETO = sorted(set(OWN) - {"auto", "exact", "exhaustive", "random", "mvo", "gso"})
+SINGLE = ["cma-es", "gso", "mvo", "relay"]
+PARETO = sorted(set(OWN) - {"auto", "exact", "exhaustive", "random", *SINGLE})
 
 
 @pytest.mark.parametrize("name", OWN)
@@ -51,7 +52,7 @@ def test_it_halves_random_searchs_distance_on_uf1(client, name):
     assert own < blind / 2
 
 
-@pytest.mark.parametrize("name", ["mvo", "gso"])
+@pytest.mark.parametrize("name", SINGLE)
 def test_a_single_objective_one_beats_random_search(client, name):
     own, blind = (client.run(uf1(["f2"], a, 10_000)).chosen["f2"] for a in (name, "random"))
     assert own < blind / 2

@@ -1,17 +1,21 @@
+import math
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from pymoo.problems import get_problem
 from pytest import approx
 
-from benchmarks.peers import pymoo_problems
+from benchmarks.peers import search_problems
 from gridfront import sdk
-from gridfront.algorithms.ensemble import Shares
+from gridfront.algorithms.ensemble import _short_of_bounds
+from gridfront.algorithms.ensemble.contributors import Contributors
 from gridfront.algorithms.ensemble.replacement import replace_members
+from gridfront.algorithms.ensemble.shares import Shares
 from gridfront.algorithms.ensemble.unseen import Unseen
-from gridfront.client import Client, Study, load_study
+from gridfront.client import load_study
 from gridfront.operators import local_moves
 from gridfront.sdk import indicators
-from tests.scripted import Draws, box, parents, search
+from tests.scripted import Draws, box, parents, population, search
 
 
 def test_a_child_takes_one_place_and_a_spoilt_copy_takes_none():
@@ -43,7 +47,7 @@ def test_its_moves_by_hand():
 
 
 def test_an_operator_that_gains_earns_half_of_the_turns_and_none_starves():
-    shares, turns = Shares(4), []
+    shares, turns = Shares([1] * 4), []
     for _ in range(800):
         turns.append(turn := shares.next())
         shares.reward(turn, np.array([0.1 * (turn == 2)]))
@@ -57,24 +61,64 @@ def test_repeats_walk_to_unseen_neighbours():
     assert np.abs(designs - 25).sum(axis=1).max() <= 8
 
 
-@pytest.fixture(scope="module")
-def solve():
-    def solve(name, evaluations, **arguments):
-        names = [f"f{k}" for k in range(get_problem(name, **arguments).n_obj)]
-        keys = {"parameters": {"name": name, "arguments": arguments}}
-        keys["search"] = {"evaluations": evaluations, "seed": 1}
-        return client.run(Study(model="pymoo", objectives=names, **keys)).front[names].to_numpy()
-
-    with Client(plugins=[pymoo_problems]) as client:
-        yield solve
+def solve(problem, evaluations=20_000):
+    result = search_problems.search(problem, algorithm="ensemble", evaluations=evaluations, seed=1)
+    return result.front[list(result.objectives)].to_numpy()
 
 
-def test_one_objective_with_limits_reaches_the_published_optimum(solve):
-    assert solve("g1", 30_000).item() == approx(-15, abs=1e-3)
+@pytest.mark.parametrize("whole", [0, 3])
+def test_it_scores_no_design_twice(whole):
+    seen = []
+
+    def score(designs):
+        seen.extend(map(tuple, designs))
+        distances = [((designs - at) ** 2).sum(axis=1) for at in (2, 7, 11)]
+        return np.column_stack(distances[1:] if whole else distances[:2]), designs[:, :0]
+
+    solve(search_problems.Made(score, np.zeros(4), np.full(4, 10.0), np.arange(4) < whole), 2000)
+    assert len(set(seen)) == len(seen) == 2001  # `Made` scores one to learn the shapes
 
 
-def test_four_objectives_reach_the_unit_sphere_and_cover_it(solve):
-    front = solve("dtlz2", 20_000, n_obj=4, n_var=10)
+def test_early_children_stop_halfway_to_a_bound_but_integers_reach_it():
+    space = sdk.Space([sdk.Variable.real("a", 0, 10), sdk.Variable.integer("b", 0, 10)])
+    found = _short_of_bounds(space, np.full((3, 2), 4.0), np.array([[-1.0, -1], [12, 12], [9, 9]]))
+    assert space.snap(found).tolist() == [[2, 0], [7, 10], [9, 9]]
+
+
+def test_retracing_keeps_to_the_line_of_the_steps_that_succeeded():
+    memory = {"steps": np.array([[1.0, 2], [5, -5]] * 6)}
+    given = parents(np.zeros((50, 2)), np.random.default_rng(0), memory=memory)
+    steps = local_moves.retrace(replace(given, succeeded=np.arange(12) % 2 == 0), sdk.Parameters())
+    assert steps[:, 1] == approx(2 * steps[:, 0])
+    assert steps[:, 0].std() > 0.5
+
+
+@pytest.mark.parametrize("objectives", [3, 5])
+def test_the_gains_of_children_add_up_to_the_growth_of_the_true_hypervolume(objectives):
+    rng = np.random.default_rng(0)
+    points = np.abs(rng.standard_normal((400, objectives)))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    first = population(np.vstack([np.eye(objectives), points[: 20 - objectives]]))
+    pool, corner = Contributors(first, 20, rng), np.full(objectives, 1.1)
+    children = population(np.vstack([points[20:], np.zeros(objectives)]), np.arange(381) == 380)
+    gains = pool.offer(children, np.zeros(381, int))
+    before, after = (indicators.hypervolume(p.objectives, corner) for p in (first, pool.members))
+    # The rays fill a simplex, whose volume is 1 over the factorial.
+    assert gains.sum() / 20 / math.factorial(objectives) == approx(after - before, rel=0.1)
+    assert (after > 1.03 * before, gains[-1]) == (True, 0)
+
+
+def test_a_deceptive_problem_does_not_draw_it_into_the_wide_basin():
+    front = solve(search_problems.plain("wfg6", n_var=24, n_obj=2))
+    assert np.median(np.linalg.norm(front / [2, 4], axis=1)) < 1.04  # the basin lies at 1.05
+
+
+def test_one_objective_with_limits_reaches_the_published_optimum():
+    assert solve(search_problems.plain("g1"), 30_000).item() == approx(-15, abs=1e-3)
+
+
+def test_four_objectives_reach_the_unit_sphere_and_cover_it():
+    front = solve(search_problems.plain("dtlz2", n_obj=4, n_var=10))
     assert np.median(np.linalg.norm(front, axis=1)) < 1.02
     assert front.max(axis=0).min() > 0.95
 

@@ -35,7 +35,7 @@ def own():
 @pytest.mark.parametrize(
     ("algorithm", "options"),
     [
-        ("ensemble", {"operators": {"sbx": "optimal"}}),
+        ("ensemble", {"operators": {"crossbreed": "optimal"}}),
         ("mo-sl-cro", {"substrates": {"2px": "optimal"}}),
         ("mo-sl-cro", {"brooding_operator": "optimal"}),
         ("mo-sl-cro", {"budding_operator": "optimal"}),

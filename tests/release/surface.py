@@ -25,7 +25,13 @@ from gridfront.wire.services import EVALUATOR, OPTIMIZER
 from tests.release import outputs
 
 RECORD = Path(__file__).with_name("surface.txt")
-MODULES = ("gridfront.client", "gridfront.report", "gridfront.sdk", "gridfront.sdk.testing")
+MODULES = (
+    "gridfront.client",
+    "gridfront.pymoo",
+    "gridfront.report",
+    "gridfront.sdk",
+    "gridfront.sdk.testing",
+)
 _BOUNDS = {
     "minimum": 1,
     "exclusiveMinimum": 1,

@@ -6,11 +6,20 @@ lie along the axes, or between limits. Nothing tells beforehand which a problem 
 
 import numpy as np
 
-from gridfront.algorithms.cma_es.descent import Descent, first_mean, too_many, usual_size
+from gridfront.algorithms import ensemble
+from gridfront.algorithms.cma_es.descent import (
+    WIDE,
+    Descent,
+    first_mean,
+    first_sigma,
+    too_many,
+    usual_size,
+)
 from gridfront.algorithms.ensemble.plan import USUAL_BUDGET
+from gridfront.algorithms.kinds import is_network
 from gridfront.sdk import Algorithm, Parameters, Search, Task
 
-_WIDE, _NARROW, _TOLERANCE = 0.2, 0.002, 1e-10
+_NARROW, _TOLERANCE = 0.002, 1e-10
 # CMA-ES needs about this many evaluations, times the variables squared, to learn a hard valley.
 _TO_LEARN = 40
 _MOST_VARIABLES, _MANY_VALUES = 100, 8
@@ -22,7 +31,7 @@ def relay(search: Search, options: Parameters) -> None:
         return
 
     # CMA-ES goes first, and may go on if it can reach the bottom of a valley with no limit in it.
-    descent = Descent(search, start, _WIDE, size, _TOLERANCE)
+    descent = Descent(search, start, first_sigma(search), size, _TOLERANCE)
     descent.run(until=0.25)
     can_learn = (search.task.evaluations or USUAL_BUDGET) >= _TO_LEARN * count**2
     if can_learn and not descent.is_at_limits:
@@ -40,7 +49,7 @@ def relay(search: Search, options: Parameters) -> None:
     size *= 2
     while True:
         size *= 2
-        Descent(search, search.space.sample(1, search.rng)[0], _WIDE, size, _TOLERANCE).run()
+        Descent(search, search.space.sample(1, search.rng)[0], WIDE, size, _TOLERANCE).run()
 
 
 def suits(task: Task) -> bool:
@@ -50,9 +59,7 @@ def suits(task: Task) -> bool:
     switches or names, between whose values no valley runs.
     """
     space, free = task.space, task.space.free
-    if len(task.objectives) > 1 or not 2 <= len(free) <= _MOST_VARIABLES:
-        return False
-    if any(len(variable.nodes) == 2 or variable.pool for variable in space.variables):
+    if len(task.objectives) > 1 or not 2 <= len(free) <= _MOST_VARIABLES or is_network(space):
         return False
     coarse = space.unordered | (space.discrete & (space.upper - space.lower < _MANY_VALUES))
     is_vast = space.size is None or space.size > 1000 * (task.evaluations or USUAL_BUDGET)
@@ -65,4 +72,5 @@ ALGORITHM = Algorithm(
     description="CMA-ES and ensemble in turn",
     check=lambda task, options: too_many(task, "relay"),
     max_objectives=1,
+    warm_up=ensemble.ALGORITHM.warm_up,
 )

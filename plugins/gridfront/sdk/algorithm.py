@@ -33,6 +33,10 @@ class Task:
     """For each objective, whether its metric is."""
     limited: bool = False
     """Whether the study sets limits. The model may have its own, which only a violation shows."""
+    seconds: float | None = None
+    """The run's time limit."""
+    nested: bool = False
+    """Whether this is one of the searches that another algorithm runs with `minimize`."""
 
     def spaced(self, objectives: Floats) -> Floats:
         """The objectives in the same order, on the scales in which a front is to be even."""

@@ -212,9 +212,15 @@ def _task(problem: RemoteProblem, settings: RunSettings, evaluations: int | None
             problem.formulate()
         )
 
-    size, limited = settings.search.front_size, bool(settings.limits)
     return Task(
-        problem.space, goals.names, evaluations, size, program, goals.logarithmic, limited=limited
+        problem.space,
+        goals.names,
+        evaluations,
+        settings.search.front_size,
+        program,
+        goals.logarithmic,
+        limited=bool(settings.limits),
+        seconds=settings.search.seconds,
     )
 
 

@@ -7,8 +7,10 @@ from pydantic import Field
 
 from gridfront.algorithms.cma_es.descent import (
     LARGEST_POPULATION,
+    WIDE,
     Descent,
     first_mean,
+    first_sigma,
     too_many,
     usual_size,
 )
@@ -18,16 +20,18 @@ from gridfront.sdk import Algorithm, Parameters, Search, Whole
 class Options(Parameters):
     population: Annotated[Whole, Field(ge=4, le=LARGEST_POPULATION)] | None = None
     """Of the first run. By default it is 4 + 3 ln(n), for n variables."""
-    sigma: Annotated[float, Field(ge=1e-9, le=1)] = 0.2
-    """The first standard deviation, as a share of each variable's range."""
+    sigma: Annotated[float, Field(ge=1e-9, le=1)] | None = None
+    """The first standard deviation, as a share of each variable's range. By default it is 0.2,
+    or 0.02 about a starting design."""
 
 
 def cma_es(search: Search, options: Options) -> None:
     size = options.population or usual_size(search)
-    start = first_mean(search)
+    start, sigma = first_mean(search), options.sigma or first_sigma(search)
     while len(search.space.free):
-        Descent(search, start, options.sigma, size).run()
-        start, size = search.space.sample(1, search.rng)[0], 2 * size
+        Descent(search, start, sigma, size).run()
+        start, sigma = search.space.sample(1, search.rng)[0], options.sigma or WIDE
+        size *= 2
 
 
 ALGORITHM = Algorithm(

@@ -10,6 +10,7 @@ from gridfront.algorithms.cma_es.gaussian import Gaussian
 from gridfront.sdk import Fault, Floats, Indices, Population, Search, Task
 
 LARGEST_POPULATION = 1000
+WIDE, _FROM_A_START = 0.2, 0.02
 _MOST_VARIABLES = 200
 _MOST_REMEMBERED = 2_000_000
 
@@ -31,6 +32,11 @@ def first_mean(search: Search) -> Floats:
     if not len(search.starting_designs):
         start = (start + space.lower + space.upper) / 3
     return np.asarray(search.evaluate(start).designs[0])
+
+
+def first_sigma(search: Search) -> float:
+    """A wide first generation would forget a starting design at once."""
+    return _FROM_A_START if len(search.starting_designs) else WIDE
 
 
 class Descent:

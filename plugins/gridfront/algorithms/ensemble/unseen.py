@@ -43,7 +43,7 @@ class Unseen:
         return designs
 
     def _stepped(self, designs: Floats) -> Floats:
-        """One gene moves: an integer by 1, and a real one on any scale. At a bound it turns back."""
+        """One gene moves: an integer by 1, a real one on any scale. At a bound it turns back."""
         space, (pick, side, size) = self._space, self._rng.random((3, len(designs)))
         rows, genes = np.arange(len(designs)), self._free[(pick * len(self._free)).astype(np.intp)]
         lower, upper, now = space.lower[genes], space.upper[genes], designs[rows, genes]

@@ -12,6 +12,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from gridfront.algorithms.kinds import is_network
 from gridfront.algorithms.surrogate.breeding import latin_hypercube, offspring
 from gridfront.algorithms.surrogate.candidates import Candidates
 from gridfront.algorithms.surrogate.features import Features
@@ -19,6 +20,7 @@ from gridfront.algorithms.surrogate.ledger import Ledger
 from gridfront.sdk import Algorithm, Floats, Parameters, Search, Task, Whole
 
 _GUIDED, _PARENTS = 500, 60
+_SECONDS_A_DESIGN = 0.05
 # It was measured up to the first, and past the second a fit has too few designs to learn from.
 _SUITED_FEATURES, _MOST_FEATURES = 40, 100
 
@@ -93,12 +95,15 @@ def suits(task: Task) -> bool:
     """Whether this search is likely to do better than `ensemble` within the task's budget.
 
     It is not with too few designs to learn from, for a network, whose moves `ensemble` knows, or if
-    the budget covers most of the space.
+    the budget covers most of the space. Nor can its own time be spared under a tight time limit, or
+    in each of many nested searches.
     """
     space, budget = task.space, task.evaluations
     if budget is None or not 2 * len(space.free) + 6 <= budget <= _GUIDED:
         return False
-    if any(len(variable.nodes) == 2 or variable.pool for variable in space.variables):
+    if task.nested or (task.seconds or np.inf) < _SECONDS_A_DESIGN * budget:
+        return False
+    if is_network(space):
         return False
     return Features(space).count <= _SUITED_FEATURES and (space.size or np.inf) > 2 * budget
 

@@ -168,6 +168,7 @@ class _Scalarized(Handle):
             evaluations=share,
             program=no_program,
             logarithmic=(),
+            nested=True,
         )
         self._best = self._nobody()
 
