@@ -30,14 +30,15 @@ def front(name, who, seed):
 
 
 def volumes(fronts):
-    """A row's cells: median hypervolumes, as shares of the best peer's."""
+    """A row's cells: median hypervolumes, as shares of the best in the row."""
     best = np.concatenate([own for runs in fronts.values() for own in runs])
     best = best[pareto.nondominated(best)]
     best = best[pareto.worthwhile(best)]
     found = {who: np.median(shares(runs, best)) for who, runs in fronts.items()}
     top = max(value for who, value in found.items() if who != "auto")
-    cells = [f"{found[who] / top:.1%}" if who in found else "" for who in ("auto", *FOR_FRONTS)]
-    return [*cells, verdict(found["auto"] / top - 1)]
+    most = max(found.values())
+    cells = [f"{found[who] / most:.1%}" if who in found else "" for who in ("auto", *FOR_FRONTS)]
+    return [*cells, verdict((found["auto"] - top) / most)]
 
 
 def values(fronts):

@@ -38,7 +38,7 @@ def reaches(points: Floats, inverse: Singles) -> Singles:
     length = room[:, :1] * inverse[0]
     for k in range(1, len(inverse)):
         np.minimum(length, room[:, k, None] * inverse[k], out=length)
-    held = length.copy()
+    held: Singles = length.copy()
     for _ in range(1, len(inverse)):
         held *= length
     return held

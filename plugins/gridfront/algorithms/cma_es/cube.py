@@ -24,7 +24,8 @@ class Cube:
 
     def floor(self, size: int) -> Floats:
         """The least standard deviations, for a population of `size`."""
-        return 2 * self._margin * min(_LEAST_DEVIATION, 0.3 * size / len(self._span))
+        steps = min(_LEAST_DEVIATION, 0.3 * size / len(self._span))
+        return np.asarray(2 * self._margin * steps)
 
     def point(self, design: Floats) -> Floats:
         return np.asarray((design[self._space.free] - self._lower) / self._span)
