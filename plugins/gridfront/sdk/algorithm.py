@@ -79,7 +79,8 @@ class Search(Protocol):
         """
 
     def probe(self, designs: Floats) -> Population:
-        """For solvers, to try what they may `submit`: designs are neither counted nor kept."""
+        """For solvers, to try what they may `submit`: designs are neither counted nor kept. Under a
+        time limit, the last may be left out."""
 
     @property
     def seconds_left(self) -> float | None:

@@ -24,6 +24,9 @@ class Model:
     parameters `warm_up` before it listens, so that no caller waits for kernels to compile. Only
     a model with `unequal_steps` is ever given an axis that has `durations_minutes`. A result
     records the versions of the distributions that it `relies_on`.
+
+    `form_is_tested` says that the model's own tests hold its linear form to `evaluate`, over all
+    its parameters. A run then saves the time of comparing the two beyond the designs it returns.
     """
 
     name: str
@@ -35,6 +38,7 @@ class Model:
     warm_up: Mapping[str, Any] | None = None
     unequal_steps: bool = False
     relies_on: tuple[str, ...] = ()
+    form_is_tested: bool = False
 
     def __post_init__(self) -> None:
         if not all(isinstance(metric, Metric) for metric in self.metrics):

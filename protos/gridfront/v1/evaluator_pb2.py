@@ -28,7 +28,7 @@ from gridfront.v1 import plugin_pb2 as gridfront_dot_v1_dot_plugin__pb2
 from gridfront.v1 import problem_pb2 as gridfront_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgridfront/v1/evaluator.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17gridfront/v1/form.proto\x1a\x19gridfront/v1/plugin.proto\x1a\x1agridfront/v1/problem.proto\"\x13\n\x11ListModelsRequest\"e\n\x12ListModelsResponse\x12$\n\x06models\x18\x01 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12)\n\x06\x65rrors\x18\x02 \x03(\x0b\x32\x19.gridfront.v1.PluginError\"y\n\x12LoadProblemRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.gridfront.v1.Problem\x12\x17\n\x0fwith_true_front\x18\x02 \x01(\x08\x12\"\n\x05stage\x18\x03 \x01(\x0b\x32\x13.gridfront.v1.Stage\":\n\x05Stage\x12\x12\n\nfirst_step\x18\x01 \x01(\x03\x12\r\n\x05steps\x18\x02 \x01(\x03\x12\x0e\n\x06\x64\x65sign\x18\x03 \x03(\x01\"\xf0\x03\n\x13LoadProblemResponse\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12)\n\tvariables\x18\x02 \x03(\x0b\x32\x16.gridfront.v1.Variable\x12%\n\x07metrics\x18\x03 \x03(\x0b\x32\x14.gridfront.v1.Metric\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12$\n\x04time\x18\x05 \x01(\x0b\x32\x16.gridfront.v1.TimeAxis\x12+\n\nparameters\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12.\n\x10starting_designs\x18\x07 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x41\n\x08versions\x18\x08 \x03(\x0b\x32/.gridfront.v1.LoadProblemResponse.VersionsEntry\x12(\n\ntrue_front\x18\t \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x17\n\x0fimpossibilities\x18\n \x03(\t\x12\x16\n\x0everifies_front\x18\x0b \x01(\x08\x12\x10\n\x08suggests\x18\r \x01(\x08\x1a/\n\rVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\\\n\x0f\x45valuateRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12%\n\x07\x64\x65signs\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x0e\n\x06repair\x18\x03 \x01(\x08\"\x96\x02\n\x10\x45valuateResponse\x12%\n\x07metrics\x18\x01 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12(\n\nviolations\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x38\n\x08\x66\x61ilures\x18\x03 \x03(\x0b\x32&.gridfront.v1.EvaluateResponse.Failure\x12&\n\x08repaired\x18\x04 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\'\n\tpenalties\x18\x05 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x1a&\n\x07\x46\x61ilure\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"Z\n\rVerifyRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12%\n\x07\x64\x65signs\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x0e\n\x06repair\x18\x03 \x01(\x08\"f\n\x0eVerifyResponse\x12.\n\x06scores\x18\x01 \x01(\x0b\x32\x1e.gridfront.v1.EvaluateResponse\x12$\n\x07\x64\x65tails\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Table\"p\n\x0e\x45xplainRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x03(\x01\x12\x15\n\x08max_rows\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x16\n\x0ewith_multiples\x18\x04 \x01(\x08\x42\x0b\n\t_max_rows\"l\n\x0f\x45xplainResponse\x12#\n\x06tables\x18\x01 \x03(\x0b\x32\x13.gridfront.v1.Table\x12\x0f\n\x07notices\x18\x02 \x03(\t\x12\x12\n\nviolations\x18\x03 \x03(\t\x12\x0f\n\x07summary\x18\x04 \x01(\t\"\x92\x02\n\x0eSuggestRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12\x12\n\nobjectives\x18\x02 \x03(\t\x12\x36\n\x05least\x18\x03 \x03(\x0b\x32\'.gridfront.v1.SuggestRequest.LeastEntry\x12\x34\n\x04most\x18\x04 \x03(\x0b\x32&.gridfront.v1.SuggestRequest.MostEntry\x12\x0f\n\x07seconds\x18\x05 \x01(\x01\x1a,\n\nLeastEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a+\n\tMostEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"8\n\x0fSuggestResponse\x12%\n\x07\x64\x65signs\x18\x01 \x01(\x0b\x32\x14.gridfront.v1.Matrix\"&\n\x10\x46ormulateRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\"Y\n\x11\x46ormulateResponse\x12(\n\x04\x66orm\x18\x01 \x01(\x0b\x32\x18.gridfront.v1.LinearFormH\x00\x12\x10\n\x06reason\x18\x02 \x01(\tH\x00\x42\x08\n\x06\x61nswer2\x9e\x04\n\tEvaluator\x12O\n\nListModels\x12\x1f.gridfront.v1.ListModelsRequest\x1a .gridfront.v1.ListModelsResponse\x12R\n\x0bLoadProblem\x12 .gridfront.v1.LoadProblemRequest\x1a!.gridfront.v1.LoadProblemResponse\x12I\n\x08\x45valuate\x12\x1d.gridfront.v1.EvaluateRequest\x1a\x1e.gridfront.v1.EvaluateResponse\x12\x43\n\x06Verify\x12\x1b.gridfront.v1.VerifyRequest\x1a\x1c.gridfront.v1.VerifyResponse\x12\x46\n\x07\x45xplain\x12\x1c.gridfront.v1.ExplainRequest\x1a\x1d.gridfront.v1.ExplainResponse\x12L\n\tFormulate\x12\x1e.gridfront.v1.FormulateRequest\x1a\x1f.gridfront.v1.FormulateResponse\x12\x46\n\x07Suggest\x12\x1c.gridfront.v1.SuggestRequest\x1a\x1d.gridfront.v1.SuggestResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgridfront/v1/evaluator.proto\x12\x0cgridfront.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17gridfront/v1/form.proto\x1a\x19gridfront/v1/plugin.proto\x1a\x1agridfront/v1/problem.proto\"\x13\n\x11ListModelsRequest\"e\n\x12ListModelsResponse\x12$\n\x06models\x18\x01 \x03(\x0b\x32\x14.gridfront.v1.Plugin\x12)\n\x06\x65rrors\x18\x02 \x03(\x0b\x32\x19.gridfront.v1.PluginError\"y\n\x12LoadProblemRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.gridfront.v1.Problem\x12\x17\n\x0fwith_true_front\x18\x02 \x01(\x08\x12\"\n\x05stage\x18\x03 \x01(\x0b\x32\x13.gridfront.v1.Stage\":\n\x05Stage\x12\x12\n\nfirst_step\x18\x01 \x01(\x03\x12\r\n\x05steps\x18\x02 \x01(\x03\x12\x0e\n\x06\x64\x65sign\x18\x03 \x03(\x01\"\x88\x04\n\x13LoadProblemResponse\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12)\n\tvariables\x18\x02 \x03(\x0b\x32\x16.gridfront.v1.Variable\x12%\n\x07metrics\x18\x03 \x03(\x0b\x32\x14.gridfront.v1.Metric\x12\x0f\n\x07notices\x18\x04 \x03(\t\x12$\n\x04time\x18\x05 \x01(\x0b\x32\x16.gridfront.v1.TimeAxis\x12+\n\nparameters\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12.\n\x10starting_designs\x18\x07 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x41\n\x08versions\x18\x08 \x03(\x0b\x32/.gridfront.v1.LoadProblemResponse.VersionsEntry\x12(\n\ntrue_front\x18\t \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x17\n\x0fimpossibilities\x18\n \x03(\t\x12\x16\n\x0everifies_front\x18\x0b \x01(\x08\x12\x10\n\x08suggests\x18\r \x01(\x08\x12\x16\n\x0e\x66orm_is_tested\x18\x0e \x01(\x08\x1a/\n\rVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\\\n\x0f\x45valuateRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12%\n\x07\x64\x65signs\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x0e\n\x06repair\x18\x03 \x01(\x08\"\x96\x02\n\x10\x45valuateResponse\x12%\n\x07metrics\x18\x01 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12(\n\nviolations\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x38\n\x08\x66\x61ilures\x18\x03 \x03(\x0b\x32&.gridfront.v1.EvaluateResponse.Failure\x12&\n\x08repaired\x18\x04 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\'\n\tpenalties\x18\x05 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x1a&\n\x07\x46\x61ilure\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06reason\x18\x02 \x01(\t\"Z\n\rVerifyRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12%\n\x07\x64\x65signs\x18\x02 \x01(\x0b\x32\x14.gridfront.v1.Matrix\x12\x0e\n\x06repair\x18\x03 \x01(\x08\"f\n\x0eVerifyResponse\x12.\n\x06scores\x18\x01 \x01(\x0b\x32\x1e.gridfront.v1.EvaluateResponse\x12$\n\x07\x64\x65tails\x18\x02 \x01(\x0b\x32\x13.gridfront.v1.Table\"p\n\x0e\x45xplainRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65sign\x18\x02 \x03(\x01\x12\x15\n\x08max_rows\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x16\n\x0ewith_multiples\x18\x04 \x01(\x08\x42\x0b\n\t_max_rows\"l\n\x0f\x45xplainResponse\x12#\n\x06tables\x18\x01 \x03(\x0b\x32\x13.gridfront.v1.Table\x12\x0f\n\x07notices\x18\x02 \x03(\t\x12\x12\n\nviolations\x18\x03 \x03(\t\x12\x0f\n\x07summary\x18\x04 \x01(\t\"\x92\x02\n\x0eSuggestRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\x12\x12\n\nobjectives\x18\x02 \x03(\t\x12\x36\n\x05least\x18\x03 \x03(\x0b\x32\'.gridfront.v1.SuggestRequest.LeastEntry\x12\x34\n\x04most\x18\x04 \x03(\x0b\x32&.gridfront.v1.SuggestRequest.MostEntry\x12\x0f\n\x07seconds\x18\x05 \x01(\x01\x1a,\n\nLeastEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a+\n\tMostEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"8\n\x0fSuggestResponse\x12%\n\x07\x64\x65signs\x18\x01 \x01(\x0b\x32\x14.gridfront.v1.Matrix\"&\n\x10\x46ormulateRequest\x12\x12\n\nproblem_id\x18\x01 \x01(\t\"Y\n\x11\x46ormulateResponse\x12(\n\x04\x66orm\x18\x01 \x01(\x0b\x32\x18.gridfront.v1.LinearFormH\x00\x12\x10\n\x06reason\x18\x02 \x01(\tH\x00\x42\x08\n\x06\x61nswer2\x9e\x04\n\tEvaluator\x12O\n\nListModels\x12\x1f.gridfront.v1.ListModelsRequest\x1a .gridfront.v1.ListModelsResponse\x12R\n\x0bLoadProblem\x12 .gridfront.v1.LoadProblemRequest\x1a!.gridfront.v1.LoadProblemResponse\x12I\n\x08\x45valuate\x12\x1d.gridfront.v1.EvaluateRequest\x1a\x1e.gridfront.v1.EvaluateResponse\x12\x43\n\x06Verify\x12\x1b.gridfront.v1.VerifyRequest\x1a\x1c.gridfront.v1.VerifyResponse\x12\x46\n\x07\x45xplain\x12\x1c.gridfront.v1.ExplainRequest\x1a\x1d.gridfront.v1.ExplainResponse\x12L\n\tFormulate\x12\x1e.gridfront.v1.FormulateRequest\x1a\x1f.gridfront.v1.FormulateResponse\x12\x46\n\x07Suggest\x12\x1c.gridfront.v1.SuggestRequest\x1a\x1d.gridfront.v1.SuggestResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -50,35 +50,35 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STAGE']._serialized_start=403
   _globals['_STAGE']._serialized_end=461
   _globals['_LOADPROBLEMRESPONSE']._serialized_start=464
-  _globals['_LOADPROBLEMRESPONSE']._serialized_end=960
-  _globals['_LOADPROBLEMRESPONSE_VERSIONSENTRY']._serialized_start=913
-  _globals['_LOADPROBLEMRESPONSE_VERSIONSENTRY']._serialized_end=960
-  _globals['_EVALUATEREQUEST']._serialized_start=962
-  _globals['_EVALUATEREQUEST']._serialized_end=1054
-  _globals['_EVALUATERESPONSE']._serialized_start=1057
-  _globals['_EVALUATERESPONSE']._serialized_end=1335
-  _globals['_EVALUATERESPONSE_FAILURE']._serialized_start=1297
-  _globals['_EVALUATERESPONSE_FAILURE']._serialized_end=1335
-  _globals['_VERIFYREQUEST']._serialized_start=1337
-  _globals['_VERIFYREQUEST']._serialized_end=1427
-  _globals['_VERIFYRESPONSE']._serialized_start=1429
-  _globals['_VERIFYRESPONSE']._serialized_end=1531
-  _globals['_EXPLAINREQUEST']._serialized_start=1533
-  _globals['_EXPLAINREQUEST']._serialized_end=1645
-  _globals['_EXPLAINRESPONSE']._serialized_start=1647
-  _globals['_EXPLAINRESPONSE']._serialized_end=1755
-  _globals['_SUGGESTREQUEST']._serialized_start=1758
-  _globals['_SUGGESTREQUEST']._serialized_end=2032
-  _globals['_SUGGESTREQUEST_LEASTENTRY']._serialized_start=1943
-  _globals['_SUGGESTREQUEST_LEASTENTRY']._serialized_end=1987
-  _globals['_SUGGESTREQUEST_MOSTENTRY']._serialized_start=1989
-  _globals['_SUGGESTREQUEST_MOSTENTRY']._serialized_end=2032
-  _globals['_SUGGESTRESPONSE']._serialized_start=2034
-  _globals['_SUGGESTRESPONSE']._serialized_end=2090
-  _globals['_FORMULATEREQUEST']._serialized_start=2092
-  _globals['_FORMULATEREQUEST']._serialized_end=2130
-  _globals['_FORMULATERESPONSE']._serialized_start=2132
-  _globals['_FORMULATERESPONSE']._serialized_end=2221
-  _globals['_EVALUATOR']._serialized_start=2224
-  _globals['_EVALUATOR']._serialized_end=2766
+  _globals['_LOADPROBLEMRESPONSE']._serialized_end=984
+  _globals['_LOADPROBLEMRESPONSE_VERSIONSENTRY']._serialized_start=937
+  _globals['_LOADPROBLEMRESPONSE_VERSIONSENTRY']._serialized_end=984
+  _globals['_EVALUATEREQUEST']._serialized_start=986
+  _globals['_EVALUATEREQUEST']._serialized_end=1078
+  _globals['_EVALUATERESPONSE']._serialized_start=1081
+  _globals['_EVALUATERESPONSE']._serialized_end=1359
+  _globals['_EVALUATERESPONSE_FAILURE']._serialized_start=1321
+  _globals['_EVALUATERESPONSE_FAILURE']._serialized_end=1359
+  _globals['_VERIFYREQUEST']._serialized_start=1361
+  _globals['_VERIFYREQUEST']._serialized_end=1451
+  _globals['_VERIFYRESPONSE']._serialized_start=1453
+  _globals['_VERIFYRESPONSE']._serialized_end=1555
+  _globals['_EXPLAINREQUEST']._serialized_start=1557
+  _globals['_EXPLAINREQUEST']._serialized_end=1669
+  _globals['_EXPLAINRESPONSE']._serialized_start=1671
+  _globals['_EXPLAINRESPONSE']._serialized_end=1779
+  _globals['_SUGGESTREQUEST']._serialized_start=1782
+  _globals['_SUGGESTREQUEST']._serialized_end=2056
+  _globals['_SUGGESTREQUEST_LEASTENTRY']._serialized_start=1967
+  _globals['_SUGGESTREQUEST_LEASTENTRY']._serialized_end=2011
+  _globals['_SUGGESTREQUEST_MOSTENTRY']._serialized_start=2013
+  _globals['_SUGGESTREQUEST_MOSTENTRY']._serialized_end=2056
+  _globals['_SUGGESTRESPONSE']._serialized_start=2058
+  _globals['_SUGGESTRESPONSE']._serialized_end=2114
+  _globals['_FORMULATEREQUEST']._serialized_start=2116
+  _globals['_FORMULATEREQUEST']._serialized_end=2154
+  _globals['_FORMULATERESPONSE']._serialized_start=2156
+  _globals['_FORMULATERESPONSE']._serialized_end=2245
+  _globals['_EVALUATOR']._serialized_start=2248
+  _globals['_EVALUATOR']._serialized_end=2790
 # @@protoc_insertion_point(module_scope)

@@ -43,7 +43,7 @@ class Stage(_message.Message):
     def __init__(self, first_step: _Optional[int] = ..., steps: _Optional[int] = ..., design: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class LoadProblemResponse(_message.Message):
-    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities", "verifies_front", "suggests")
+    __slots__ = ("problem_id", "variables", "metrics", "notices", "time", "parameters", "starting_designs", "versions", "true_front", "impossibilities", "verifies_front", "suggests", "form_is_tested")
     class VersionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +63,7 @@ class LoadProblemResponse(_message.Message):
     IMPOSSIBILITIES_FIELD_NUMBER: _ClassVar[int]
     VERIFIES_FRONT_FIELD_NUMBER: _ClassVar[int]
     SUGGESTS_FIELD_NUMBER: _ClassVar[int]
+    FORM_IS_TESTED_FIELD_NUMBER: _ClassVar[int]
     problem_id: str
     variables: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Variable]
     metrics: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Metric]
@@ -75,7 +76,8 @@ class LoadProblemResponse(_message.Message):
     impossibilities: _containers.RepeatedScalarFieldContainer[str]
     verifies_front: bool
     suggests: bool
-    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ..., verifies_front: _Optional[bool] = ..., suggests: _Optional[bool] = ...) -> None: ...
+    form_is_tested: bool
+    def __init__(self, problem_id: _Optional[str] = ..., variables: _Optional[_Iterable[_Union[_problem_pb2.Variable, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[_problem_pb2.Metric, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., time: _Optional[_Union[_problem_pb2.TimeAxis, _Mapping]] = ..., parameters: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., starting_designs: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., versions: _Optional[_Mapping[str, str]] = ..., true_front: _Optional[_Union[_problem_pb2.Matrix, _Mapping]] = ..., impossibilities: _Optional[_Iterable[str]] = ..., verifies_front: _Optional[bool] = ..., suggests: _Optional[bool] = ..., form_is_tested: _Optional[bool] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ("problem_id", "designs", "repair")

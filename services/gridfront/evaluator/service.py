@@ -219,6 +219,7 @@ class EvaluatorService:
                 impossibilities=problem.impossibilities,
                 verifies_front=problem.verifies_front,
                 suggests=type(problem).suggest is not Problem.suggest,
+                form_is_tested=self._registry.models[model].form_is_tested,
             )
             matrices.pack(starts, response.starting_designs)
         spreader = Spreader(problem, self._pool, self._threads)

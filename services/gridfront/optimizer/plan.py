@@ -62,6 +62,8 @@ class Plan:
     start: starting.Start | None = None
     floor: tuple[Population, Floats] | None = None
     """The front from which the search started, with its metrics, once that is scored."""
+    own_floor: Floats | None = None
+    """Without that, the objectives of the best of the problem's own starting designs."""
     replayed_rows: Callable[[], int] = lambda: 0
     """The journal's, so that a replay cuts its batches where the clock first cut them."""
 
@@ -81,6 +83,7 @@ class Plan:
             seed=self.start.seed(self.seed) if self.start else self.seed,
             seconds=self.seconds,
             replayed_rows=self.replayed_rows,
+            form_is_tested=problem.loaded.form_is_tested,
             starting_designs=problem.starting_designs()
             if settings.search.starting_designs
             else None,

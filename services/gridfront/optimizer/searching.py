@@ -9,7 +9,7 @@ from gridfront.optimizer.earlier.record import Record
 from gridfront.optimizer.earlier.taking_over import take_over
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.reporting import Tally
-from gridfront.sdk import Intent, Table
+from gridfront.sdk import Floats, Intent, Table, pareto
 from gridfront.sdk.hosting import handle
 from gridfront.sdk.hosting.host import Host
 
@@ -58,6 +58,8 @@ class Searching:
         else:
             self.found = Found(plan, self._host)
             self._search(plan)
+            if not plan.start:
+                self.found = Found(replace(plan, own_floor=_best_starts(self._host)), self._host)
         self.tally.notices += self._host.pace.overrun(time.monotonic() - self._began, plan.seconds)
 
     def _roll(self) -> Found | None:
@@ -116,6 +118,13 @@ class Searching:
         if (rows := taken.is_start & (population.violation == 0)).any():
             floor = population[rows], taken.scored.scores.values[rows]
             self.found = Found(replace(plan, floor=floor), host)
+
+
+def _best_starts(host: Host) -> Floats | None:
+    if not (scored := host.starts.scored) or not (is_feasible := scored.violation == 0).any():
+        return None
+    feasible = scored[is_feasible]
+    return feasible[pareto.nondominated(feasible.objectives)].objectives
 
 
 def _intent(plan: Plan) -> Intent:

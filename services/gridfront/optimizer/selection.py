@@ -11,6 +11,9 @@ from gridfront.optimizer.plan import Plan
 from gridfront.sdk import Floats, Indices, Population, Scores, Table, pareto
 from gridfront.sdk.hosting.goals import Goals
 
+# On a front of this many designs, neighbours are close.
+_DENSE = 100
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -55,17 +58,21 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
     size, points = plan.settings.search.front_size, plan.task.spaced(best.objectives)
     ends = points.argmin(axis=0) if keep else ()
     rows = pareto.thin(points, size, np.array([chosen, *ends, *place[list(keep)]]))
-    if plan.floor and len(rows) < len(best):
-        floor = plan.floor[0].objectives
-        if keeping_up.falls_short(best.objectives[rows], floor, plan.task):
-            needed = keeping_up.matches(best.objectives, floor, chosen)
-            if len(needed) == size and chosen not in needed:  # there is no room for another
-                row, notices = choose(plan, best[needed], values[needed])
-                chosen = int(needed[row])
-            if len(needed) <= size:
-                rows = pareto.thin(points, size, np.array([chosen, *needed]))
+    floor = plan.floor[0].objectives if plan.floor else _own_floor(plan)
+    is_cut = len(rows) < len(best)
+    if (
+        floor is not None
+        and is_cut
+        and keeping_up.falls_short(best.objectives[rows], floor, plan.task)
+    ):
+        needed = keeping_up.matches(best.objectives, floor, chosen)
+        if len(needed) == size and chosen not in needed:  # there is no room for another
+            row, notices = choose(plan, best[needed], values[needed])
+            chosen = int(needed[row])
+        if len(needed) <= size:
+            rows = pareto.thin(points, size, np.array([chosen, *needed]))
     notices += _prices_paid(plan, values, chosen)
-    if len(rows) < len(best):
+    if is_cut:
         notices.append(
             f"The front shows {len(rows):,} of the {len(best):,} non-dominated designs found. "
             "Raise search.front_size to see more."
@@ -74,6 +81,12 @@ def select(plan: Plan, best: Population, values: Floats, keep: Sequence[int] = (
     return Selection(
         order[rows], designs, values[rows], int(np.searchsorted(rows, chosen)), notices
     )
+
+
+def _own_floor(plan: Plan) -> Floats | None:
+    """Nobody asked for these, so they may displace the choice only for a close neighbour."""
+    size, floor = plan.settings.search.front_size, plan.own_floor
+    return floor if floor is not None and len(floor) < size + (size >= _DENSE) else None
 
 
 def _prices_paid(plan: Plan, values: Floats, chosen: int) -> list[str]:

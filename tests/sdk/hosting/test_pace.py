@@ -132,3 +132,11 @@ def test_a_run_whose_batches_the_clock_cut_is_replayed(tmp_path, monkeypatch):
         assert before < toys.SLOW_EVALUATIONS <= len(scored) < toys.SLOW_EVALUATIONS + 100
         expected = second.run(toys.slow(row_seconds=0))
     assert (result.front.equals(expected.front), result.notices) == (True, expected.notices)
+
+
+def test_a_solvers_probes_keep_to_the_time_too(timed):
+    def solver(search, options):
+        assert 0 < len(search.probe(np.zeros((100, 2)))) < 100
+
+    hosted.run(problem := timed(0.5), solver, seconds=5)
+    assert problem.now == 5

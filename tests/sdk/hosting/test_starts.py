@@ -41,6 +41,25 @@ def test_the_front_is_no_worse_than_the_starting_designs(budget):
     assert (result.evaluations, result.notices) == (budget, ())
 
 
+@pytest.mark.parametrize(("starts", "size"), [(100, 100), (20, 21)])
+@pytest.mark.parametrize("budget", [130, 200, 400])
+def test_nor_is_a_front_that_is_cut_to_size(starts, size, budget):
+    problem = Warm(np.column_stack([np.linspace(0, 1, starts) ** 1.3, FRONT[:starts, 1:]]))
+    search = {"evaluations": budget, "seed": 1, "front_size": size, "algorithm": "ensemble"}
+    with Client(plugins=[hosted.plugin(warm=problem)]) as client:
+        front = client.run(Study(model="warm", objectives=["a", "b"], search=search)).front
+    assert len(front) == size
+    assert volume(front[["a", "b"]].to_numpy()) >= volume(problem.evaluate(problem.starts).values)
+
+
+def test_they_do_not_displace_the_choice_from_a_small_front():
+    search = {"evaluations": 200, "seed": 1, "algorithm": "ensemble"}
+    study = Study(model="warm", objectives=["a", "b"], search=search)
+    with Client(plugins=[hosted.plugin(warm=Warm(FRONT[:1]))]) as client:
+        one, many = (client.run(study.replace({"search.front_size": n})) for n in (1, 100))
+    assert one.chosen["a"] == many.chosen["a"] > 0
+
+
 def test_a_notice_says_if_they_do_not_fit_the_budget():
     with Client(plugins=[hosted.plugin(warm=Warm())]) as client:
         result = client.run(Study(model="warm", objectives=["a", "b"], search={"evaluations": 60}))

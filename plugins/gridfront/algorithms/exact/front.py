@@ -210,14 +210,23 @@ class ExactFront:
             # another.
             for k in range(len(scaled)):
                 self._hold(k, solution)
-            better = solver.minimize(
-                scaled.sum(axis=0), self._gap, scale=1.0, start=solution
-            ).solution
-            objectives = self._deliver(solution if better is None else better)
+            better = solver.minimize(scaled.sum(axis=0), self._gap, scale=1.0, start=solution)
+            objectives = self._deliver(solution if better.solution is None else better.solution)
             if np.isinf(objectives).any():
                 return
+            self._raise_if_beaten(better, objectives, 1 / extent)
             found.append((objectives - ideal) / extent)
             self._prove(1.0, 1 - (solution[self._shift[0]] - pushed.bound))
+
+    def _raise_if_beaten(self, least: Outcome, objectives: Floats, weights: Floats) -> None:
+        """The model's objectives must not beat the least weighted sum that the form allows."""
+        if least.solution is None or self._form.priorities.values.size or self._may_save():
+            return
+        gains, sizes = self._program.objectives.at(least.solution) - objectives, 1 + abs(objectives)
+        lead = least.bound - weights @ (objectives - self._offsets)
+        if (gains > -_GIVE * sizes).all() and lead > _SLIGHT * weights @ sizes:
+            k = int((weights * gains).argmax())
+            raise DisagreementError(self._apart(k, gains[k], 0))
 
     def _raise_trouble(self, fruitless: Outcome) -> None:
         """Else a front that the solver cut short would pass for a whole one."""
@@ -299,6 +308,8 @@ class ExactFront:
                 f"the form allows its best design, to which evaluate gives a violation of "
                 f"{violation:.3g}"
             )
+        if np.isinf(unmended).any():  # past a limit, the model may give no figures
+            unmended = scored.objectives[0]
         k = int(((unmended - stated) / size).argmax())
         if unmended[k] - stated[k] > _AGREEMENT * size[k]:
             raise DisagreementError(self._apart(k, stated[k], unmended[k]))
@@ -372,10 +383,12 @@ class ExactFront:
     def _design(self, solution: Floats) -> Floats:
         return self._search.space.encode(self._form.design.at(solution)[None])
 
+    def _may_save(self) -> bool:
+        """A repaired design may, by falling behind in the pursuits or by a last resort."""
+        return bool(len(self._form.pursuits.constants) or self._priorities.is_rationing)
+
     def _prove(self, value: float, bound: float) -> None:
-        # A repaired design may save money by falling behind in the pursuits, or by a last resort.
-        may_save = len(self._form.pursuits.constants) or self._priorities.is_rationing
-        if bound - value > _AGREEMENT * (1 + abs(value)) and not may_save:
+        if bound - value > _AGREEMENT * (1 + abs(value)) and not self._may_save():
             raise DisagreementError(self._apart(0, bound, value))
         closed = value - bound < _AGREEMENT + 1e-8 * abs(value)
         gap = 0.0 if closed else (value - bound) / (abs(value) or 1)

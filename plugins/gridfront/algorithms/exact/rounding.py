@@ -12,7 +12,7 @@ from scipy import sparse
 from gridfront.algorithms.exact.highs import Status
 from gridfront.algorithms.exact.matrix import Matrix
 from gridfront.algorithms.exact.squares import Squares
-from gridfront.sdk import Floats, Indices, Program, Search
+from gridfront.sdk import Floats, Indices, Population, Program, Search
 from gridfront.sdk.linear import Expressions
 
 # A whole step inward gains this share of each row's terms, and moves a column by at most `_REACH`
@@ -110,13 +110,27 @@ class Rounding:
                 if self._is_late():
                     return None
                 digits = np.spacing([abs(design[column]), np.abs(design).max()])
-                tried = np.tile(design, (2 * len(_DIGITS), 1))
-                tried[:, column] += np.outer(digits, _DIGITS).ravel()
-                found = self._search.probe(tried)
+                found = self._moved(design, column, np.outer(digits, _DIGITS).ravel())
+                if found.violation.min() > 0 and abs(design[column]) < digits[1] / _ROUNDING:
+                    found += self._by_slope(design, column, violation)
                 least = found.violation[row := found.violation.argmin()]
                 if least < violation or (may_tie and least == violation):
                     design, violation = found.designs[row], least
         return design if violation == 0 else None
+
+    def _by_slope(self, design: Floats, column: int, violation: float) -> Population:
+        """A variable near 0 has digits so fine that the step must be worked out."""
+        step = _ROUNDING * np.abs(design).max()
+        found = self._moved(design, column, np.array([step, -step]))
+        if not 0 < (rise := found.violation.max() - violation) < np.inf:
+            return found
+        # With other equalities open, only a part of the violation is this variable's to close.
+        return self._moved(design, column, violation * step / rise * _DIGITS)
+
+    def _moved(self, design: Floats, column: int, steps: Floats) -> Population:
+        tried = np.tile(design, (len(steps), 1))
+        tried[:, column] += steps
+        return self._search.probe(tried)
 
 
 def _matrix(own: Expressions, width: int) -> sparse.csr_array:

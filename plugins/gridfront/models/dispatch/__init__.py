@@ -29,5 +29,6 @@ def gridfront_models() -> list[Model]:
             description,
             warm_up=smallest,
             unequal_steps=True,
+            form_is_tested=True,
         )
     ]

@@ -1,7 +1,7 @@
 """Picks designs to compare a form and its model at, and says how the two differ there."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,9 +14,13 @@ from gridfront.sdk.space import Space
 
 # Two figures agree within this share of their terms, and a model may forgive this much of a range.
 _AGREEMENT = 1e-5
+SLIGHT = 1e-5
+"""A violation up to this may be the solver's tolerance."""
 # A design this far from a solution towards the middle is clear of the limits that it is on.
 _INWARD = 1e-3
 _MOST_NAMED = 6
+# A tour has at most this many designs, and each need only be about as far as can be.
+_MOST_TOURED, _TOUR_GAP = 24, 0.1
 
 
 def stepped(
@@ -59,12 +63,31 @@ class Comparison:
         if around is not None and free is not None:
             lower, upper = np.where(free, self._lower, around), np.where(free, self._upper, around)
         self._solver.confine(lower, upper)
-        design, weights = self._form.design, self._rng.standard_normal(len(margin))
-        weights /= np.where(margin > 0, margin, 1)
-        cost = np.bincount(
-            design.columns, weights[design.rows] * design.values, self._rates.shape[1]
-        )
-        return self._designs([self._solver.least(own) for own in np.array([cost, -cost], float)])
+        cost = self._cost(self._rng.standard_normal(len(margin)))
+        return self._designs([self._solver.least(own) for own in (cost, -cost)])
+
+    def tour(self, origin: Floats) -> Iterator[Floats]:
+        """Designs of the form, until each variable has left its value in `origin` if it can. A
+        wrong price shows only where its variable is in use, and under equalities or with integers
+        hardly any neighbour or random design is feasible."""
+        span = self._upper - self._lower
+        is_due, ways = span > 0, np.where(origin - self._lower > span / 2, 1, -1)
+        has_turned = False
+        for _ in range(_MOST_TOURED):
+            if not is_due.any():
+                return
+            self._solver.confine(self._lower, self._upper)
+            cost = self._cost(is_due * ways * self._rng.uniform(1, 2, len(span)))
+            if not (found := self._designs([self._solver.least(cost, _TOUR_GAP)])):
+                return
+            design = self.snapped(found[0])
+            if (has_moved := is_due & (np.abs(design - origin) > _INWARD * span)).any():
+                is_due &= ~has_moved
+                yield design
+            elif has_turned:
+                return
+            else:
+                ways, has_turned = -ways, True
 
     def optima(self) -> list[Floats]:
         """The form's best design in each metric."""
@@ -92,9 +115,14 @@ class Comparison:
             f"the form allows {variable.name} = {design[j]:.7g}; expected {variable.expectation()}"
         )
 
-    def at_feasible(self, design: Floats, values: Floats, metrics: list[int]) -> str:
+    def at_feasible(
+        self, design: Floats, values: Floats, metrics: list[int], on_limits: bool = False
+    ) -> str:
         """In words, how the form differs at a design that the model allows and scores at `values`,
-        in the metrics at those positions. Empty if it does not, or if that cannot be told."""
+        in the metrics at those positions. Empty if it does not, or if that cannot be told.
+
+        `on_limits`, rounding may tip the model over a step in a metric, so the form may be better.
+        """
         aims = self._signs[:, None] * self._rates
         sizes = np.abs(aims[metrics]).max(axis=1)
         weights = self._rng.uniform(1, 2, len(metrics)) / np.where(sizes > 0, sizes, 1)
@@ -116,7 +144,7 @@ class Comparison:
                 continue
             own = self._form.metrics.at(best.solution)[j]
             worse = self._signs[j] * (own - values[j])
-            if worse > plays[j] or (worse < -plays[j] and best.whole):
+            if worse > plays[j] or (worse < -plays[j] and best.whole and not on_limits):
                 return (
                     f"{self._metrics[j].name} is {own:.7g} by the form and {values[j]:.7g} by "
                     f"evaluate, at {self._in_words(design)}"
@@ -125,7 +153,7 @@ class Comparison:
 
     def at_infeasible(self, design: Floats, violation: float, usual: float) -> str:
         """The same for one that the model rules out. `usual` is the size of other violations."""
-        if violation <= max(_AGREEMENT, 1e-6 * usual):
+        if violation <= max(SLIGHT, 1e-6 * usual):
             return ""
         self._solver.confine(design, design)
         if not self._solver.least(np.zeros(self._rates.shape[1])).whole:
@@ -134,6 +162,12 @@ class Comparison:
             f"the form allows {self._in_words(design)}, to which evaluate gives a violation of "
             f"{violation:.3g}"
         )
+
+    def _cost(self, weights: Floats) -> Floats:
+        """By column, from a weight for each variable's whole range."""
+        design, span = self._form.design, self._upper - self._lower
+        entries = (weights / np.where(span > 0, span, 1))[design.rows] * design.values
+        return np.bincount(design.columns, entries, self._rates.shape[1]).astype(float)
 
     def _designs(self, answers: list[Answer]) -> list[Floats]:
         return [self._form.design.at(own.solution) for own in answers if own.solution is not None]

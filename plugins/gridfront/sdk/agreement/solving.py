@@ -42,8 +42,8 @@ class FormSolver:
         units[z] = np.where(ranges > 0, ranges, 1) * units[x]
         self._highs = highs = highspy.Highs()
         highs.silent()
-        options = {"threads": 1, "mip_feasibility_tolerance": _ZERO, "mip_rel_gap": _ZERO}
-        for name, value in (options | {"mip_max_nodes": _MOST_NODES}).items():
+        options = {"threads": 1, "mip_feasibility_tolerance": _ZERO, "mip_max_nodes": _MOST_NODES}
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         upper = np.where(form.breach_weights, 0.0, form.upper)
         highs.addVars(len(units), form.lower / units, upper / units)
@@ -60,8 +60,9 @@ class FormSolver:
         for row, (least, most) in enumerate(bounds.T.tolist()):
             self._highs.changeRowBounds(row, least, most)
 
-    def least(self, cost: Floats) -> Answer:
+    def least(self, cost: Floats, gap: float = _ZERO) -> Answer:
         """`cost` has a figure for each of the form's columns."""
+        self._highs.setOptionValue("mip_rel_gap", gap)
         scaled = cost * self._units
         size = float(np.abs(scaled).max()) or 1.0
         self._highs.changeColsCost(len(cost), np.arange(len(cost)), scaled / size)
@@ -130,6 +131,9 @@ class FormSolver:
         own, factors = grown(in_units(own, units))
         if count := len(factors):
             rows = sparse.csr_array((own.values, (own.rows, own.columns)), (count, len(units)))
-            bounds = lower - own.constants, upper - own.constants
-            self._highs.addRows(count, *bounds, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+            # A constant may be infinite too, where a constraint's bound was.
+            low, high = (end - np.where(np.isinf(end), 0, own.constants) for end in (lower, upper))
+            self._highs.addRows(
+                count, low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+            )
         return factors

@@ -60,6 +60,7 @@ class Host:
         seconds: float | None = None,
         starting_designs: Floats | None = None,
         replayed_rows: Callable[[], int] = lambda: 0,
+        form_is_tested: bool = False,
     ) -> None:
         self.task = task
         self.space = task.space
@@ -89,6 +90,7 @@ class Host:
         self._keeps_own_time = False
         self.has_solver = False
         """Whether any design was submitted, and so may rest on the linear form."""
+        self.form_is_tested = form_is_tested
         self.late_calls = 0
         self.reported = 0.0
         self.ended = False
@@ -236,7 +238,8 @@ class Host:
         now, done = time.monotonic(), 0
         end = max(self._began + self.seconds, now + BRIEF_SECONDS)
         while done < len(designs) and now < end and not (done and self._cancelled):
-            part, is_first = designs[done : done + self.pace.rows(end - now)], not self.evaluations
+            part = designs[done : done + self.pace.rows(end - now)]
+            is_first = not (self.evaluations or done)
             yield part
             done, took = done + len(part), time.monotonic() - now
             self.pace.note(len(part), took)
@@ -254,12 +257,17 @@ class Host:
         return _Stop()
 
     def probe(self, designs: Floats, repair: bool) -> tuple[Population, Scores]:
-        """Scores designs, and neither counts nor keeps them. Any penalty is not yet added."""
+        """Scores the first design and as many more as there is time for, and neither counts nor
+        keeps them. Any penalty is not yet added."""
+        found, scores = zip(*(self._call(own, repair) for own in self.calls(designs)), strict=True)
+        return functools.reduce(operator.add, found), Scores.join(scores)
+
+    def _call(self, designs: Floats, repair: bool) -> tuple[Population, Scores]:
         repaired, scores = self._scorer(self.space.decode(designs), repair)
         return self._judged(repaired, scores), scores
 
     def _score(self, designs: Floats, repair: bool) -> Population:
-        found, scores = self.probe(designs, repair)
+        found, scores = self._call(designs, repair)
         for reason in scores.failures.values():
             known = reason in self.failures or len(self.failures) < _MAX_REASONS
             self.failures[reason if known else "other reasons"] += 1

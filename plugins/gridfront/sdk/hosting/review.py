@@ -24,8 +24,11 @@ _MARGIN = 1e-5
 _STEPS, _STEPS_EACH, _RANDOM = (1e-3, 0.1), 4, 4
 # A form with more entries than this is compared at few designs, in a stretch of its variables.
 _SMALL, _FEW, _MANY, _STRETCH = 500, 1, 12, 300
-# Under a time limit the solver's part of the comparison gets this share of it, or these seconds if
-# they are left. It is not begun if the form's entries, at this many a second, would take longer.
+# One with more than this is not toured, and only its relaxation is solved.
+_MEDIUM = 2000
+# Under a time limit the solver's part of the comparison gets this share of it, or half of what is
+# left, or these seconds if they are left. It is not begun if the form's entries, at this many a
+# second, would take longer.
 _TIME_SHARE, _SECONDS, _ENTRIES_A_SECOND = 0.01, 0.05, 200_000
 
 
@@ -45,11 +48,11 @@ def review(host: Host, disagreement: DisagreementError | None) -> None:
     is_owed = len(owed := host.unscored_starts) and host.stopped_by != "cancel"
     if is_owed and (host.has_solver or host.stopped_by == "algorithm"):
         # No repair could beat a finished proof, and its code may be slow to load.
-        probed.append(_probe(host, owed, repair=not is_settled))
+        probed.append(_Probed(*host.probe(owed, repair=not is_settled)))
         if left_out := len(owed) - len(probed[0].found):
             host.note_unscored_starts(len(host.starts) - left_out, "seconds")
     starts = probed[:]
-    if form is not None and (host.gap is not None or disagreement):
+    if form is not None and (disagreement or (host.gap is not None and not host.form_is_tested)):
         # The answer stands if the model fails on a design that was only to check it.
         with contextlib.suppress(GridfrontError), ThreadPoolExecutor(1) as pool:
             how = pool.submit(copy_context().run, _difference, host, form, probed).result()
@@ -70,22 +73,19 @@ def review(host: Host, disagreement: DisagreementError | None) -> None:
         )
 
 
-def _probe(host: Host, designs: Floats, repair: bool) -> _Probed:
-    found, scores = zip(*(host.probe(part, repair) for part in host.calls(designs)), strict=True)
-    return _Probed(sum(found[1:], found[0]), Scores.join(scores))
-
-
 def _difference(host: Host, form: LinearForm, probed: list[_Probed]) -> str:
     """In words, how the form differs from the model at a few designs, which it adds to `probed`."""
-    from gridfront.sdk.agreement.comparing import Comparison, stepped  # late: it loads the solver
+    # Late, since it loads the solver.
+    from gridfront.sdk.agreement.comparing import SLIGHT, Comparison, stepped
 
     space, rng, entries = host.space, np.random.default_rng(0), len(form.constraints.values)
     seconds = math.inf
     if (left := host.seconds_left) is not None:
-        seconds = max(_TIME_SHARE * (host.seconds or 0), min(left, _SECONDS))
+        seconds = max(_TIME_SHARE * (host.seconds or 0), left / 2, min(left, _SECONDS))
     comparison = None
     if entries < seconds * _ENTRIES_A_SECOND:
-        comparison = Comparison(form, space, host.goals.metrics, False, time.monotonic() + seconds)
+        deadline = time.monotonic() + seconds
+        comparison = Comparison(form, space, host.goals.metrics, entries <= _MEDIUM, deadline)
     designs = [space.decode(space.sample(_RANDOM, rng))]
     if found := host.archive.best():
         best, free = space.decode(found[0].designs), np.zeros(len(space), bool)
@@ -96,7 +96,7 @@ def _difference(host: Host, form: LinearForm, probed: list[_Probed]) -> str:
         if comparison:
             designs[:0] = [own[None] for own in comparison.inside(best[0], free)[:1]]
     every = space.encode(np.vstack(designs))
-    probed.append(last := _probe(host, every, repair=False))
+    probed.append(last := _Probed(*host.probe(every, repair=False)))
     if comparison is None:
         return ""
 
@@ -112,13 +112,21 @@ def _difference(host: Host, form: LinearForm, probed: list[_Probed]) -> str:
         for row in range(len(every) - _RANDOM, len(violation) * (entries <= _SMALL)):
             if violation[row] > 0:
                 yield comparison.at_infeasible(space.decode(every[row]), violation[row], usual)
+        if not (front := host.front()):
+            return
+        origin, used = space.decode(front[0].designs[0]), host.goals.used
+        yield comparison.at_feasible(origin, front[1][0], used, on_limits=True)
+        for design in comparison.tour(origin) if entries <= _MEDIUM else ():
+            probed.append(own := _Probed(*host.probe(space.encode(design[None]), repair=False)))
+            if np.all(own.scores.violation <= SLIGHT):
+                yield comparison.at_feasible(design, own.scores.values[0], used, on_limits=True)
 
     return next(filter(None, differences()), "")
 
 
 def _refutation(host: Host, probed: _Probed) -> str:
     """In words, a feasible design that the proof says cannot exist."""
-    found = probed.found[probed.found.violation == 0]
+    found = penalized(*probed)[probed.found.violation == 0]
     if (front := host.front()) is None:
         is_possible = len(found) and host.gap == 0
         return "the form has no solution, but evaluate finds a design feasible" * bool(is_possible)
