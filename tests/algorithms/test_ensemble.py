@@ -15,7 +15,7 @@ from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.client import load_study
 from gridfront.operators import local_moves
 from gridfront.sdk import indicators
-from tests.scripted import Draws, box, parents, population, search
+from tests.scripted import Draws, box, parents, population
 
 
 def test_a_child_takes_one_place_and_a_spoilt_copy_takes_none():
@@ -55,7 +55,7 @@ def test_an_operator_that_gains_earns_half_of_the_turns_and_none_starves():
 
 
 def test_repeats_walk_to_unseen_neighbours():
-    unseen = Unseen(search(box(3, 0, 50, sdk.Variable.integer), np.random.default_rng(0)))
+    unseen = Unseen(box(3, 0, 50, sdk.Variable.integer), 100, np.random.default_rng(0))
     designs = np.concatenate([unseen.near(np.full((6, 3), 25.2)) for _ in range(2)])
     assert len(np.unique(designs, axis=0)) == 12
     assert np.abs(designs - 25).sum(axis=1).max() <= 8

@@ -131,10 +131,13 @@ def worthwhile(objectives: Floats) -> Indices:
     return rows
 
 
-def thin(objectives: Floats, size: int, keep: Indices | None = None) -> Indices:
+def thin(
+    objectives: Floats, size: int, keep: Indices | None = None, *, by_volume: bool = True
+) -> Indices:
     """At most `size` evenly spread rows of a front, in their order.
 
-    The rows in `keep` come first, then each objective's best.
+    The rows in `keep` come first, then each objective's best. With three or more objectives and
+    `by_volume`, a little evenness is given up for hypervolume.
     """
     if len(objectives) <= size:
         return np.arange(len(objectives))
@@ -150,5 +153,5 @@ def thin(objectives: Floats, size: int, keep: Indices | None = None) -> Indices:
         for row in first:  # each takes the place of the nearest
             del even[int(np.hypot(*(points[even] - points[row]).T).argmin())]
     else:
-        even = thinning.over_surface(points, size, first).tolist()
+        even = thinning.over_surface(points, size, first, by_volume).tolist()
     return np.sort(rows[farthest(points, size, first + even)])

@@ -132,6 +132,7 @@ class Space:
         self.discrete: Mask = np.array([v.kind != "real" for v in self.variables])
         self.unordered: Mask = np.array([bool(v.labels) for v in self.variables])
         """The columns of names. They are discrete, and no position is nearer than another."""
+        self._has_discrete = bool(self.discrete.any())
         self.free: Indices = np.flatnonzero(self.lower < self.upper)
         """The columns of the variables that are not fixed."""
 
@@ -153,7 +154,7 @@ class Space:
     def snap(self, designs: Floats) -> Floats:
         """The nearest designs that lie in the space."""
         snapped: Floats = np.minimum(np.maximum(designs, self.lower), self.upper)
-        if self.discrete.any():
+        if self._has_discrete:
             # Adding zero turns -0.0 into 0.0, so that equal designs have equal bytes.
             snapped = np.where(self.discrete, np.rint(snapped) + 0.0, snapped)
         return snapped

@@ -24,8 +24,9 @@ def along_curve(points: Floats, size: int) -> Indices:
     return rows[np.searchsorted((along[1:] + along[:-1]) / 2, np.linspace(0, along[-1], size))]
 
 
-def over_surface(points: Floats, size: int, fixed: list[int]) -> Indices:
-    """A row from each of `size` equal patches of a front: the one that adds most hypervolume.
+def over_surface(points: Floats, size: int, fixed: list[int], by_volume: bool) -> Indices:
+    """A row from each of `size` equal patches of a front: the one that adds most hypervolume, or
+    else the middle.
 
     The patches come from Lloyd's method, on an even sample of the front.
     """
@@ -40,6 +41,8 @@ def over_surface(points: Floats, size: int, fixed: list[int]) -> Indices:
         sums = np.column_stack([np.bincount(patch, column, size) for column in sample.T])
         centres[moves] = sums[moves] / members[moves, None]
     middles = rows[_squared_distances(sample, centres).argmin(axis=0)]
+    if not by_volume:
+        return np.asarray(middles)
     return volume.best_nearby(points, middles, _patches(points, points[middles]), len(fixed))
 
 

@@ -48,13 +48,16 @@ def best_nearby(points: Floats, rows: Indices, patches: list[Indices], fixed: in
     """Each of `rows` but the first `fixed` gives way to the point of its patch that adds most."""
     inverse, rows = rays(_RAYS, points.shape[1]), rows.copy()
     held = reaches(points[rows], inverse)
+    farthest = held.max(axis=0)
     for place in [*range(fixed, len(rows))] * _ROUNDS:
         rivals = patches[place]
         rivals = np.append(rows[place], rivals[:: 1 + len(rivals) // _MOST_RIVALS])
+        led, others = np.flatnonzero(held[place] >= farthest), farthest
         held[place] = 0
-        others = held.max(axis=0)
+        others[led] = held[:, led].max(axis=0)
         open_ = reaches(points[rivals].min(axis=0, keepdims=True), inverse)[0] > others
         totals = np.maximum(reaches(points[rivals], inverse[:, open_]), others[open_]).sum(axis=1)
         rows[place] = rivals[totals.argmax()]
         held[place] = reaches(points[rows[place], None], inverse)
+        farthest = np.maximum(others, held[place])
     return rows

@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field
 
 from gridfront.algorithms.ensemble.plan import Plan
-from gridfront.algorithms.ensemble.unseen import Unseen
 from gridfront.sdk import (
     Algorithm,
     Floats,
@@ -17,6 +16,7 @@ from gridfront.sdk import (
     Search,
     Space,
     Task,
+    Variable,
     Whole,
     slots,
 )
@@ -53,13 +53,14 @@ def ensemble(search: Search, options: Options) -> None:
     # Late, since they load numba.
     from gridfront.algorithms.ensemble.contributors import Contributors
     from gridfront.algorithms.ensemble.subproblems import Subproblems
+    from gridfront.algorithms.ensemble.unseen import Unseen
 
     task, space = search.task, search.space
     size, several = options.population or population(task), len(task.objectives) > 1
     batch = int(np.clip(2 * size // 3, 24, 200))
     choices = slots.fill(options.operators, _suited(space))
     moves, plan = [search.operator(choice) for choice in choices], Plan(task, choices, size)
-    unseen = Unseen(search)
+    unseen = Unseen(space, task.evaluations, search.rng)
 
     def spaced(found: Population) -> Population:
         return Population(found.designs, task.spaced(found.objectives), found.violation)
@@ -137,7 +138,9 @@ def first_tolerance(violation: Floats) -> float:
 def _warm_up() -> None:
     from gridfront.algorithms.ensemble.contributors import Contributors
     from gridfront.algorithms.ensemble.subproblems import Subproblems
+    from gridfront.algorithms.ensemble.unseen import Unseen
 
+    Unseen(Space([Variable.real("x", 0, 1)]), 1, np.random.default_rng(0)).near(np.zeros((2, 1)))
     first = Population(np.zeros((2, 1)), np.eye(2), np.zeros(2))
     Subproblems(first, np.random.default_rng(0)).offer(first, np.arange(2))
     Contributors(first, 2, np.random.default_rng(0)).offer(first, np.arange(2))

@@ -79,7 +79,7 @@ class Subproblems:
 
     def follow(self, front: Population, size: int) -> None:
         """Aim at evenly spread designs of a front, whatever its shape and gaps."""
-        front = front[pareto.thin(front.objectives, size)]
+        front = front[pareto.thin(front.objectives, size, by_volume=False)]
         through = np.maximum(self._points(front), 1e-6)
         through /= through.sum(axis=1, keepdims=True)
         pool = np.vstack([through, even_directions(size, self._objectives)])

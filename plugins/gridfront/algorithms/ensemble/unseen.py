@@ -1,59 +1,95 @@
 """A design that was scored before gives way to an unseen one nearby."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gridfront.sdk import Floats, Search
+from gridfront.sdk import Floats, Indices, Mask, Space, kernel
 
+Words = NDArray[np.uint64]
 _LONGEST_WALK, _FRESH_DRAWS = 8, 2
 _MOST_REMEMBERED = 2_000_000
-_STEP_SCALES = np.log([1e-4, 0.3])
+_SMALLEST_STEP, _LARGEST_STEP = 1e-4, 0.3
 
 
 class Unseen:
-    """Designs are remembered by a 64-bit hash."""
+    """Designs are remembered by a 64-bit hash, in a table that is emptied when it is half full."""
 
-    def __init__(self, search: Search) -> None:
-        self._space, self._rng = search.space, search.rng
-        self._free = search.space.free
-        self._factors = search.rng.integers(2**63, size=2 * len(search.space), dtype=np.uint64) | 1
-        self._seen: set[int] = set()
+    def __init__(self, space: Space, budget: int | None, rng: np.random.Generator) -> None:
+        self._space, self._count = space, 0
+        self._factors = rng.integers(2**63, size=2 * len(space), dtype=np.uint64) | 1
+        self._state = rng.integers(2**63, size=1, dtype=np.uint64)
+        # A design that a model repairs takes two places.
+        most = min(2 * (budget or _MOST_REMEMBERED) + 10_000, _MOST_REMEMBERED)
+        self._table = np.zeros(2 << most.bit_length(), np.uint64)
 
     def add(self, designs: Floats) -> None:
-        self._seen.update(self._keys(designs))
+        for first in range(0, len(designs), 1000):
+            self._walk(np.array(designs[first : first + 1000], order="C"), 0)
 
     def near(self, designs: Floats) -> Floats:
         """Repeats take random steps until they are new. One that walks too far is drawn anew."""
-        if len(seen := self._seen) > _MOST_REMEMBERED:
-            seen.clear()
-        designs = self._space.snap(designs)
-        rows, keys = list(range(len(designs))), self._keys(designs)
-        for attempt in range(_LONGEST_WALK + _FRESH_DRAWS if len(self._free) else 0):
-            repeats = []
-            for row, key in zip(rows, keys, strict=True):
-                if key in seen:
-                    repeats.append(row)
-                seen.add(key)
-            if not (rows := repeats):
+        designs = np.ascontiguousarray(self._space.snap(designs))
+        self._walk(designs, _LONGEST_WALK + _FRESH_DRAWS if len(self._space.free) else 0)
+        return designs
+
+    def _walk(self, designs: Floats, tries: int) -> None:
+        self._count += len(designs)
+        if 2 * self._count > len(self._table):
+            self._table[:], self._count = 0, len(designs)
+        space = self._space
+        bounds = space.lower, space.upper, space.discrete, space.free
+        _walk(
+            designs,
+            designs.view(np.uint32),
+            self._factors,
+            self._table,
+            self._state,
+            tries,
+            *bounds,
+        )
+
+
+@kernel()
+def _walk(
+    designs: Floats,
+    halves: NDArray[np.uint32],
+    factors: Words,
+    table: Words,
+    state: Words,
+    tries: int,
+    lower: Floats,
+    upper: Floats,
+    discrete: Mask,
+    free: Indices,
+) -> None:
+    """`halves` is a view of `designs`. A whole number's low bits are all 0, so a product with all
+    its 64 would lose the rest."""
+    for row in range(len(designs)):
+        for attempt in range(tries + 1):
+            key = np.uint64(0)
+            for j in range(len(factors)):
+                key += halves[row, j] * factors[j]
+            key |= np.uint64(1)  # 0 marks an empty place
+            place = np.intp(key >> np.uint64(33)) % len(table)
+            while table[place] != 0 and table[place] != key:
+                place = (place + 1) % len(table)
+            if table[place] == 0 or attempt == tries:
+                table[place] = key
                 break
-            if attempt < _LONGEST_WALK:
-                moved = self._stepped(designs[rows])
+            if attempt < _LONGEST_WALK:  # one gene moves, and at a bound turns back
+                j = free[int(_uniform(state) * len(free))]
+                share = _SMALLEST_STEP * (_LARGEST_STEP / _SMALLEST_STEP) ** _uniform(state)
+                step = 1.0 if discrete[j] else share * (upper[j] - lower[j])
+                step = step if _uniform(state) < 0.5 else -step
+                designs[row, j] += step if lower[j] <= designs[row, j] + step <= upper[j] else -step
             else:
-                moved = self._space.sample(len(rows), self._rng)
-            designs[rows], keys = moved, self._keys(moved)
-        return designs
+                for j in free:
+                    offset = _uniform(state) * (upper[j] - lower[j] + discrete[j])
+                    designs[row, j] = lower[j] + (np.floor(offset) if discrete[j] else offset)
 
-    def _stepped(self, designs: Floats) -> Floats:
-        """One gene moves: an integer by 1, a real one on any scale. At a bound it turns back."""
-        space, (pick, side, size) = self._space, self._rng.random((3, len(designs)))
-        rows, genes = np.arange(len(designs)), self._free[(pick * len(self._free)).astype(np.intp)]
-        lower, upper, now = space.lower[genes], space.upper[genes], designs[rows, genes]
-        scale = np.exp(_STEP_SCALES[0] + size * (_STEP_SCALES[1] - _STEP_SCALES[0]))
-        step = np.copysign(np.where(space.discrete[genes], 1, scale * (upper - lower)), side - 0.5)
-        designs[rows, genes] += np.where((now + step < lower) | (now + step > upper), -step, step)
-        return designs
 
-    def _keys(self, designs: Floats) -> list[int]:
-        # In halves, since a whole number's low bits are all 0, and a product would lose the rest.
-        halves = np.ascontiguousarray(designs).view(np.uint32)
-        keys: list[int] = (halves @ self._factors).tolist()
-        return keys
+@kernel()
+def _uniform(state: Words) -> float:
+    """Knuth's linear congruential generator. Passing NumPy's to a kernel takes too long."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(state[0] >> np.uint64(11)) / 2.0**53
