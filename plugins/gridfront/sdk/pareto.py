@@ -109,8 +109,8 @@ def crowding(objectives: Floats, rank: Indices | None = None) -> Floats:
         span = np.repeat(values[last] - values[first], sizes)
         gaps = np.zeros(len(rows))
         gaps[1:-1] = values[2:] - values[:-2]
-        gaps /= np.where(span > 0, span, 1.0)
         gaps[first] = gaps[last] = np.inf
+        gaps /= np.where(span > 0, span, 1.0)
         distance[rows] += gaps
     return distance
 

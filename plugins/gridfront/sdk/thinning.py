@@ -41,7 +41,7 @@ def over_surface(points: Floats, size: int, fixed: list[int], by_volume: bool) -
         sums = np.column_stack([np.bincount(patch, column, size) for column in sample.T])
         centres[moves] = sums[moves] / members[moves, None]
     middles = rows[_squared_distances(sample, centres).argmin(axis=0)]
-    if not by_volume:
+    if not by_volume or points.shape[1] > volume.MOST_OBJECTIVES:
         return np.asarray(middles)
     return volume.best_nearby(points, middles, _patches(points, points[middles]), len(fixed))
 

@@ -1,4 +1,4 @@
-"""The hypervolume along rays, which makes a point's share of it cheap for any number of objectives.
+"""The hypervolume along rays, which makes a point's share of it cheap to find.
 
 Rays leave the corner that is 1.1 in every scaled objective. The volume is the mean, over the rays,
 of the farthest reach to the power of the number of objectives (Deng and Zhang,
@@ -14,6 +14,8 @@ from gridfront.sdk.arrays import Floats, Indices
 
 Singles = NDArray[np.float32]
 CORNER = 1.1
+MOST_OBJECTIVES = 10
+"""With more, patches overlap so far that a choice takes seconds, and at last volumes overflow."""
 _RAYS, _ROUNDS, _MOST_RIVALS = 8192, 2, 300
 
 

@@ -7,6 +7,7 @@ from gridfront.sdk import Floats, Indices, Population, kernel, pareto, volume
 from gridfront.sdk.volume import Singles
 
 _USEFUL = 0.7
+_LARGEST_VOLUME = 1e30  # sums of these still fit single precision
 _RAYS, _NEIGHBOURS, _FAR_MATING = 4096, 8, 0.1
 
 
@@ -26,8 +27,9 @@ class Contributors:
 
     @classmethod
     def of(cls, front: Population, size: int, rng: np.random.Generator) -> "Contributors | None":
-        """None while the front is small, or so ragged that many of its designs add no volume."""
-        if len(front) < size:
+        """None while the front is small, or so ragged that many of its designs add no volume, or if
+        it has too many objectives."""
+        if len(front) < size or front.objectives.shape[1] > volume.MOST_OBJECTIVES:
             return None
         pool = cls(front, size, rng)
         return pool if len(np.unique(pool._leaders[0])) >= _USEFUL * size else None
@@ -43,7 +45,9 @@ class Contributors:
 
     def offer(self, children: Population, parents: Indices) -> Floats:
         """Let the children take the places that they win. Returns the volume that each adds."""
-        room = np.maximum(volume.CORNER - self._points(children), 0).astype(np.float32)
+        # A child far beyond the front counts as nearer, until the next stage takes a new scale.
+        most = _LARGEST_VOLUME ** (1 / len(self._rays)) / len(self._rays)
+        room = (volume.CORNER - self._points(children)).clip(0, most).astype(np.float32)
         room[children.violation > 0] = 0
         winners, gains = _admit(room, self._rays, self._held, self._leaders, self._tops)
         won = np.flatnonzero(winners >= 0)
@@ -51,7 +55,8 @@ class Contributors:
         return gains
 
     def _points(self, population: Population) -> Floats:
-        return np.asarray((population.objectives - self._ideal) / self._scale)
+        with np.errstate(over="ignore"):  # a model may give the largest float as a penalty
+            return np.asarray((population.objectives - self._ideal) / self._scale)
 
 
 @kernel()

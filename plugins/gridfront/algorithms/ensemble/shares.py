@@ -1,5 +1,6 @@
 """Which operator makes the next batch."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,4 +24,6 @@ class Shares:
         return turn
 
     def reward(self, turn: int, gains: Floats) -> None:
-        self._gain[turn] += 0.2 * (gains.sum() / len(gains) - self._gain[turn])
+        # A gain over an infinite value is NaN, which would give one operator all further turns.
+        if math.isfinite(mean := gains.sum() / len(gains)):
+            self._gain[turn] += 0.2 * (mean - self._gain[turn])

@@ -98,7 +98,8 @@ class Subproblems:
         self._near = np.argsort(distances - np.eye(len(directions)), axis=1, kind="stable")
 
     def _points(self, population: Population) -> Floats:
-        points = (population.objectives - self._ideal) / self._scale + self._margin
+        with np.errstate(over="ignore"):  # a model may give the largest float as a penalty
+            points = (population.objectives - self._ideal) / self._scale + self._margin
         return np.ascontiguousarray(points)
 
     def _breach(self, population: Population) -> Floats:

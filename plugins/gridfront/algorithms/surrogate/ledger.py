@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from gridfront.sdk import Floats, Population, Search, pareto
 
 _TRIES, _MOST_REMEMBERED = 8, 2_000_000
+_LARGEST = 1e303
 
 
 class Ledger:
@@ -60,9 +61,8 @@ class Ledger:
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
         self._seen.update(self._keys(found.designs).tolist())
-        return Population(
-            found.designs, self._search.task.spaced(found.objectives), found.violation
-        )
+        spaced = self._search.task.spaced(found.objectives)
+        return Population(found.designs, _capped(spaced), _capped(found.violation))
 
     def _keys(self, designs: Floats) -> NDArray[np.uint64]:
         """A 64-bit hash of each design. Whole numbers differ in their high bits only, which a
@@ -70,3 +70,8 @@ class Ledger:
         bits = (designs + 0.0).view(np.uint64)
         mixed = (bits ^ bits >> np.uint64(32)) * self._factors
         return np.asarray((mixed ^ mixed >> np.uint64(29)).sum(axis=1))
+
+
+def _capped(values: Floats) -> Floats:
+    """A model may give the largest float as a penalty, which leaves no room for arithmetic."""
+    return np.where(np.isfinite(values), values.clip(-_LARGEST, _LARGEST), values)
