@@ -90,6 +90,17 @@ def test_the_default_reaches_a_published_optimum_between_limits(name, published)
     assert least(plain(name)) == approx(published, rel=1e-3)
 
 
+def test_the_relay_scores_next_to_no_design_twice():
+    bowl, seen = bowls(8, "oval"), []
+
+    def score(designs):
+        seen.extend(map(tuple, designs))
+        return bowl.score(designs / 2)
+
+    least(Made(score, 2 * bowl.xl, 2 * bowl.xu, np.ones(8, bool)), evaluations=5000)
+    assert len(set(seen)) > 0.999 * len(seen) > 4990
+
+
 def test_the_relay_finds_the_hollow_that_cma_es_misses():
     problem = bowls(10, "rastrigin", rotated=False)
     assert least(problem) < 1e-8 < 0.9 < least(problem, "cma-es")

@@ -14,7 +14,7 @@ from gridfront.client import InputError, load_result, save_result
 from gridfront.client import folder as folders
 from tests import toys
 
-FILES = {"front.csv", "parts.csv", "result.json"}
+FILES = {"front.csv", "parts.csv", "result.json", "search.scored.csv"}
 
 
 @pytest.fixture(scope="module")

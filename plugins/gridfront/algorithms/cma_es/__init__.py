@@ -11,9 +11,11 @@ from gridfront.algorithms.cma_es.descent import (
     Descent,
     first_mean,
     first_sigma,
+    fresh_mean,
     too_many,
     usual_size,
 )
+from gridfront.algorithms.cma_es.recall import Recall
 from gridfront.sdk import Algorithm, Parameters, Search, Whole
 
 
@@ -26,11 +28,12 @@ class Options(Parameters):
 
 
 def cma_es(search: Search, options: Options) -> None:
-    size = options.population or usual_size(search)
+    size, recall = options.population or usual_size(search), Recall(search)
     start, sigma = first_mean(search), options.sigma or first_sigma(search)
+    recall.evaluate(search.space.snap(start[None]))
     while len(search.space.free):
-        Descent(search, start, sigma, size).run()
-        start, sigma = search.space.sample(1, search.rng)[0], options.sigma or WIDE
+        Descent(recall, start, sigma, size).run()
+        start, sigma = fresh_mean(search), options.sigma or WIDE
         size *= 2
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from gridfront.algorithms.cma_es.cube import Cube
 from gridfront.algorithms.cma_es.gaussian import Gaussian
+from gridfront.algorithms.cma_es.recall import Recall
 from gridfront.sdk import Fault, Floats, Indices, Population, Search, Task
 
 LARGEST_POPULATION = 1000
 WIDE, _FROM_A_START = 0.2, 0.02
 _MOST_VARIABLES = 200
-_MOST_REMEMBERED = 2_000_000
 
 
 def too_many(task: Task, name: str) -> Iterator[Fault]:
@@ -27,11 +27,15 @@ def usual_size(search: Search) -> int:
 
 
 def first_mean(search: Search) -> Floats:
-    """The best starting design or, without any, a random one near the middle. It is scored."""
-    start, space = search.initial(1), search.space
-    if not len(search.starting_designs):
-        start = (start + space.lower + space.upper) / 3
-    return np.asarray(search.evaluate(start).designs[0])
+    """The best starting design or, without any, a random one near the middle."""
+    start: Floats = search.initial(1)[0]
+    space = search.space
+    return start if len(search.starting_designs) else (start + space.lower + space.upper) / 3
+
+
+def fresh_mean(search: Search) -> Floats:
+    """A random design. It is scored, so that even a used-up space comes to the end of a budget."""
+    return np.asarray(search.evaluate(search.space.sample(1, search.rng)).designs[0])
 
 
 def first_sigma(search: Search) -> float:
@@ -43,9 +47,10 @@ class Descent:
     """It is over once its values agree to the relative `tolerance`, or stop improving."""
 
     def __init__(
-        self, search: Search, start: Floats, sigma: float, size: int, tolerance: float = 1e-12
+        self, recall: Recall, start: Floats, sigma: float, size: int, tolerance: float = 1e-12
     ) -> None:
-        self._search, self._cube, self._score = search, Cube(search.space), _Recall(search)
+        self._search = search = recall.search
+        self._cube, self._score = Cube(search.space), recall.evaluate
         size, n = min(size, LARGEST_POPULATION), len(search.space.free)
         self._gaussian = Gaussian(self._cube.point(start), sigma, size, self._cube.floor(size))
         self._record = _Record(10 + 30 * n // size, 120 + 30 * n // size, tolerance)
@@ -103,22 +108,3 @@ class _Record:
             sorted(own[-third:])[third // 2] >= sorted(own[:third])[third // 2]
             for own in (best, middle)
         )
-
-
-class _Recall:
-    """Rounding and bounds can give the same design again. It is scored once."""
-
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._known: dict[bytes, tuple[float, float]] = {}
-
-    def __call__(self, designs: Floats) -> Population:
-        if len(self._known) * designs.shape[1] > _MOST_REMEMBERED:
-            self._known.clear()
-        keys = [design.tobytes() for design in designs]
-        if new := {key: row for row, key in enumerate(keys) if key not in self._known}:
-            found = self._search.evaluate(designs[list(new.values())])
-            pairs = zip(found.objectives[:, 0], found.violation, strict=True)
-            self._known.update(zip(new, pairs, strict=True))
-        scores = np.array([self._known[key] for key in keys])
-        return Population(designs, scores[:, :1], scores[:, 1])

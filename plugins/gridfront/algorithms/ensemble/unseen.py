@@ -16,7 +16,7 @@ class Unseen:
 
     def __init__(self, space: Space, budget: int | None, rng: np.random.Generator) -> None:
         self._space, self._count = space, 0
-        self._factors = rng.integers(2**63, size=2 * len(space), dtype=np.uint64) | 1
+        self._factors = rng.integers(2**63, size=2 * len(space), dtype=np.uint64) | np.uint64(1)
         self._state = rng.integers(2**63, size=1, dtype=np.uint64)
         # A design that a model repairs takes two places.
         most = min(2 * (budget or _MOST_REMEMBERED) + 10_000, _MOST_REMEMBERED)

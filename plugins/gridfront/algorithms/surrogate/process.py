@@ -77,7 +77,9 @@ class Process:
     def believe(self, point: Floats) -> None:
         """Take the prediction at one point as observed: the means stay, and the doubt shrinks."""
         whitened = times(self._whitener, self._covariance(point)[0])
-        left = max(self._own(point)[0] - (whitened**2).sum(), 0) + self._noise
+        left = self._own(point)[0] - (whitened**2).sum() + self._noise
+        if left <= self._noise:  # no doubt is left but rounding, which a new row would magnify
+            return
         grown = np.zeros((len(whitened) + 1,) * 2)
         grown[:-1, :-1] = self._whitener
         grown[-1] = np.append(-times(self._whitener.T, whitened), 1) / np.sqrt(left)
