@@ -47,7 +47,7 @@ def values(fronts):
         who: np.median([own.min(initial=np.inf) for own in runs]) for who, runs in fronts.items()
     }
     ours, top = found["auto"], min(value for who, value in found.items() if who != "auto")
-    shown = {who: f"{v:.0e}" if abs(v) < 1e-3 else f"{v:.6g}" for who, v in found.items()}
+    shown = {who: f"{v:.0e}" if 0 < abs(v) < 1e-3 else f"{v:.6g}" for who, v in found.items()}
     lead = 0 if abs(top - ours) < SOLVED else (top - ours) / max(abs(top), abs(ours))
     return [*(shown.get(who, "") for who in ("auto", *FOR_ONE)), verdict(lead)]
 

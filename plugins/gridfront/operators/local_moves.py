@@ -1,6 +1,7 @@
 """The ensemble's own moves. There a design's leaders are its neighbours, so steps shrink as they
 converge."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -83,7 +84,12 @@ def redraw(parents: Parents, options: Parameters) -> Floats:
 
 def crossbreed(parents: Parents, options: Parameters) -> Floats:
     crossed = replace(parents, designs=simulated_binary(parents, _CROSSOVER))
-    return polynomial(crossed, PolynomialOptions(rate=_MUTATIONS / len(parents.space)))
+    return polynomial(crossed, _mutation(len(parents.space)))
+
+
+@functools.cache
+def _mutation(genes: int) -> PolynomialOptions:
+    return PolynomialOptions(rate=_MUTATIONS / genes)
 
 
 def retrace(parents: Parents, options: Parameters) -> Floats:

@@ -71,7 +71,7 @@ def ensemble(search: Search, options: Options) -> None:
 
     def score(designs: Floats) -> Population:
         found = search.evaluate(new := unseen.near(designs))
-        if not np.array_equal(found.designs, new):  # the model repaired them
+        if found.designs.tobytes() != new.tobytes():  # the model repaired them
             unseen.add(found.designs)
         return spaced(found)
 

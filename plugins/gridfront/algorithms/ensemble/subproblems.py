@@ -47,7 +47,7 @@ class Subproblems:
     def mates(self, count: int) -> tuple[Indices, Indices]:
         """Parents in turn, and three neighbours for each. With one objective the first is elite."""
         rng, size = self._rng, len(self.members)
-        parents = np.resize(rng.permutation(size), count)
+        parents = rng.permutation(size).take(np.arange(count), mode="wrap")
         if self._objectives == 1:
             mates = rng.integers(size, size=(3, count))
             best = np.lexsort((self.members.objectives[:, 0], self._breach(self.members)))
@@ -60,8 +60,8 @@ class Subproblems:
     def offer(self, children: Population, parents: Indices) -> Floats:
         """Let the children take the places that they win. Returns each one's relative gain."""
         members, breach = self.members, self._breach(children)
-        if self._ideal_holds and (feasible := breach == 0).any():
-            least = [column[feasible].min() for column in children.objectives.T]
+        if self._ideal_holds:
+            least = children.objectives.T.compress(breach == 0, axis=1).min(axis=1, initial=np.inf)
             self._ideal = np.minimum(self._ideal, least)
         winners, gains = replace_members(
             self._points(members), self._breach(members), self._points(children), breach,
@@ -103,6 +103,8 @@ class Subproblems:
         return np.ascontiguousarray(points)
 
     def _breach(self, population: Population) -> Floats:
+        if not self.tolerance:
+            return np.ascontiguousarray(population.violation)
         return np.maximum(population.violation - self.tolerance, 0.0)
 
 
