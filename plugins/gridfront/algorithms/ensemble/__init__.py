@@ -75,8 +75,10 @@ def ensemble(search: Search, options: Options) -> None:
             unseen.add(found.designs)
         return spaced(found)
 
-    first = score(search.initial(size))
-    unseen.add(search.starting_designs)
+    # Random reals do not repeat, so a slow model's first batch need not wait for a kernel to load.
+    initial = search.initial(size)
+    first = score(initial) if space.size else spaced(search.evaluate(initial))
+    unseen.add(np.vstack([first.designs, search.starting_designs]))
     subproblems, slack = Subproblems(first, search.rng), first_tolerance(first.violation)
     pool: Subproblems | Contributors = subproblems
     stage = 0.0
