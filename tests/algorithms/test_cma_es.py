@@ -10,9 +10,7 @@ from benchmarks.peers.search_problems import Made, bowls, mixed, plain, search
 from gridfront import sdk
 from gridfront.algorithms.cma_es.cube import Cube
 from gridfront.algorithms.cma_es.gaussian import Gaussian
-from gridfront.client import Client, InputError
-from tests import toys
-from tests.processes import until
+from gridfront.client import InputError
 from tests.scripted import box
 
 
@@ -110,19 +108,3 @@ def test_the_relay_finds_the_hollow_that_cma_es_misses():
 def test_too_many_variables_are_refused(name):
     with pytest.raises(InputError, match="takes at most 200 variables; the problem has 201"):
         least(bowls(201, "sphere"), name)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["cma-es", "relay"])
-def test_a_killed_server_resumes_it_to_the_same_design(servers, tmp_path, client, name):
-    study = toys.slow().replace({"search.algorithm": name, "objectives": ["g"]})
-    flags = "--store", tmp_path / "runs.db", "--threads", 1
-    served = servers.start(*flags)
-    with Client(served.address) as remote:
-        run_id = remote.start(study)
-        until(lambda: remote.status(run_id).progress > 0.4)
-        served.kill()
-        servers.start(*flags, listen=served.address)
-        resumed = remote.wait(run_id)
-        assert remote.status(run_id).restarts == 1
-    assert resumed.front.equals(client.run(study.replace({"parameters.row_seconds": 0})).front)

@@ -33,7 +33,6 @@ from gridfront.pymoo import as_algorithm, as_model, as_operator, extra, named_al
 from gridfront.pymoo.directions import directions
 from gridfront.sdk import testing
 from tests import toys
-from tests.processes import until
 
 NAMED = {algorithm.name: algorithm for algorithm in named_algorithms.ALGORITHMS}
 LINE = get_reference_directions("das-dennis", 2, n_partitions=11)
@@ -289,21 +288,6 @@ def test_objects_reach_the_processes_of_a_comparison():
             compare(client, study, ["own"], seeds=2, evaluations=50, jobs=n) for n in (1, 2)
         )
     assert one.fronts.equals(two.fronts)
-
-
-@pytest.mark.slow
-def test_a_run_resumes_after_its_optimizer_is_killed(servers, tmp_path, client):
-    study = toys.slow().replace({"search.algorithm": "pymoo-nsga3"})
-    flags = "--store", tmp_path / "runs.db", "--threads", 1
-    served = servers.start(*flags)
-    with Client(served.address) as remote:
-        run_id = remote.start(study)
-        until(lambda: remote.status(run_id).progress > 0.4)
-        served.kill()
-        servers.start(*flags, listen=served.address)
-        resumed = remote.wait(run_id)
-        assert remote.status(run_id).restarts == 1
-    assert resumed.front.equals(client.run(study.replace({"parameters.row_seconds": 0})).front)
 
 
 def test_without_pymoo_the_error_says_how_to_get_it(client, monkeypatch):

@@ -32,9 +32,8 @@ _FEW_VARIABLES, _MOST_VARIABLES, _MANY_VALUES = 30, 100, 8
 
 
 def relay(search: Search, options: Parameters) -> None:
-    size, count, start = usual_size(search), len(search.space.free), first_mean(search)
-    recall = Recall(search)
-    recall.evaluate(search.space.snap(start[None]))
+    size, count, recall = usual_size(search), len(search.space.free), Recall(search)
+    start = first_mean(recall)
     if not count:
         return
 

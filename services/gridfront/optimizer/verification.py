@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from gridfront.optimizer.earlier import keeping_up
-from gridfront.optimizer.earlier.record import keys_of
 from gridfront.optimizer.plan import Plan
 from gridfront.optimizer.selection import Selection, select
 from gridfront.sdk import Floats, Indices, Population, Table, checkpoints, pareto
 from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.identity import keys_of
 
 # Designs that fail give way to others of the archive, this many times.
 _ROUNDS = 4

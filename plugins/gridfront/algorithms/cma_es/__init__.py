@@ -29,8 +29,7 @@ class Options(Parameters):
 
 def cma_es(search: Search, options: Options) -> None:
     size, recall = options.population or usual_size(search), Recall(search)
-    start, sigma = first_mean(search), options.sigma or first_sigma(search)
-    recall.evaluate(search.space.snap(start[None]))
+    start, sigma = first_mean(recall), options.sigma or first_sigma(search)
     while len(search.space.free):
         Descent(recall, start, sigma, size).run()
         start, sigma = fresh_mean(search), options.sigma or WIDE

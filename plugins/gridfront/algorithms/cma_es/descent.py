@@ -26,11 +26,14 @@ def usual_size(search: Search) -> int:
     return 4 + int(3 * np.log(max(len(search.space.free), 1)))
 
 
-def first_mean(search: Search) -> Floats:
-    """The best starting design or, without any, a random one near the middle."""
+def first_mean(recall: Recall) -> Floats:
+    """The best starting design or, without any, a random one near the middle. It is scored."""
+    search, space = recall.search, recall.search.space
     start: Floats = search.initial(1)[0]
-    space = search.space
-    return start if len(search.starting_designs) else (start + space.lower + space.upper) / 3
+    if not len(search.starting_designs):
+        start = (start + space.lower + space.upper) / 3
+    recall.evaluate(space.snap(start[None]))
+    return start
 
 
 def fresh_mean(search: Search) -> Floats:

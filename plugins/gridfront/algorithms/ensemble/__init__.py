@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gridfront.algorithms.ensemble.plan import Plan
+from gridfront.algorithms.ensemble.plan import USUAL_BUDGET, Plan
 from gridfront.sdk import (
     Algorithm,
     Floats,
@@ -128,7 +128,7 @@ def _suited(space: Space) -> list[str]:
 
 def population(task: Task) -> int:
     """A larger budget can afford to converge more slowly, and so to keep more regions alive."""
-    size = np.clip(300 * ((task.evaluations or 30_000) / 300_000) ** 0.7, 20, 300)
+    size = np.clip(300 * ((task.evaluations or USUAL_BUDGET) / 300_000) ** 0.7, 20, 300)
     return int(size * (1 + np.clip(len(task.objectives) - 2, 0, 4) / 2))
 
 

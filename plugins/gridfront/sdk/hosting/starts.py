@@ -6,6 +6,7 @@ import numpy as np
 
 from gridfront.sdk import pareto
 from gridfront.sdk.arrays import Floats, Indices
+from gridfront.sdk.hosting.identity import distinct_rows, keys_of
 from gridfront.sdk.population import Population
 
 
@@ -14,16 +15,12 @@ class Starts:
     the answer for nothing: once, and once more for each time that it is offered again."""
 
     def __init__(self, designs: Floats) -> None:
-        self._rows: dict[bytes, int] = {}
-        firsts: list[int] = []
-        for row, design in enumerate(designs + 0.0):  # the sum turns -0.0 into 0.0
-            if self._rows.setdefault(design.tobytes(), len(firsts)) == len(firsts):
-                firsts.append(row)
-        self.designs: Floats = designs[firsts]
+        self.designs: Floats = designs[distinct_rows(designs)]
+        self._rows = {key: row for row, key in enumerate(keys_of(self.designs))}
         self.scored: Population | None = None
         """A row for each, once the host has scored them all."""
         self._marks = _marks(self.designs)
-        self._owed = np.ones(len(firsts), bool)
+        self._owed = np.ones(len(self.designs), bool)
         self._offered_at = -1
 
     def __len__(self) -> int:
@@ -41,8 +38,9 @@ class Starts:
         rows: list[int] = []
         starts: list[int] = []
         if self._owed.any():
-            for row in np.flatnonzero(np.isin(_marks(designs), self._marks[self._owed])).tolist():
-                start = self._rows.get((designs[row] + 0.0).tobytes())
+            likely = np.flatnonzero(np.isin(_marks(designs), self._marks[self._owed]))
+            for row, key in zip(likely.tolist(), keys_of(designs[likely]), strict=True):
+                start = self._rows.get(key)
                 if start is not None and self._owed[start]:
                     self._owed[start] = False
                     rows.append(row)

@@ -7,6 +7,7 @@ import numpy as np
 from gridfront.optimizer.earlier.matching import Columns
 from gridfront.sdk import Fault, Floats, Indices, InputError, Scores, Table
 from gridfront.sdk.hosting.goals import Goals
+from gridfront.sdk.hosting.identity import distinct_rows
 from gridfront.wire.remote_problem import RemoteProblem
 
 # A run that goes past these has a cheap model, or one that no search could learn from its scores.
@@ -36,15 +37,7 @@ class Scored:
         return cls(designs, Scores.join([part.scores for part in parts]))
 
     def distinct(self) -> "Scored":
-        """Of equal designs, the first."""
-        firsts: dict[bytes, int] = {}
-        for row, key in enumerate(keys_of(self.designs)):
-            firsts.setdefault(key, row)
-        return self[np.array(list(firsts.values()), dtype=np.intp)]
-
-
-def keys_of(designs: Floats) -> list[bytes]:
-    return [design.tobytes() for design in designs + 0.0]  # the sum turns -0.0 into 0.0
+        return self[distinct_rows(self.designs)]
 
 
 class Record:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gridfront.optimizer.earlier.matching import Columns, Matched, columns_of, match
-from gridfront.optimizer.earlier.record import MOST_ROWS, Scored, keys_of, scores_in
+from gridfront.optimizer.earlier.record import MOST_ROWS, Scored, scores_in
 from gridfront.sdk import Fault, Floats, InputError, limits
+from gridfront.sdk.hosting.identity import keys_of
 from gridfront.sdk.hosting.versions import of_scoring
 from gridfront.v1 import optimizer_pb2 as pb
 from gridfront.wire.remote_problem import RemoteProblem

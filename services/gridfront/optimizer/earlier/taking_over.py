@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridfront.optimizer.earlier.record import Scored, keys_of
+from gridfront.optimizer.earlier.record import Scored
 from gridfront.optimizer.earlier.start import Earlier, Start
 from gridfront.sdk import Floats, Indices, Mask
 from gridfront.sdk.hosting.host import Host
+from gridfront.sdk.hosting.identity import keys_of
 from gridfront.wire.remote_problem import RemoteProblem
 
 # Another machine, or another place in a batch, may round otherwise.
